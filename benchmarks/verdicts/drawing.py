@@ -1,0 +1,87 @@
+"""What a drawing asks of a part, its plan, and how much of a tolerance a measurement uses."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from benchmarks.verdicts.features import Feature
+from benchmarks.verdicts.programmes import Array
+
+DATUM_FEATURES = {"A": "top", "B": "front", "C": "left", "D": "pilot", "E": "tail", "W": "sides"}
+
+
+@dataclass
+class Callout:
+    type: str
+    features: list[str]
+    datums: list[str] = field(default_factory=list)
+    modifier: str = "RFS"
+    options: dict[str, Any] = field(default_factory=dict)
+    tolerance: float | None = None
+    limits: tuple[float, float] | None = None
+
+    @property
+    def id(self) -> str:
+        return f"{self.features[0]}-{self.options.get('measure', self.type)}"
+
+    def datum_letters(self) -> list[str]:
+        return [letter for datum in self.datums for letter in datum.removesuffix("(M)").split("-")]
+
+    def involved(self) -> list[str]:
+        return [*self.features, *(DATUM_FEATURES[letter] for letter in self.datum_letters())]
+
+    def plan_keys(self) -> dict[str, Any]:
+        stated = {"id": self.id, "type": self.type, "features": self.features, **self.options}
+        stated |= {"limits": self.limits} if self.limits else {"tolerance": self.tolerance}
+        stated |= {"datums": self.datums} if self.datums else {}
+        return stated | ({"modifier": self.modifier} if self.modifier != "RFS" else {})
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """Every value that must conform, each with its own bonus."""
+
+    values: Array
+    bonus: Array | float = 0.0
+
+    def shares(self, callout: Callout, doubt: float = 0) -> Array:
+        """Of tolerance and bonus, or of the way from the middle to a limit. `doubt` favours the part."""
+        if callout.limits:
+            low, high = callout.limits
+            return (abs(self.values - (low + high) / 2) - doubt) / ((high - low) / 2)
+        return (self.values - doubt) / (callout.tolerance + self.bonus)
+
+    def describe(self, callout: Callout) -> str:
+        if callout.limits:
+            return f"{self.values.min():.5f}..{self.values.max():.5f} in {callout.limits}"
+        worst = np.argmax(self.shares(callout))
+        bonus = np.broadcast_to(self.bonus, self.values.shape)[worst]
+        return f"{self.values[worst]:.5f} of {callout.tolerance}+{bonus:.5f}"
+
+
+@dataclass
+class Drawing:
+    standard: str
+    features: dict[str, Feature] = field(default_factory=dict)
+    callouts: list[Callout] = field(default_factory=list)  # a callout follows those whose limits it needs
+
+    def on(self, name: str) -> list[Callout]:
+        return [callout for callout in self.callouts if name in callout.features]
+
+    def material_limits(self, name: str) -> Array:
+        """The limits of size, as material over the nominal size."""
+        limits = next(callout.limits for callout in self.on(name) if callout.type == "size")
+        return self.features[name].outward * (np.array(limits) - self.features[name].size)
+
+    def plan(self) -> str:
+        cited = {letter for callout in self.callouts for letter in callout.datum_letters()}
+        features = {
+            name: {key: np.asarray(value).tolist() for key, value in feature.plan_keys().items()}
+            for name, feature in self.features.items()
+        }
+        heading = {"format": 1, "part": "trial", "standard": self.standard, "features": features}
+        datums = {letter: name for letter, name in DATUM_FEATURES.items() if letter in cited}
+        callouts = [callout.plan_keys() for callout in self.callouts]
+        return tomli_w.dumps({**heading, "datums": datums, "characteristics": callouts})
