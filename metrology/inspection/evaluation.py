@@ -67,6 +67,10 @@ def evaluate(
     verdict, message = _verdict(plan, characteristics, [*intake.problems, *map(str, faults)])
 
     frame_results, warnings = {}, list(intake.warnings)
+    if verdict == "pass" and intake.doubts:
+        verdict, message = "inconclusive", "; ".join(intake.doubts)
+    else:
+        warnings += intake.doubts
     for datums in dict.fromkeys(c.datums for c in plan.characteristics if c.datums):
         with suppress(MetrologyError):  # its characteristics say why
             frame = frames.gauge(datums).frame

@@ -23,6 +23,8 @@ class Intake:
     problems: list[str]
     """Features without sound points. The rest of the part can still be judged."""
     warnings: list[str]
+    doubts: tuple[str, ...] = ()
+    """Why these may not be all the points of this part. With one, a pass is `inconclusive`."""
 
 
 def take_in(drawing: Drawing, measured: Mapping[str, FeaturePoints]) -> Intake:
