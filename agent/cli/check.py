@@ -10,6 +10,7 @@ from agent.probing import Setup, check_path
 from agent.settings import Settings
 from agent.terminal.result_table import plain
 from metrology import Plan, PlanError
+from metrology.checking import require_sound
 from metrology.datums.description import describe
 from metrology.datums.scheme import scheme_of
 from metrology.features.drawing import Drawing
@@ -27,6 +28,7 @@ def command(plan_file: Path, path: bool, settings: Settings) -> None:
         click.echo(plain(line).plain)
     setup = Setup(pose_from_angles(settings.part_at[:3], settings.part_at[3:]))
     try:
+        require_sound(plan)
         for line in check_path(plan, setup) if path else []:
             click.echo(plain(line).plain)
     except PlanError as error:

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from metrology.checking.blindness import without_blind
 from metrology.datums.frames import Frames
 from metrology.errors import InputError, MetrologyError
 from metrology.features.drawing import Drawing
@@ -55,7 +56,7 @@ def evaluate(
     except MetrologyError as error:
         return Evaluation(error_result(plan, str(error)), bad_input=isinstance(error, InputError))
     part, frames = intake.part, Frames(intake.part)
-    outcomes = judge_all(plan, frames)
+    outcomes = without_blind(judge_all(plan, frames), part)
     probing = (plan.uncertainty.probing or probing_uncertainty) if monte_carlo else None
     uncertainties = expanded_uncertainties(frames, outcomes, probing) if probing else {}
     characteristics = [

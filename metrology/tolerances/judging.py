@@ -26,7 +26,7 @@ def judge_all(plan: Plan, frames: Frames) -> dict[str, Outcome]:
     """By id: the findings, or why there are none. One that cannot be judged does not stop the others."""
     teams: dict[Hashable, list[Characteristic]] = {}
     for characteristic in plan.characteristics:
-        teams.setdefault(_team(characteristic, plan), []).append(characteristic)
+        teams.setdefault(team_of(characteristic, plan), []).append(characteristic)
     outcomes: dict[str, Outcome] = {}
     for team in teams.values():
         # Only a gauge that can move makes its members depend on each other.
@@ -40,7 +40,7 @@ def judge_all(plan: Plan, frames: Frames) -> dict[str, Outcome]:
     return outcomes
 
 
-def _team(characteristic: Characteristic, plan: Plan) -> Hashable:
+def team_of(characteristic: Characteristic, plan: Plan) -> Hashable:
     """Characteristics with the same key are one simultaneous requirement."""
     together = characteristic.simultaneous
     if together is None:

@@ -1,0 +1,121 @@
+"""Whether each feature lies where there can be material. Lengths are mm."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from metrology.geometry.arrays import Array
+from metrology.patches import Patch
+from metrology.patches.cutouts import depth_in_box
+from metrology.patches.flat import Flat
+from metrology.patches.freeform import Freeform
+from metrology.patches.millimetres import features_in_mm
+from metrology.patches.outlines import outline_features
+from metrology.patches.rays import TOUCHING
+from metrology.patches.wall import Wall
+from metrology.plan import Plan
+from metrology.plan.features import Measured
+
+OVERHANG = 1.0
+"""How far a surface may stand out of a roughly typed `extent`."""
+_MOSTLY = 0.75  # the square around a round face, turned by 45°, still has 83% over the part
+_LARGEST = 15_000.0
+_LARGE = 5_000.0  # beyond an arm's reach
+_OUT_OF_PROPORTION = 100.0
+
+
+def placement_problems(plan: Plan) -> Iterator[str]:
+    features = features_in_mm(plan)
+    outlines = outline_features(features, np.array([0.0, 0.0, 1.0]))
+    patches = [patch for own in outlines.values() for patch in own]
+    if plan.extent is None:
+        mistakes = _oversized(patches)
+    else:
+        extent = np.array(plan.extent) * plan.mm_per_unit
+        mistakes = {
+            name: mistake
+            for name, own in outlines.items()
+            if (mistake := _outside(features[name], own, extent))
+        }
+    for wall in patches:
+        if isinstance(wall, Wall) and (face := _face_under(wall, patches)):
+            mistakes[wall.feature] = (
+                f"it starts on {face.feature!r} and runs into the air; point `axis` into the material. "
+                "If the hole is in a boss, list the boss, or start the hole at its mouth"
+            )
+    return (f"features.{name}: {mistake}" for name, mistake in mistakes.items())
+
+
+def _span(boxes: Sequence[Array]) -> float:
+    return float(np.ptp(np.vstack(boxes), axis=0).max())
+
+
+def _oversized(patches: Sequence[Patch]) -> dict[str, str]:
+    """Without an `extent`, only the other features and the size of machines tell what is too large."""
+    usual = [patch.box for patch in patches if _span([patch.box]) <= _LARGE]
+    most = float(np.clip(_OUT_OF_PROPORTION * _span(usual), _LARGE, _LARGEST)) if usual else _LARGEST
+    return {
+        patch.feature: f"it is {span / 1000:.3g} m across; check its size and `units`, or give an `extent` "
+        "that holds it"
+        for patch in patches
+        if (span := _span([patch.box])) > most
+    }
+
+
+def _outside(feature: Measured, patches: Sequence[Patch], extent: Array) -> str | None:
+    def inside(points: Array) -> Array:
+        return np.asarray(depth_in_box(points, extent[0], extent[1]) >= -OVERHANG)
+
+    named = feature.probe_points or getattr(feature, "points", None)
+    if named and patches and not (good := inside(np.array(named))).all():
+        return f"its point {good.argmin() + 1} lies outside `extent`; correct the point, or widen `extent`"
+    for patch in patches:
+        if isinstance(patch, Freeform):
+            continue
+        if isinstance(patch, Flat):
+            along = (np.arange(24) + 0.5) / 24
+            if patch.guessed:  # a point or a line: the surface beside it is only assumed
+                places = patch.grid(along if feature.type == "line" else np.array([0.5]), np.array([0.5]))
+            else:
+                places = patch.grid(along, along)
+            share = float(inside(places).mean())
+        else:
+            # An arc or a dome is a small piece of its whole circle or sphere.
+            for levels, turns in ((24, 8), (180, 720)):
+                grid = patch.grid((np.arange(levels) + 0.5) / levels, np.arange(turns) / turns)
+                rings = inside(grid).reshape(levels, turns).any(axis=1)
+                if (share := float(rings.mean() if isinstance(patch, Wall) else rings.any())) >= _MOSTLY:
+                    break
+        # Named points say where the surface is, so its outline need only be of the part's order.
+        if share < (0.05 if named else _MOSTLY):
+            amount = f"{1 - share:.0%} of it" if share else "all or nearly all of it"
+            return f"{amount} lies outside `extent`; check its place, direction and size, or widen `extent`"
+    return None
+
+
+def _face_under(hole: Wall, patches: Sequence[Patch]) -> Flat | None:
+    """The wide face out of which a hole rises, with nothing in the plan to hold it."""
+    if not hole.internal or hole.spans[0] <= TOUCHING:
+        return None
+    start, end = (hole.on_axis(level)[None] for level in hole.ends)
+    faces = [p for p in patches if isinstance(p, Flat) and not p.guessed and p.axis @ hole.axis > 0.7]
+    under = [
+        face
+        for face in faces
+        if abs(face.heights(start)[0]) < TOUCHING and face.inset(start)[0] > 0
+        if face.half.min() > 1.5 * hole.radius  # a smaller face is the hole's floor or seat
+    ]
+    if not under:
+        return None
+    middle = (start + end) / 2
+    for other in patches:
+        height = float(other.heights(middle)[0])
+        around = other.solid and height < 0
+        before = isinstance(other, Flat) and height < 0 and other.inset(middle)[0] > 0
+        if (around or before) and other.feature != hole.feature and _stands_on(other, under[0]):
+            return None
+    return under[0]
+
+
+def _stands_on(patch: Patch, face: Flat) -> bool:
+    return bool(face.heights(patch.samples()).max() > TOUCHING)

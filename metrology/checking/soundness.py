@@ -1,0 +1,15 @@
+"""The checks before measuring. A plan that fails them still opens, so that its stored runs can be read."""
+
+from metrology.checking.blindness import blindness_problems
+from metrology.checking.limits import limit_problems
+from metrology.checking.placement import placement_problems
+from metrology.errors import PlanError
+from metrology.features.drawing import Drawing
+from metrology.plan import Plan
+
+
+def require_sound(plan: Plan) -> None:
+    """Raises a `PlanError` with every reason why measuring to this plan would be in vain."""
+    drawing = Drawing.of(plan)
+    if problems := [*placement_problems(plan), *limit_problems(drawing), *blindness_problems(drawing)]:
+        raise PlanError(problems)
