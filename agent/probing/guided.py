@@ -8,6 +8,7 @@ from typing import Any
 from agent.probing import events
 from agent.probing.errors import ProbingError
 from agent.probing.operator import Operator
+from agent.probing.planning.rehearsal import rehearse_by_hand
 from agent.probing.qualification import Radii
 from drivers import Machine, Points
 from metrology.features.nominal import nominal_of
@@ -19,6 +20,7 @@ class Guide:
     def __init__(self, plan: Plan, machine: Machine, radii: Radii) -> None:
         self._machine, self._radii, self._features = machine, radii, plan.measured_features
         self.counts = {name: point_count(feature) for name, feature in self._features.items()}
+        self._plan = plan
         self._names = list(self.counts)
         self._taken = dict.fromkeys(self._names, 0)
         self._at = 0
@@ -70,6 +72,7 @@ class Guide:
     async def run(
         self, read: Callable[[], Awaitable[Points | None]], operator: Operator
     ) -> AsyncGenerator[events.Event]:
+        await asyncio.to_thread(rehearse_by_hand, self._plan)
         yield events.Planned(self.counts)
         reading: asyncio.Future[Points | None] = asyncio.ensure_future(read())
         key = asyncio.ensure_future(operator.keys.get())

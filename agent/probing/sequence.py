@@ -1,5 +1,6 @@
 """Takes a plan's points in the way that suits the machine."""
 
+import asyncio
 from collections.abc import AsyncGenerator
 from contextlib import aclosing
 
@@ -9,11 +10,13 @@ from agent.probing.driving.driven import DrivenRun, checked_route
 from agent.probing.events import Event
 from agent.probing.guided import Guide
 from agent.probing.operator import Operator
+from agent.probing.planning.rehearsal import rehearse_by_hand, rehearse_route
 from agent.probing.planning.unlisted import outside_extent
 from agent.probing.qualification import Radii
 from agent.probing.scanned import scan_events
 from agent.probing.setup import Setup
 from drivers import Capability, DrivenMachine, Machine, MachineInfo, PointSource
+from metrology.checking import require_sound
 from metrology.errors import PlanError
 from metrology.plan import Plan
 
@@ -23,6 +26,7 @@ async def probe_part(
 ) -> AsyncGenerator[Event]:
     setup = setup or Setup()
     _require_coordinates(plan, setup)
+    await asyncio.to_thread(require_sound, plan)
     radii = Radii(setup.data_dir)
     try:
         await machine.begin()
@@ -65,7 +69,7 @@ def check_path(plan: Plan, setup: Setup | None = None) -> list[str]:
             if plan.probing.manual
             else "without `extent` no machine will move"
         )
-        return [f"No probe path was checked: {why}."]
+        return [f"No probe path was checked: {why}.", *rehearse_by_hand(plan)]
     _require_coordinates(plan, setup)
     route = checked_route(plan, setup.part_at, MachineInfo("any", capabilities=frozenset(Capability)))
     turned = dict.fromkeys(v.feature for v in route.visits if v.reach.stylus.axis @ route.skin.up < 0.999)
@@ -89,4 +93,5 @@ def check_path(plan: Plan, setup: Setup | None = None) -> list[str]:
         f"find the part, then {sum(route.counts.values()):,} points measure it.",
         *(remark.format(", ".join(names)) for remark, names in remarks.items() if names),
         *(f"Note: {notice}." for visit in route.visits for notice in visit.notices),
+        *rehearse_route(plan, route),
     ]

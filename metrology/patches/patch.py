@@ -8,6 +8,7 @@ import numpy as np
 from metrology.geometry.arrays import Array, Indices
 from metrology.geometry.shapes import Shape
 from metrology.patches.cutouts import Cutout, localised
+from metrology.patches.layout import Layout
 
 _FEW_CUTOUTS = 6
 _FAR_FROM_EDGE = 25.0  # mm; more than any margin
@@ -30,6 +31,7 @@ class Patch(ABC):
         self.cutouts: list[Cutout] = []
         self.kept_off: list[Cutout] = []
         """Where something may stand on it."""
+        self.layout = Layout()
         self._cutout_boxes: Array = np.zeros((0, 2, 3))
         self._sizes = shape.sizes
 

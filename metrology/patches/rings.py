@@ -1,10 +1,11 @@
-"""Points on rings with even counts, so that a round feature has sections and opposed points."""
+"""Points on rings, so that a round feature has sections and, with enough of them, opposed points."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from metrology.geometry.arrays import Array, Mask
+from metrology.geometry.arrays import Array, Indices, Mask
+from metrology.geometry.shapes import Torus
 from metrology.patches.patch import Patch
 from metrology.patches.wall import Wall
 
@@ -13,17 +14,31 @@ _LEAST_ARC = 0.24  # of a turn; less multiplies the points' errors too many time
 
 
 def ring_counts(patch: Patch, count: int) -> list[int]:
-    """Every count is even, except the last of an odd total."""
     if isinstance(patch, Wall):
         rings = 1 if patch.section is not None else 2 if count < 18 else max(3, round((count / 5) ** 0.5))
     else:
         rings = 2 if count < 12 else 3 if count < 24 else max(4, round((count / 3) ** 0.5))
-    if count < 2 * rings + 2:
-        return [count] if rings == 1 or count < 2 else [count - count // 2, count // 2]
+    least = 3 if isinstance(patch.shape, Torus) else patch.layout.least_rings
+    return _shared(patch, count, max(rings, least))
+
+
+def _shared(patch: Patch, count: int, rings: int) -> list[int]:
+    """Even counts where each ring can have four. Otherwise three each, as a pair fixes no centre."""
+    if patch.layout.generators and count >= 3 * rings:
+        return [count // rings] * rings
+    if count < 3 * rings:
+        return [min(3, count - taken) for taken in range(0, count, 3)]
+    if count < 4 * rings:
+        return [3 + (ring < count - 3 * rings) for ring in range(rings)]
     pairs, extra = divmod(count // 2, rings)
     counts = [2 * (pairs + (ring < extra)) for ring in range(rings)]
     counts[-1] += count % 2
     return counts
+
+
+def evenly(available: int, count: int) -> Indices:
+    """From the first to the last."""
+    return np.linspace(0, available - 1, count).round().astype(np.intp)
 
 
 def candidate_levels(patch: Patch, margin: float) -> Array:
@@ -37,12 +52,21 @@ def candidate_levels(patch: Patch, margin: float) -> Array:
 
 def spread_on_rings(
     patch: Patch, count: int, margin: float, allowed: Callable[[Patch, Array], Mask]
+) -> Array | None:
+    """What does not fill whole generators is touched again."""
+    rings = _rings(patch, count, margin, allowed)
+    return None if rings is None else np.resize(np.vstack(rings), (count, 3))
+
+
+def _rings(
+    patch: Patch, count: int, margin: float, allowed: Callable[[Patch, Array], Mask]
 ) -> list[Array] | None:
     counts, levels = ring_counts(patch, count), candidate_levels(patch, margin)
+    stagger = 0.0 if patch.layout.generators else 0.5
     if isinstance(patch, Wall):
         even = np.linspace(levels[0], levels[-1], len(counts))
         rings = [
-            _ring(patch, level, (np.arange(n) + ring % 2 / 2) / n)
+            _ring(patch, level, (np.arange(n) + ring % 2 * stagger) / max(n, 3))
             for ring, (level, n) in enumerate(zip(even, counts, strict=True))
         ]
         if allowed(patch, np.vstack(rings)).all():
@@ -59,17 +83,21 @@ def spread_on_rings(
     if len(rows) < min(len(counts), 2):
         return None
     if len(rows) < len(counts):
-        counts = [2 * (count // 4), count - 2 * (count // 4)]
-    rows = rows[np.linspace(0, len(rows) - 1, len(counts)).round().astype(np.intp)]
-    return [_ring(patch, levels[row], _turns(good[row], n)) for row, n in zip(rows, counts, strict=True)]
+        counts = _shared(patch, count, len(rows))
+    rows = rows[evenly(len(rows), len(counts))]
+    if patch.layout.generators and (common := good[rows].all(axis=0)).mean() >= _LEAST_ARC:
+        good[rows] = common
+    return [_ring(patch, levels[row], turns_on(good[row], n)) for row, n in zip(rows, counts, strict=True)]
 
 
 def _ring(patch: Patch, level: float, turns: Array) -> Array:
     return patch.at(np.full(len(turns), level), turns)
 
 
-def _turns(good: Mask, count: int) -> Array:
+def turns_on(good: Mask, count: int) -> Array:
     """Fractions of a turn: in opposed pairs if most of the ring is there, or else from end to end of it."""
+    if count < 3:
+        return turns_on(good, 3)[:count]
     steps = len(good)
     paired = np.flatnonzero(good[: steps // 2] & good[steps // 2 :])
     if count % 2 == 0 and len(paired) >= 0.3 * steps:
@@ -79,4 +107,4 @@ def _turns(good: Mask, count: int) -> Array:
         return np.arange(count) * steps // count / steps
     places = np.flatnonzero(good)
     places = np.roll(places, -int(np.diff(places, prepend=places[-1] - steps).argmax()))
-    return places[np.linspace(0, len(places) - 1, count).round().astype(np.intp)] / steps
+    return places[evenly(len(places), count)] / steps

@@ -12,6 +12,7 @@ from metrology.patches.closed import Closed
 from metrology.patches.cutouts import Side
 from metrology.patches.ends import settle_ends, sunk_section
 from metrology.patches.flat import Flat
+from metrology.patches.layout import layouts_of
 from metrology.patches.millimetres import features_in_mm
 from metrology.patches.outlines import outline_features
 from metrology.patches.patch import Patch
@@ -43,11 +44,11 @@ class Skin:
 
     @classmethod
     def of(cls, plan: Plan, up: ArrayLike = _UP) -> Self:
-        return cls(
-            features_in_mm(plan),
-            None if plan.extent is None else np.array(plan.extent) * plan.mm_per_unit,
-            up,
-        )
+        extent = None if plan.extent is None else np.array(plan.extent) * plan.mm_per_unit
+        skin, layouts = cls(features_in_mm(plan), extent, up), layouts_of(plan)
+        for patch in skin.drawn:
+            patch.layout = layouts[patch.feature]
+        return skin
 
     def near(self, points: Array, within: float) -> list[Patch]:
         """The patches that may come within this distance of any of the points."""

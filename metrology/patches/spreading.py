@@ -8,7 +8,8 @@ from metrology.geometry.arrays import Array, Indices, Mask
 from metrology.patches.flat import Flat
 from metrology.patches.freeform import Freeform
 from metrology.patches.patch import Patch, edge_margin
-from metrology.patches.rings import spread_on_rings
+from metrology.patches.rings import evenly, spread_on_rings
+from metrology.patches.tracks import spread_on_tracks
 from metrology.plan.features import Measured, Surface
 
 Usable = Callable[[Patch, Array], Mask]
@@ -55,7 +56,7 @@ def spread(
         return [points] if allowed(first, points).all() else None
     if not isinstance(first, Flat):
         rings = spread_on_rings(first, count, margin, allowed)
-        return None if rings is None else [np.vstack(rings)]
+        return None if rings is None else [rings]
     if feature.type == "point":
         centre = first.centre[None]
         return [np.repeat(centre, count, axis=0)] if not usable or usable(first, centre)[0] else None
@@ -78,7 +79,7 @@ def lattice(flat: Patch, cells: int, margin: float, *, on_line: bool = False) ->
 def farthest_apart(points: Array, count: int) -> Indices:
     """Each next point is the farthest from those before it, which reaches corners first and then fills in."""
     if count > _MOST_BY_DISTANCE:
-        return np.linspace(0, len(points) - 1, count).round().astype(np.intp)
+        return evenly(len(points), count)
     chosen = [int(np.linalg.norm(points - points.mean(axis=0), axis=1).round(6).argmax())]
     away = np.full(len(points), np.inf)
     while len(chosen) < count:
@@ -90,24 +91,37 @@ def farthest_apart(points: Array, count: int) -> Indices:
 def _spread_on_flats(
     patches: Sequence[Patch], count: int, margin: float, allowed: Usable, *, on_line: bool
 ) -> list[Array] | None:
-    first, each = patches[0], -(-count // len(patches))
+    first, *others = patches
+    each = max(-(-count // len(patches)), min(3, count - len(others)))  # one face needs three
+
+    def on_all_faces(points: Array) -> Mask:
+        good = allowed(first, points)
+        for other in others:
+            good &= allowed(other, _opposite(first, other, points))
+        return good
+
+    assert isinstance(first, Flat)
+    points = spread_on_tracks(first, each, margin, on_all_faces)
+    if points is None:
+        points = _scattered(first, each, margin, on_all_faces, on_line=on_line)
+    if points is None:
+        return None
+    return [points, *(_opposite(first, other, points)[::-1][: count - each] for other in others)]
+
+
+def _scattered(
+    flat: Flat, count: int, margin: float, allowed: Callable[[Array], Mask], *, on_line: bool
+) -> Array | None:
     for fineness in (1, 12):  # a narrow ring slips through a coarse lattice
-        cells = max(120, 4 * each) * fineness if not on_line else (6 * max(each - 1, 1) + 1) * fineness
-        points = first.grid(*lattice(first, cells, margin, on_line=on_line))
-        faces = [points, *(_opposite(first, other, points) for other in patches[1:])]
-        good = np.logical_and.reduce(
-            [allowed(patch, face) for patch, face in zip(patches, faces, strict=True)]
-        )
-        if good.sum() >= (each if fineness > 1 else 2 * each):
-            places = points[good]
-            if on_line:
-                chosen = np.linspace(0, len(places) - 1, each).round().astype(np.intp)
-            else:
-                chosen = _roomy_choice(places, each)
-                if each > 2 and np.linalg.svd(places - places.mean(axis=0), compute_uv=False)[1] < 1e-6:
-                    continue
-            taken = [face[good][chosen] for face in faces]
-            return [taken[0], *(face[::-1][: count - each] for face in taken[1:])]
+        cells = (6 * max(count - 1, 1) + 1 if on_line else max(120, 4 * count)) * fineness
+        points = flat.grid(*lattice(flat, cells, margin, on_line=on_line))
+        places = points[allowed(points)]
+        if len(places) < (count if fineness > 1 else 2 * count):
+            continue
+        if on_line:
+            return np.asarray(places[evenly(len(places), count)])
+        if count < 3 or np.linalg.svd(places - places.mean(axis=0), compute_uv=False)[1] >= 1e-6:
+            return np.asarray(places[_roomy_choice(places, count)])
     return None
 
 

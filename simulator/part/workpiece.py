@@ -8,10 +8,9 @@ import numpy as np
 
 from metrology.geometry.arrays import Array, unit
 from metrology.geometry.motion import apply, invert, rotate
-from metrology.patches import Patch, Skin, point_count, spread
+from metrology.patches import Patch, Skin, hand_places, places_in_space, point_count
 from metrology.patches.freeform import Freeform
 from metrology.patches.rays import way_out
-from metrology.plan.features import Line, Point
 from metrology.registration.placement import Placement
 from simulator.part.errors import NamedError
 from simulator.part.surfaces import Surfaces
@@ -83,11 +82,10 @@ class Workpiece:
 
     def hand_points(self, radius: float) -> Iterator[Array]:
         for name, feature in self._nominal.features.items():
-            if isinstance(feature, Point | Line) and feature.normal is None:
-                origin = np.array(feature.origin)
-                along = np.multiply(getattr(feature, "direction", 0.0), getattr(feature, "length", 0.0))
-                spots = origin + np.linspace(0, 1, point_count(feature))[:, None] * along
-                yield apply(self.machine_from_plan, spots)
+            if not self._nominal.patches[name]:
+                yield apply(
+                    self.machine_from_plan, places_in_space(self._nominal, name, point_count(feature))
+                )
             for patch, points in self._places(name):
                 yield apply(self.machine_from_plan, self._surfaces.centres(patch, points, radius))
 
@@ -102,19 +100,8 @@ class Workpiece:
             yield apply(self.machine_from_plan, self._surfaces.centres(patch, points, radius))
 
     def _places(self, name: str) -> list[tuple[Patch, Array]]:
-        """Where an operator would touch a feature."""
-        feature, drawn = self._nominal.features[name], self._nominal.patches[name]
-        made = self._surfaces.skin.patches[name]
-        if not drawn:
-            return []
-        if feature.probe_points:
-            points = np.array(feature.probe_points)
-            owners = np.abs([patch.heights(points) for patch in drawn]).argmin(axis=0)
-            return [(made[owner], point[None]) for owner, point in zip(owners, points, strict=True)]
-        for margin in (drawn[0].margin, drawn[0].margin / 4, 0.0):
-            if groups := spread(feature, drawn, point_count(feature), margin):
-                return list(zip(made, groups, strict=True))
-        return []
+        places = hand_places(self._nominal, name, point_count(self._nominal.features[name]))
+        return [(self._surfaces.skin.patches[name][index], points) for index, points in places]
 
     def _near_part(self, start: Array, end: Array, radius: float) -> Array:
         points = _line(start, end, max(0.7 * radius, 0.05))

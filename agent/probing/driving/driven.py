@@ -14,6 +14,7 @@ from agent.probing.driving.finding import Finder
 from agent.probing.driving.walker import Walker
 from agent.probing.errors import ProbingError
 from agent.probing.planning.hops import Step
+from agent.probing.planning.rehearsal import rehearse_route
 from agent.probing.planning.route import Route, first_touch, plan_route
 from agent.probing.planning.tooling import Stylus, habits_of, stated_radius, stylus_of
 from agent.probing.planning.visits import Visit, visit_again
@@ -45,6 +46,7 @@ class DrivenRun:
         machine = self._machine
         self._require_stated_ball(None)
         await self._plan_route()
+        await asyncio.to_thread(rehearse_route, self._plan, self._route)
         yield events.Planned(self._route.counts)
         if machine.info.homed is False:
             await machine.home()

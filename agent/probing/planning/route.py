@@ -20,6 +20,7 @@ from metrology.registration.placement import Placement
 
 _UP = np.array([0.0, 0.0, 1.0])
 _MOST_TOUCHES = 20_000
+_LONGEST_TRAVEL = 20_000.0  # mm
 NO_EXTENT = "extent: a machine moves only with one; give two corners of a box around part and fixture"
 
 
@@ -88,6 +89,8 @@ def first_touch(plan: Plan, route: Route, radius: float) -> Step | None:
 
 def _require_basics(plan: Plan, machine: MachineInfo) -> None:
     problems = [] if plan.extent else [NO_EXTENT]
+    if plan.extent and np.ptp(plan.extent, axis=0).max() * plan.mm_per_unit > _LONGEST_TRAVEL:
+        problems.append("extent: it is larger than any machine's travel; check it, and the plan's `units`")
     if sum(map(point_count, plan.measured_features.values())) > _MOST_TOUCHES:
         problems.append(
             f"features: more than the limit of {_MOST_TOUCHES:,} touches; lower `count`, or `scan`"

@@ -6,8 +6,9 @@ import numpy as np
 
 from agent.probing.planning.space import AIR, Space
 from agent.probing.planning.tooling import Habits, Stylus
-from agent.probing.planning.unlisted import beside_extent, overhangs
+from agent.probing.planning.unlisted import beside_extent, outside_extent, overhangs
 from drivers import CircleScan, LineScan, Stroke
+from metrology.checking.placement import OVERHANG
 from metrology.geometry.arrays import Array, Mask
 from metrology.patches import Patch
 from metrology.patches.flat import Flat
@@ -85,6 +86,7 @@ class Reach:
         centres = points + radius * normals
         on_top = normals @ space.skin.up > 0.99  # the part itself is between the ball and the table
         good = (on_top | space.above_table(centres, radius)) & self._lands(patch, points, normals)
+        good &= outside_extent(space.skin, points) <= OVERHANG  # there is only air
         if not self.named:
             good &= ~overhangs(space, self.stylus, patch, points, normals)
         # Just before it touches, the ball must have a little room from every other surface.

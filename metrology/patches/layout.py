@@ -1,0 +1,46 @@
+"""How a feature's points must be arranged for its characteristics to be judged."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from metrology.datums.scheme import scheme_of
+from metrology.features.drawing import Drawing
+from metrology.geometry.arrays import Array, unit
+from metrology.plan import Characteristic, Plan
+
+
+@dataclass
+class Layout:
+    least_rings: int = 0
+    generators: bool = False
+    """The points of its rings must line up along the axis."""
+    rows: list[Array] = field(default_factory=list)
+    """On a face: the directions of its line elements."""
+    pivot: Array | None = None
+    """On a face: a point, in mm, of the axis that it is turned about."""
+
+
+def layouts_of(plan: Plan) -> dict[str, Layout]:
+    drawing, layouts = Drawing.of(plan), {name: Layout() for name in plan.measured_features}
+    for characteristic in plan.characteristics:
+        for name in layouts.keys() & characteristic.features:
+            _provide_for(layouts[name], characteristic, drawing, name)
+    return layouts
+
+
+def _provide_for(layout: Layout, characteristic: Characteristic, drawing: Drawing, name: str) -> None:
+    kind, nominal, direction = characteristic.type, drawing.nominal(name), characteristic.direction
+    if nominal.type in ("cylinder", "cone") and kind == "straightness":
+        layout.least_rings = 3
+        layout.generators |= characteristic.zone == "planes" and not direction
+    if nominal.type not in ("plane", "width"):
+        return
+    if kind == "circular-runout":
+        axis = scheme_of(drawing, characteristic.datums).axis
+        layout.pivot = np.zeros(3) if axis is None else axis.point * drawing.plan.mm_per_unit
+    if kind in ("straightness", "line-profile") and direction:
+        normal = nominal.situation.direction
+        across = np.cross(normal, direction)
+        if np.linalg.norm(across) > 0.1:
+            layout.rows.append(unit(across if kind == "line-profile" else np.cross(across, normal)))
