@@ -1,6 +1,6 @@
 """What a drawing asks of a part, its plan, and how much of a tolerance a measurement uses."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import tomli_w
 from benchmarks.verdicts.features import Feature
 from benchmarks.verdicts.programmes import Array
 
+FINEST_ZONE = 1e-5  # mm; stands for a zero tolerance that has earned no bonus
 DATUM_FEATURES = {"A": "top", "B": "front", "C": "left", "D": "pilot", "E": "tail", "W": "sides"}
 
 
@@ -40,25 +41,38 @@ class Callout:
 
 
 @dataclass(frozen=True)
+class Entry:
+    """A datum feature at (M) in its boundary. Below 0 the `interference` is clearance."""
+
+    interference: float
+    size_tolerance: float
+
+
+@dataclass(frozen=True)
 class Measurement:
     """Every value that must conform, each with its own bonus."""
 
     values: Array
     bonus: Array | float = 0.0
+    entry: Entry | None = None
 
     def shares(self, callout: Callout, doubt: float = 0) -> Array:
         """Of tolerance and bonus, or of the way from the middle to a limit. `doubt` favours the part."""
         if callout.limits:
             low, high = callout.limits
             return (abs(self.values - (low + high) / 2) - doubt) / ((high - low) / 2)
-        return (self.values - doubt) / (callout.tolerance + self.bonus)
+        shares = (self.values - doubt) / np.maximum(callout.tolerance + self.bonus, FINEST_ZONE)
+        if self.entry:  # on the scale of its size's share
+            return np.maximum(shares, 1 + 2 * (self.entry.interference - doubt) / self.entry.size_tolerance)
+        return shares
 
     def describe(self, callout: Callout) -> str:
         if callout.limits:
             return f"{self.values.min():.5f}..{self.values.max():.5f} in {callout.limits}"
-        worst = np.argmax(self.shares(callout))
+        worst = np.argmax(replace(self, entry=None).shares(callout))
         bonus = np.broadcast_to(self.bonus, self.values.shape)[worst]
-        return f"{self.values[worst]:.5f} of {callout.tolerance}+{bonus:.5f}"
+        entry = f" (datum interference {self.entry.interference:.5f})" if self.entry else ""
+        return f"{self.values[worst]:.5f} of {callout.tolerance}+{bonus:.5f}{entry}"
 
 
 @dataclass

@@ -40,10 +40,12 @@ def _of_size(part: Part, shape: type[Feature], at: tuple[float, float] = (30, 30
     """Sunk in the block's top, or standing on it."""
     side = side or part.pick(SIDES)
     size, depth, up = part.between(6, 20), part.between(10, 22), 1 if side == "external" else -1
+    if shape is Width:  # else a few points on a lone width could be taken for two other faces
+        size, depth = size / 2 + 2, 22
     placed = {"centre": (*at, up * depth / 2), "size": size, "side": side}
     if shape in (Width, Slot):
         return shape(
-            z_axis=(0, 1, 0), length=part.between(20, 36), breadth=depth * (shape is Width), **placed
+            z_axis=(0, 1, 0), length=part.between(28, 40), breadth=depth * (shape is Width), **placed
         )
     return shape(z_axis=(0, 0, up), length=depth * (shape is Cylinder), **placed)
 
@@ -99,7 +101,7 @@ def size(part: Part) -> None:
 def perfect_form(part: Part) -> None:
     """The size is on trial, beside a callout that lifts or moves its envelope."""
     shape = part.pick((Cylinder, Width))
-    part.make("judged", _of_size(part, shape), "form", THREE_RINGS)
+    part.make("judged", _of_size(part, shape), "bowed", THREE_RINGS)
     if part.chance(0.5):
         _block(part)
         part.call("size", ["judged"])
@@ -113,7 +115,7 @@ def perfect_form(part: Part) -> None:
 
 def median_form(part: Part) -> None:
     shape = part.pick((Cylinder, Width))
-    part.make("judged", _of_size(part, shape), "form", THREE_RINGS)
+    part.make("judged", _of_size(part, shape), "bowed", THREE_RINGS)
     _modified(
         part, "flatness" if shape is Width else "straightness", ["judged"], (), part.pick(("RFS", "MMC"))
     )

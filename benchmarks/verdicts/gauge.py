@@ -17,6 +17,7 @@ import numpy as np
 
 from benchmarks.verdicts.association import (
     ANY_MOTION,
+    TIED,
     UNCONSTRAINED,
     Frame,
     associate,
@@ -24,7 +25,7 @@ from benchmarks.verdicts.association import (
     envelope_material,
     zone_width,
 )
-from benchmarks.verdicts.drawing import DATUM_FEATURES, Callout, Drawing, Measurement
+from benchmarks.verdicts.drawing import DATUM_FEATURES, FINEST_ZONE, Callout, Drawing, Entry, Measurement
 from benchmarks.verdicts.features import Cylinder
 from benchmarks.verdicts.programmes import Array, least_worst
 from benchmarks.verdicts.surfaces import Deviations, Reading, joined
@@ -90,18 +91,23 @@ class Gauge:
                 return [-1] if callout.type == "position" else [1, -1]
         return [1]
 
-    def _frame(self, callout: Callout) -> tuple[Frame, list[Deviations]]:
-        """The frame of the fixed datums, and how far a last one at (M) stands over its boundary."""
+    def _frame(self, callout: Callout) -> Frame:
+        """Of the datums regardless of size. Only the last datum is ever at (M)."""
         frame = UNCONSTRAINED
-        for index, datum in enumerate(callout.datums):
-            if datum.endswith("(M)"):
-                name = DATUM_FEATURES[datum[0]]
-                surface = self.readings[name].surface
-                boundary = self._boundary(name, callout.datums[:index])
-                return frame, [replace(surface, values=surface.values - boundary / 2)]
-            members = [self.readings[DATUM_FEATURES[letter]] for letter in datum.split("-")]
-            frame = constrain(frame, members, self.drawing.standard)
-        return frame, []
+        for datum in callout.datums:
+            if not datum.endswith("(M)"):
+                members = [self.readings[DATUM_FEATURES[letter]] for letter in datum.split("-")]
+                frame = constrain(frame, members, self.drawing.standard)
+        return frame
+
+    def _loose_datum(self, callout: Callout, frame: Frame) -> tuple[Deviations, Entry]:
+        """How far it stands over its boundary, opened if need be to let it in, and how well it enters."""
+        name = DATUM_FEATURES[callout.datum_letters()[-1]]
+        surface = self.readings[name].surface
+        over = replace(surface, values=surface.values - self._boundary(name, callout.datums[:-1]) / 2)
+        worst = least_worst(over.seen_from(frame.twist).values, over.motion @ frame.free).max()
+        entry = Entry(2 * worst, np.ptp(self.drawing.material_limits(name)))
+        return replace(over, values=over.values - max(worst + TIED, 0)), entry
 
     def _boundary(self, name: str, higher: list[str]) -> float:
         own = [
@@ -114,20 +120,24 @@ class Gauge:
         return self.drawing.material_limits(name).max() + sum(own)
 
     def _zone(self, callout: Callout) -> Measurement:
-        """Twice each deviation, in the pose of the gauge that leaves the worst one the most margin."""
-        frame, boundaries = self._frame(callout)
+        """Twice each deviation, in the pose of the gauge where the largest share of a zone is least."""
+        frame = self._frame(callout)
         free = np.hstack([frame.free, ANY_MOTION[:, :3]]) if callout.type in ORIENTATION else frame.free
         toleranced, bonuses = zip(
             *(self._toleranced(callout, name) for name in callout.features), strict=True
         )
-        bonus = np.concatenate(bonuses)
-        rows = joined([*toleranced, *boundaries]).seen_from(frame.twist)
+        bonus, entry = np.concatenate(bonuses), None
+        if any(datum.endswith("(M)") for datum in callout.datums):
+            boundary, entry = self._loose_datum(callout, frame)
+            toleranced += (boundary,)
+        rows = joined(toleranced).seen_from(frame.twist)
         held = np.arange(len(rows.values)) >= len(bonus)
-        rows.values[~held] -= bonus / 2
-        excess = least_worst(rows.values, rows.motion @ free, held)
-        if excess is None:  # the datum does not enter the gauge
-            return Measurement(np.array([np.inf]))
-        return Measurement(2 * excess[~held] + bonus, bonus)
+        zones = np.ones(len(held))
+        if callout.tolerance is not None:
+            zones[~held] = np.maximum(callout.tolerance + bonus, FINEST_ZONE)
+            zones[~held] /= zones[~held].max()
+        values = zones * least_worst(rows.values / zones, rows.motion @ free / zones[:, None], held)
+        return Measurement(2 * values[~held], bonus, entry)
 
     def _toleranced(self, callout: Callout, name: str) -> tuple[Deviations, Array]:
         """What must lie in the zone, and the bonus of each row."""
@@ -159,7 +169,7 @@ class Gauge:
         return np.clip(limits.max() - material, 0, np.ptp(limits))
 
     def _runout(self, callout: Callout, reading: Reading) -> Measurement:
-        twist = self._frame(callout)[0].twist
+        twist = self._frame(callout).twist
         swept = (
             [reading.surface] if callout.type == "total-runout" else [ring.near for ring in reading.sections]
         )
@@ -188,7 +198,7 @@ class Gauge:
         return Measurement(np.array([180 - between if square else between]))
 
     def _coordinate(self, callout: Callout, reading: Reading) -> Measurement:
-        twist, centre = self._fit(reading) - self._frame(callout)[0].twist, reading.feature.centre
+        twist, centre = self._fit(reading) - self._frame(callout).twist, reading.feature.centre
         return Measurement(
             np.array([(centre + twist[:3] + np.cross(twist[3:], centre)) @ callout.options["direction"]])
         )

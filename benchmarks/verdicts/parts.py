@@ -49,7 +49,7 @@ class Part:
         role: str = "judged",
         rings: tuple[tuple[int, int], ...] = SPARSE_RINGS,
     ) -> None:
-        """`role` is `judged`; `form`, never plain; `datum`, made better; or `flat`, without form."""
+        """`role` is `judged`, `bowed`, `form` (never plain), `datum` (made better) or `flat` (no form)."""
         rng, error = self.rng, self.error * (DATUM_ERROR if role == "datum" else 1)
         layout = touched(feature, self.pattern, rng, rings)
         shapes = feature.flaws(*layout.places.T, 0)
@@ -60,6 +60,8 @@ class Part:
             kinds = [kind for kind in kinds if kind in PLAIN_FLAWS]
         drawn = rng.permutation(kinds)[: rng.integers(role == "form", 4)]
         flaws = {str(kind): error * rng.uniform(0.15, 0.8) * self.pick((-1, 1)) for kind in drawn}
+        if role == "bowed":
+            flaws["bow"] = error * rng.uniform(0.5, 4)
         flaws |= {kind: error * rng.normal() for kind in ("size", "stretch") if kind in shapes}
         reach = max(feature.length, feature.breadth, feature.size) / 2
         lean = (rng.normal(size=3) * feature.leans_about) @ feature.axes * 0.6 * error / reach
@@ -93,6 +95,8 @@ class Part:
                 callout.limits = self._limits(measured.values, self.shares[callout.id])
             else:
                 callout.tolerance = self._tolerance(measured, self.shares[callout.id])
+            if np.ptp(measured.bonus):  # with unequal zones, the gauge's best pose depends on the tolerance
+                truth[callout.id] = gauge.measure(callout)
         return truth
 
     def _limits(self, values: Array, share: float) -> tuple[float, float]:
@@ -107,7 +111,7 @@ class Part:
         finest = max(
             self.error / 4 - np.min(measured.bonus), 0
         )  # the gauge's second-order error stays in the band
-        return round(float(max(needed, finest) if np.isfinite(needed) else self.error), 5)
+        return round(float(max(needed, finest)), 5)
 
     def measured(self, name: str) -> tuple[Array, Array | None]:
         """Points or ball centres, and perhaps normals, in the machine's coordinates."""

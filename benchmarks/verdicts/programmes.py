@@ -11,16 +11,14 @@ FARTHEST = 100.0  # keeps a programme on some of the rows bounded
 FIRST_ROWS, ADDED_ROWS = 120, 40
 
 
-def minimise(cost: Array, rows: Array, floor: Array) -> Array | None:
-    """The x of least `cost @ x` with `rows @ x >= floor`, or None. Rows join as they are violated."""
+def minimise(cost: Array, rows: Array, floor: Array) -> Array:
+    """The x of least `cost @ x` with `rows @ x >= floor`. Rows join as they are violated."""
     taken = np.random.default_rng(0).permutation(len(rows))[:FIRST_ROWS]
     taken = np.union1d(taken, np.argmax(rows @ cost))
     while True:
         solved = linprog(
             cost, -rows[taken], -floor[taken], bounds=(-FARTHEST, FARTHEST), options={"presolve": False}
         )
-        if solved.status == 2:
-            return None
         if not solved.success:
             raise ArithmeticError(solved.message)
         violation = floor - rows @ solved.x
@@ -39,15 +37,15 @@ def effective(columns: Array) -> Array:
     return directions[kept].T / strengths[kept]
 
 
-def least_worst(values: Array, columns: Array, held: Array | None = None) -> Array | None:
+def least_worst(values: Array, columns: Array, held: Array | None = None) -> Array:
     """`values - columns @ x` at the x that makes the largest least, with no `held` row above 0."""
     judged = np.ones(len(values), bool) if held is None else ~held
     columns = columns @ effective(columns)
     if not columns.shape[1]:
-        return values if np.all(values[~judged] <= 0) else None
+        return values
     rows = np.column_stack([columns, judged])
     solved = minimise(np.eye(rows.shape[1])[-1], rows, values)
-    return None if solved is None else values - columns @ solved[:-1]
+    return values - columns @ solved[:-1]
 
 
 def least_squares_above(columns: Array, values: Array, rows: Array, floor: Array) -> Array:

@@ -1,5 +1,6 @@
 """A feature as it was made, and what can be read from it at a set of places."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -38,7 +39,7 @@ class Deviations:
         return Deviations(self.points[rows], self.normals[rows], self.values[rows])
 
 
-def joined(parts: list[Deviations]) -> Deviations:
+def joined(parts: Sequence[Deviations]) -> Deviations:
     fields = zip(*((part.points, part.normals, part.values) for part in parts), strict=True)
     return Deviations(*map(np.concatenate, fields))
 

@@ -133,3 +133,22 @@ def test_a_part_depends_on_its_seed_alone(seed):
     second.set_tolerances()
     assert first.drawing.plan() == second.drawing.plan()
     assert all(np.array_equal(first.measured(name)[0], second.measured(name)[0]) for name in first.surfaces)
+
+
+@pytest.mark.parametrize(("lean", "share"), [(0.0005, 0.8), (0.0015, 1.2)])
+def test_a_leaning_datum_must_enter_its_boundary(lean, share):
+    callouts = [
+        Callout("size", ["pilot"], limits=(20, 20.1)),
+        Callout("position", ["hole"], ["A", "D(M)"], tolerance=1),
+    ]
+    measured = measure("iso", callouts, pilot=made(PILOT, lean=(lean, 0, 0), size=-0.01), hole=made(HOLE))
+    assert measured.shares(callouts[-1]).max() == close_to(share)
+
+
+def test_each_section_earns_its_own_bonus():
+    callouts = [
+        Callout("size", ["hole"], limits=(10, 10.2)),
+        Callout("straightness", ["hole"], modifier="MMC", tolerance=0.04),
+    ]
+    measured = measure("asme", callouts, hole=made(HOLE, barrel=-0.05, bow=0.07))
+    assert measured.shares(callouts[-1]).max() == close_to(2 * 0.07 / (0.04 + 0.14))
