@@ -30,8 +30,8 @@ class Callout:
     def datum_letters(self) -> list[str]:
         return [letter for datum in self.datums for letter in datum.removesuffix("(M)").split("-")]
 
-    def involved(self) -> list[str]:
-        return [*self.features, *(DATUM_FEATURES[letter] for letter in self.datum_letters())]
+    def loose_datums(self) -> list[str]:
+        return [DATUM_FEATURES[datum[0]] for datum in self.datums if datum.endswith("(M)")]
 
     def plan_keys(self) -> dict[str, Any]:
         stated = {"id": self.id, "type": self.type, "features": self.features, **self.options}

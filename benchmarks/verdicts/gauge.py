@@ -102,7 +102,7 @@ class Gauge:
 
     def _loose_datum(self, callout: Callout, frame: Frame) -> tuple[Deviations, Entry]:
         """How far it stands over its boundary, opened if need be to let it in, and how well it enters."""
-        name = DATUM_FEATURES[callout.datum_letters()[-1]]
+        (name,) = callout.loose_datums()
         surface = self.readings[name].surface
         over = replace(surface, values=surface.values - self._boundary(name, callout.datums[:-1]) / 2)
         worst = least_worst(over.seen_from(frame.twist).values, over.motion @ frame.free).max()
@@ -127,7 +127,7 @@ class Gauge:
             *(self._toleranced(callout, name) for name in callout.features), strict=True
         )
         bonus, entry = np.concatenate(bonuses), None
-        if any(datum.endswith("(M)") for datum in callout.datums):
+        if callout.loose_datums():
             boundary, entry = self._loose_datum(callout, frame)
             toleranced += (boundary,)
         rows = joined(toleranced).seen_from(frame.twist)

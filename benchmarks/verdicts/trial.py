@@ -7,7 +7,8 @@ What its points show is read in two ways, neither of which asks the product:
 
 - alone: the same gauge on the points and nothing else;
 - by fit: the gauge on whole surfaces of offset, lean, size and taper fitted to the points. That share is
-  uncertain, either way, by twice the sum of the points' ranges about those surfaces.
+  uncertain, either way, by twice the sum of the points' ranges about those surfaces. A datum regardless of
+  size stays as its points fix it.
 
 A bad part that passes is a miss if the points alone, or the fit at its kindest, are above 1 + BAND.
 Otherwise it is `unseen`. A good part that fails is a miss if the points alone, or the fit at its harshest,
@@ -97,13 +98,14 @@ def shown_by_points(part: Part) -> Shown:
     drawing, layouts = part.drawing, part.layouts.items()
     alone = Gauge(drawing, {name: part.surfaces[name].read(layout) for name, layout in layouts})
     fits = {name: part.surfaces[name].plain_fit(layout) for name, layout in layouts}
-    fitted = Gauge(drawing, {name: surface.whole() for name, (surface, _) in fits.items()})
     bounds = []
     for callout in drawing.callouts:
+        filled = [*callout.features, *callout.loose_datums()]
+        fitted = Gauge(drawing, alone.readings | {name: fits[name][0].whole() for name in filled})
         if callout.type == "angle":  # already that of fits, and not in mm
             measured, doubt = alone.measure(callout), 0.0
         else:
-            measured, doubt = fitted.measure(callout), 2 * sum(fits[name][1] for name in callout.involved())
+            measured, doubt = fitted.measure(callout), 2 * sum(fits[name][1] for name in filled)
         bounds.append([measured.shares(callout, way * doubt).max() for way in (1, -1)])
     share = _share(part, {callout.id: alone.measure(callout) for callout in drawing.callouts})
     return Shown(share, *np.max(bounds, axis=0))
