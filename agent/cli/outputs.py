@@ -14,9 +14,9 @@ import click
 from agent.errors import BadInputError, ExitStatus
 from agent.files.atomic import check_writable
 from agent.files.exports import export
-from agent.files.points.table import MM_PER_UNIT, PointOptions
+from agent.files.points.table import PointOptions
 from metrology.inspection import FeaturePoints
-from metrology.plan import Plan
+from metrology.plan import MM_PER_UNIT, Plan
 from metrology.result import Result
 
 Command = Callable[..., Any]

@@ -22,6 +22,8 @@ from metrology.plan.features import Measured
 from metrology.solver import Term, associate
 
 _POINTS_PER_FEATURE = 24
+# Enough to hold the part's pose; more would only cost time.
+_MOST_FEATURES = 24
 _PATIENCE = 30
 # Surfaces are unbounded, so where the points sit on them counts too, but only enough to break ties.
 _COVERAGE_WEIGHT = 0.002
@@ -37,6 +39,8 @@ _CUBE_TURNS = [
 class Location:
     machine_from_plan: Array
     warnings: tuple[str, ...] = ()
+    unique: bool = True
+    """The features leave the part no motion, and fit in no other pose."""
 
 
 @dataclass(frozen=True)
@@ -61,42 +65,60 @@ def turned_about(rotation: Array, nominal_centre: Array, measured_centre: Array)
     return pose
 
 
-def locate(features: Sequence[tuple[Measured, FeaturePoints]]) -> Location:
-    sightings = [_sighting(feature, taken) for feature, taken in features]
-    nominal_centres = np.array([sighting.expected.mean(axis=0) for sighting in sightings])
-    centroids = np.array([sighting.centroid for sighting in sightings])
-    metric = Metric.around(np.vstack([sighting.nominal.samples for sighting in sightings]))
-    freedom = metric.seen(ALL_MOTIONS, np.vstack([sighting.nominal.rows for sighting in sightings]))
-    middles = nominal_centres.mean(axis=0), centroids.mean(axis=0)
-    by_centroids = best_rotation(nominal_centres - middles[0], centroids - middles[1])
+class Locator:
+    def __init__(self, features: Sequence[tuple[Measured, FeaturePoints]]) -> None:
+        sightings = self._sightings = [_sighting(feature, taken) for feature, taken in _locating(features)]
+        self._centres = np.array([sighting.expected.mean(axis=0) for sighting in sightings])
+        self._centroids = np.array([sighting.centroid for sighting in sightings])
+        self._middles = self._centres.mean(axis=0), self._centroids.mean(axis=0)
+        metric = Metric.around(np.vstack([sighting.nominal.samples for sighting in sightings]))
+        self._reach = metric.reach
+        self._freedom = metric.seen(ALL_MOTIONS, np.vstack([sighting.nominal.rows for sighting in sightings]))
 
-    terms = [sighting.term for sighting in sightings]
+    def best(self) -> Location:
+        """Raises `InputError` if the points fit in no pose."""
+        sightings, centres, held = self._sightings, self._centres, len(self._freedom) == len(ALL_MOTIONS)
+        by_centroids = best_rotation(centres - self._middles[0], self._centroids - self._middles[1])
+        found: list[tuple[float, Array]] = []
+        for rotation in _rotations(by_centroids, centres, sightings):
+            found.append(self._settle(rotation))
+            misfit, pose = found[-1]
+            if misfit < 0.02 * self._reach:
+                # Centroids that span a plane, and agree with this pose, leave room for no other.
+                slip = np.linalg.norm(apply(pose, centres) - self._centroids, axis=1).mean()
+                if slip < 0.4 * principal_axes(centres)[0][1]:
+                    return Location(pose, unique=held)
+                if not any(isinstance(sighting.term.shape, Facets) for sighting in sightings):
+                    found += [self._settle(pose[:3, :3] @ turn) for turn in _lookalikes(sightings)]
+                    found.append(self._settle(np.eye(3)))
+                    break
+        least = min(misfit for misfit, _ in found)
+        if least > 0.2 * self._reach:
+            raise InputError(
+                "the points do not match the plan in any pose; check their labels and their units"
+            )
+        tied = [pose for misfit, pose in found if misfit < least + 1e-7 * self._reach]
+        pose = max(tied, key=lambda candidate: float(np.trace(candidate[:3, :3])))
+        alone = all(np.allclose(other[:3, :3], pose[:3, :3], atol=0.01) for other in tied)
+        return Location(pose, _either_way_up(pose, tied, sightings), unique=held and alone)
 
-    def settle(rotation: Array) -> tuple[float, Array]:
-        pose = turned_about(rotation, *middles)
+    def lookalikes(self, pose: Array) -> list[Array]:
+        """The poses a quarter or half turn away that keep each feature's direction, the best fit first."""
+        found = [self._settle(pose[:3, :3] @ turn) for turn in _lookalikes(self._sightings)]
+        return [other for _, other in sorted(found, key=lambda candidate: candidate[0])]
+
+    def _settle(self, rotation: Array) -> tuple[float, Array]:
+        pose, terms = turned_about(rotation, *self._middles), [sighting.term for sighting in self._sightings]
         with suppress(MetrologyError):  # the start itself may be near enough
-            pose = associate(terms, "l2", pose=pose, freedom=freedom, patience=_PATIENCE).pose
-        return _misfit(sightings, pose), pose
+            pose = associate(terms, "l2", pose=pose, freedom=self._freedom, patience=_PATIENCE).pose
+        return _misfit(self._sightings, pose), pose
 
-    found: list[tuple[float, Array]] = []
-    for rotation in _rotations(by_centroids, nominal_centres, sightings):
-        found.append(settle(rotation))
-        misfit, pose = found[-1]
-        if misfit < 0.02 * metric.reach:
-            # Centroids that span a plane, and agree with this pose, leave room for no other.
-            slip = np.linalg.norm(apply(pose, nominal_centres) - centroids, axis=1).mean()
-            if slip < 0.4 * principal_axes(nominal_centres)[0][1]:
-                return Location(pose)
-            if not any(isinstance(term.shape, Facets) for term in terms):
-                found += [settle(pose[:3, :3] @ turn) for turn in _lookalikes(sightings)]
-                found.append(settle(np.eye(3)))
-                break
-    least = min(misfit for misfit, _ in found)
-    if least > 0.2 * metric.reach:
-        raise InputError("the points do not match the plan in any pose; check their labels and their units")
-    return _nearest_upright(
-        [pose for misfit, pose in found if misfit < least + 1e-7 * metric.reach], sightings
-    )
+
+def _locating(features: Sequence[tuple[Measured, FeaturePoints]]) -> list[tuple[Measured, FeaturePoints]]:
+    """The largest features, and a spread of the rest."""
+    by_size, half = sorted(features, key=lambda pair: -nominal_of(pair[0]).metric.reach), _MOST_FEATURES // 2
+    rest = by_size[half:]
+    return by_size[:half] + rest[:: len(rest) // half + 1]
 
 
 def _sighting(feature: Measured, taken: FeaturePoints) -> _Sighting:
@@ -137,7 +159,7 @@ def _lookalikes(sightings: Sequence[_Sighting]) -> list[Array]:
     """The quarter and half turns of the plan that keep every feature's direction, but perhaps reversed."""
     nominals = [sighting.nominal for sighting in sightings]
     directions = [
-        *(n.shape.placement[:3, 2] for n in nominals if n.has_surface and n.type != "sphere"),
+        *(_direction(n) for n in nominals if n.has_surface and n.type != "sphere"),
         *(n.situation.direction for n in nominals if n.situation.kind != "point"),
     ]
     spreads, lines = principal_axes(np.array([nominal.metric.centre for nominal in nominals]))
@@ -148,6 +170,14 @@ def _lookalikes(sightings: Sequence[_Sighting]) -> list[Array]:
     axes = np.array([first, second, np.cross(first, second)])
     turns = [axes.T @ turn @ axes for turn in _CUBE_TURNS[1:]]
     return [turn for turn in turns if all(abs(d @ turn @ d) > 0.98 for d in directions)]
+
+
+def _direction(nominal: Nominal) -> Array:
+    """Its axis or its normal; for a free-form surface, the line that its normals keep closest to."""
+    if isinstance(nominal.shape, Facets):
+        normals = nominal.shape.directions
+        return np.asarray(principal_axes(np.vstack([normals, -normals]))[1][0])
+    return nominal.shape.placement[:3, 2]
 
 
 def _misfit(sightings: Sequence[_Sighting], pose: Array) -> float:
@@ -172,8 +202,7 @@ def _elongation(points: Array) -> Array:
     return np.asarray(moments / (float(np.trace(moments)) or 1.0))
 
 
-def _nearest_upright(tied: Sequence[Array], sightings: Sequence[_Sighting]) -> Location:
-    pose = max(tied, key=lambda candidate: float(np.trace(candidate[:3, :3])))
+def _either_way_up(pose: Array, tied: Sequence[Array], sightings: Sequence[_Sighting]) -> tuple[str, ...]:
     for sighting in sightings:
         if sighting.nominal.has_surface and sighting.nominal.type in ("plane", "line", "point"):
             normal = sighting.nominal.shape.placement[:3, 2]
@@ -182,5 +211,5 @@ def _nearest_upright(tied: Sequence[Array], sightings: Sequence[_Sighting]) -> L
                     "the points fit the plan either way up, so the pose nearest to the machine's axes was "
                     "taken; give normals (i, j, k) with the points to settle it"
                 )
-                return Location(pose, (doubt,))
-    return Location(pose)
+                return (doubt,)
+    return ()

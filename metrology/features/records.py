@@ -17,7 +17,7 @@ class FeaturePoints:
 
     points: Array
     normals: Array | None = None
-    """Out of the material. They only help to tell which way up the part lies."""
+    """Out of the material. They tell which way up the part lies, and must agree with the plan."""
     probe_radius: float = 0.0
     """The points are centres of a ball of this radius."""
 

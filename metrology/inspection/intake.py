@@ -1,27 +1,24 @@
-"""From the points as they were given to a located part at 20 °C."""
+"""From the points as they were given to a located part, and what speaks against its being the plan's."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import dataclass
 
 from metrology.checking.wording import suggestion
+from metrology.datums.frames import Frames
+from metrology.datums.gauge import ROUNDING
 from metrology.errors import InputError
 from metrology.features.drawing import Drawing
-from metrology.features.locating import Location, locate
 from metrology.features.part import Part
 from metrology.features.records import FeaturePoints
-
-_REFERENCE_TEMPERATURE = 20.0
-# Enough to hold the part's pose; more would only cost time.
-_MOST_LOCATING_FEATURES = 24
+from metrology.identity import recognise, upright_rival
+from metrology.tolerances.judging import judge_all
 
 
 @dataclass(frozen=True)
 class Intake:
     part: Part
     problems: list[str]
-    """Features without sound points. The rest of the part can still be judged."""
+    """What is wrong with the points. The rest of the part can still be judged."""
     warnings: list[str]
     doubts: tuple[str, ...] = ()
     """Why these may not be all the points of this part. With one, a pass is `inconclusive`."""
@@ -29,8 +26,7 @@ class Intake:
 
 def take_in(drawing: Drawing, measured: Mapping[str, FeaturePoints]) -> Intake:
     """Raises `InputError` if there is no part to be found in the points."""
-    plan, sound, problems = drawing.plan, {}, []
-    features = plan.measured_features
+    sound, problems, features = {}, [], drawing.plan.measured_features
     for name in features:
         try:
             if name not in measured:
@@ -46,22 +42,29 @@ def take_in(drawing: Drawing, measured: Mapping[str, FeaturePoints]) -> Intake:
     if not sound:
         raise InputError("; ".join([*problems[:5], *warnings[:5]]))
 
-    location = Location(np.eye(4))
-    if not plan.aligned:
-        by_size = sorted(sound, key=lambda name: -drawing.nominal(name).metric.reach)
-        names = by_size[: _MOST_LOCATING_FEATURES // 2]
-        rest = by_size[len(names) :]
-        names += rest[:: len(rest) // (_MOST_LOCATING_FEATURES // 2) + 1]
-        location = locate([(features[name], sound[name]) for name in names])
-    if plan.temperature:
-        scale = 1 / (1 + plan.temperature.expansion * (plan.temperature.part - _REFERENCE_TEMPERATURE))
-        origin = location.machine_from_plan[:3, 3]
-        sound = {
-            name: replace(
-                taken,
-                points=origin + (taken.points - origin) * scale,
-                probe_radius=taken.probe_radius * scale,
-            )
-            for name, taken in sound.items()
-        }
-    return Intake(Part(drawing, sound, location.machine_from_plan), problems, [*warnings, *location.warnings])
+    found = recognise(drawing, sound)
+    warnings += found.location.warnings
+    # Too few points on a feature explain any oddity in their spread.
+    if problems := problems or found.problems():
+        return Intake(found.part, problems, warnings)
+    return Intake(found.part, problems, warnings, (*found.doubts(), *_failing_upright(found.part)))
+
+
+def _failing_upright(part: Part) -> list[str]:
+    """A part is taken to lie upside down only where that decides nothing."""
+    rival = upright_rival(part)
+    failing = _not_passing(rival) if rival else []
+    if not failing or _not_passing(part):
+        return []
+    return [
+        f"the points fit best with the part upside down, but if it lies upright it does not pass "
+        f"{', '.join(failing[:5])}; give normals (i, j, k) with the points, or measure a side face too"
+    ]
+
+
+def _not_passing(part: Part) -> list[str]:
+    return [
+        key
+        for key, outcome in judge_all(part.plan, Frames(part)).items()
+        if not isinstance(outcome, list) or any(f.margin < -ROUNDING or f.doubt for f in outcome)
+    ]

@@ -10,8 +10,8 @@ from metrology.features.drawing import Drawing
 from metrology.features.records import FeaturePoints
 from metrology.fitting import StreamingFit
 from metrology.geometry.arrays import Array
+from metrology.identity import recognise
 from metrology.inspection.evaluation import evaluate
-from metrology.inspection.intake import take_in
 from metrology.inspection.records import Evaluation
 from metrology.inspection.summaries import frame_result, triple
 from metrology.plan import Plan
@@ -112,9 +112,11 @@ class Inspection:
         self._announced.update(ready)
         if not ready:
             return {}
-        measured = {source: self._joined(source) for source in self._complete & set(self._batches)}
+        measured = {n: self._joined(n) for n in self._features if n in self._complete and n in self._batches}
+        if not measured:
+            return {}
         try:
-            part = take_in(self._drawing, measured).part
+            part = recognise(self._drawing, measured).part
         except MetrologyError:
             return {}  # the result will say why
         found: dict[str, FrameResult] = {}

@@ -10,12 +10,17 @@ from metrology.plan.features import Constructed, Feature, Measured
 from metrology.plan.fields import Flag, Name, PlanTable, Positive, Standard, Vector
 from metrology.plan.probing import Probing
 
+MM_PER_UNIT = {"mm": 1.0, "in": 25.4, "um": 0.001, "cm": 10.0, "m": 1000.0}
+
 DecisionRule = Literal["simple", "guard-band"]
 
 
 def _low_corner_first(corners: tuple[Vector, Vector]) -> tuple[Vector, Vector]:
     x, y, z = (sorted(pair) for pair in zip(*corners, strict=True))
     return (x[0], y[0], z[0]), (x[1], y[1], z[1])
+
+
+Box = Annotated[tuple[Vector, Vector], AfterValidator(_low_corner_first)]
 
 
 class Uncertainty(PlanTable):
@@ -40,7 +45,7 @@ class Plan(PlanTable):
     revision: str = Field(default="", coerce_numbers_to_str=True)
     units: Literal["mm", "in"] = "mm"
     standard: Standard = "asme"
-    extent: Annotated[tuple[Vector, Vector], AfterValidator(_low_corner_first)] | None = None
+    extent: Box | None = None
     """Two corners of a box around part and fixture."""
     clearance: Positive | None = None
     """How far outside `extent` the probe travels."""
@@ -57,7 +62,7 @@ class Plan(PlanTable):
 
     @property
     def mm_per_unit(self) -> float:
-        return 25.4 if self.units == "in" else 1.0
+        return MM_PER_UNIT[self.units]
 
     @property
     def measured_features(self) -> dict[str, Measured]:

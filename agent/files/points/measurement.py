@@ -10,9 +10,9 @@ import numpy as np
 from agent.errors import BadInputError
 from agent.files.points.formats import read_table, settle
 from agent.files.points.scale import check_scale
-from agent.files.points.table import MM_PER_UNIT, PointOptions, PointTable
+from agent.files.points.table import PointOptions, PointTable
 from metrology.inspection import FeaturePoints
-from metrology.plan import Plan
+from metrology.plan import MM_PER_UNIT, Plan
 
 _POINT_FILE_ENDINGS = {".csv", ".tsv", ".txt", ".xyz", ".asc", ".xyzijk", ".pts", ".ds", ".dat", ""}
 _POINT_FILE_ENDINGS |= {".xlsx", ".ply", ".npy", ".npz"}
@@ -34,14 +34,15 @@ def read_measurement(
         tables = _by_feature(table, plan, path)
         if not tables:
             cloud = _in_plan_units(table, plan, options, str(path))
-            check_scale(dict.fromkeys(plan.measured_features, cloud.points), plan, path, bool(table.units))
+            if not table.units:
+                check_scale(dict.fromkeys(plan.measured_features, cloud.points), plan, path, named=False)
             return cloud
     measured = {}
     for name, table in tables.items():
         converted = _in_plan_units(table, plan, options, f"{path}: {name}")
         measured[name] = FeaturePoints(converted.points, converted.normals, converted.probe_radius or 0.0)
-    stated = all(table.units for table in tables.values())
-    check_scale({name: taken.points for name, taken in measured.items()}, plan, path, stated)
+    if not all(table.units for table in tables.values()):
+        check_scale({name: taken.points for name, taken in measured.items()}, plan, path, named=True)
     return measured
 
 

@@ -8,8 +8,6 @@ from numpy.typing import NDArray
 
 from metrology.geometry.arrays import Array
 
-MM_PER_UNIT = {"mm": 1.0, "in": 25.4, "um": 0.001, "cm": 10.0, "m": 1000.0}
-
 Labels = NDArray[np.object_]
 
 
