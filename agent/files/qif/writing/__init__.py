@@ -14,6 +14,7 @@ from agent.files.qif.writing.characteristics import (
     unchecked_elements,
 )
 from agent.files.qif.writing.features import feature_elements, feature_measurement, point_set
+from agent.files.qif.writing.placement import alignment, placed_fit, placed_points
 from agent.files.qif.writing.tree import Ids, counted, leaf, node, own_attribute, references
 from metrology.inspection import FeaturePoints
 from metrology.plan import Plan
@@ -107,10 +108,14 @@ def _results(
     taken = {
         name: measured[name] for name in plan.features if name in measured and len(measured[name].points)
     }
+    plan_from_machine, fitted = alignment(plan, result, measured), {}
+    if plan_from_machine is not None:
+        taken = {name: placed_points(points, plan_from_machine) for name, points in taken.items()}
+        fitted = {name: placed_fit(fit, plan_from_machine) for name, fit in result.features.items()}
+    # Only a point set can be said to lie in another system than the common one.
+    system = ids("machine") if plan_from_machine is None else None
     values = counted("CharacteristicMeasurements", (m for c in characteristics for m in c.measurements))
-    fits = (
-        feature_measurement(n, f, result.features.get(n), n in taken, ids) for n, f in plan.features.items()
-    )
+    fits = (feature_measurement(n, f, fitted.get(n), n in taken, ids) for n, f in plan.features.items())
 
     def status(tag: str) -> Element:
         return node(tag, leaf("InspectionStatusEnum", _STATUS[result.verdict]))
@@ -124,9 +129,9 @@ def _results(
             leaf("InspectionEnd", result.finished),
         ),
         counted("MeasuredFeatures", fits),
-        counted("MeasuredPointSets", (point_set(name, points, ids) for name, points in taken.items())),
+        counted("MeasuredPointSets", (point_set(n, points, system, ids) for n, points in taken.items())),
         None if values is None else node("MeasuredCharacteristics", values),
-        *frames.actual_frames(plan, result, ids),
+        *([] if plan_from_machine is None else frames.actual_frames(plan, result, plan_from_machine, ids)),
         status("InspectionStatus"),
         references("ActualComponentIds", [ids("component")]),
         id=ids("results"),

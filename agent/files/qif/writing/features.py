@@ -195,10 +195,10 @@ def _fitted(kind: str, fit: FeatureResult) -> Children:
     return children.get(kind, [form])
 
 
-def point_set(name: str, taken: FeaturePoints, ids: Ids) -> Element:
+def point_set(name: str, taken: FeaturePoints, system: int | None, ids: Ids) -> Element:
     return node(
         "MeasuredPointSet",
-        leaf("CoordinateSystemId", ids("machine")),
+        leaf("CoordinateSystemId", system),
         leaf("Points", taken.points),
         leaf("Normals", taken.normals),
         leaf("Compensated", not taken.probe_radius),

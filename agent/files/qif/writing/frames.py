@@ -6,6 +6,7 @@ import numpy as np
 
 from agent.files.qif.elements import Element
 from agent.files.qif.writing.tree import Ids, counted, leaf, node, own_attribute, references
+from metrology.geometry.arrays import Array
 from metrology.plan import Plan
 from metrology.plan.datums import DatumReference
 from metrology.result import FrameResult, Result
@@ -80,24 +81,29 @@ def coordinate_systems(plan: Plan, ids: Ids) -> Element:
     systems = [
         node("CoordinateSystem", leaf("Name", "|".join(d)), id=ids("system", d)) for d in frames_of(plan)
     ]
-    machine = node("CoordinateSystem", leaf("Name", "machine"), id=ids("machine"))
-    return node("CoordinateSystems", counted("CoordinateSystemDefinitions", [machine, *systems]))
+    common, machine = (node("CoordinateSystem", leaf("Name", n), id=ids(n)) for n in ("plan", "machine"))
+    return node(
+        "CoordinateSystems",
+        counted("CoordinateSystemDefinitions", [common, machine, *systems]),
+        leaf("CommonCoordinateSystemId", ids("plan")),
+        node("MachineCoordinateSystem", leaf("CoordinateSystemId", ids("machine"))),
+    )
 
 
-def actual_frames(plan: Plan, result: Result, ids: Ids) -> list[Element | None]:
-    """Where each frame was found, in machine coordinates."""
+def actual_frames(plan: Plan, result: Result, plan_from_machine: Array, ids: Ids) -> list[Element | None]:
+    """Where the machine's axes and each frame were found, in the plan's coordinates."""
+    found = [("machine", ids("machine"), plan_from_machine)] + [
+        ("|".join(datums), ids("system", datums), plan_from_machine @ np.array(frame.matrix))
+        for datums in frames_of(plan)
+        if (frame := established(datums, result))
+    ]
     transforms, links = [], []
-    for datums in frames_of(plan):
-        if frame := established(datums, result):
-            matrix = np.array(frame.matrix)
-            axes = (leaf(f"{axis}Direction", matrix[:3, column]) for column, axis in enumerate("XYZ"))
-            placed = [node("Rotation", *axes), leaf("Origin", matrix[:3, 3]), leaf("Name", "|".join(datums))]
-            transforms.append(node("Transform", *placed, id=ids("transform", datums)))
-            link = (
-                leaf("ActualTransformId", ids("transform", datums)),
-                leaf("CoordinateSystemId", ids("system", datums)),
-            )
-            links.append(node("CoordinateSystemActualTransformAssociation", *link))
+    for name, system, matrix in found:
+        axes = (leaf(f"{axis}Direction", matrix[:3, column]) for column, axis in enumerate("XYZ"))
+        placed = [node("Rotation", *axes), leaf("Origin", matrix[:3, 3]), leaf("Name", name)]
+        transforms.append(node("Transform", *placed, id=ids("transform", system)))
+        link = leaf("ActualTransformId", ids("transform", system)), leaf("CoordinateSystemId", system)
+        links.append(node("CoordinateSystemActualTransformAssociation", *link))
     return [
         counted("ActualTransforms", transforms),
         counted("CoordinateSystemActualTransformAssociations", links),
