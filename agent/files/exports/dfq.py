@@ -1,6 +1,7 @@
 """A result in the Q-DAS ASCII transfer format: one part, and one value for each characteristic."""
 
 import hashlib
+import math
 
 from agent.files.exports.figures import deciding_value, decimal, finished_at, in_words
 from metrology.result import CharacteristicResult, Result
@@ -34,28 +35,64 @@ def render_dfq(result: Result) -> bytes:
     return text.encode("ascii") if text.isascii() else text.encode("utf-8-sig", "replace")
 
 
+def _is_zone(c: CharacteristicResult) -> bool:
+    return c.lower is None and c.upper is not None
+
+
+def _places(c: CharacteristicResult) -> int:
+    return 5 if c.unit == "in" else 4
+
+
+def _as_drawn(c: CharacteristicResult) -> tuple[float | None, float | None, float | None]:
+    """Nominal and limits. They belong to the characteristic, so nothing of this part may enter them."""
+    if c.upper is not None and _is_zone(c):
+        return 0, 0, c.upper - c.bonus if c.tolerance is None else c.tolerance
+    first = c.rows[0] if c.rows else c  # which feature is the worst differs from part to part
+    return first.nominal, first.lower, first.upper
+
+
 def _description(c: CharacteristicResult) -> Keys:
-    is_zone = c.lower is None and c.upper is not None
+    nominal, lower, upper = _as_drawn(c)
     return {
         "K2001": c.id,
         "K2002": c.id,
         "K2004": 0,
-        "K2022": 5 if c.unit == "in" else 4,
-        "K2101": 0 if is_zone else c.nominal,
-        "K2110": 0 if is_zone else c.lower,
-        "K2111": c.upper,
-        "K2120": _NATURAL_LIMIT if is_zone else None if c.lower is None else _SPECIFIED_LIMIT,
-        "K2121": None if c.upper is None else _SPECIFIED_LIMIT,
+        "K2022": _places(c),
+        "K2101": nominal,
+        "K2110": lower,
+        "K2111": upper,
+        "K2120": _NATURAL_LIMIT if _is_zone(c) else None if lower is None else _SPECIFIED_LIMIT,
+        "K2121": None if upper is None else _SPECIFIED_LIMIT,
         "K2142": c.unit,
         "K2900": " ".join(filter(None, [c.type, "of", ", ".join(c.features), "|".join(c.datums)])),
     }
 
 
 def _value(c: CharacteristicResult) -> Keys:
-    remark, value = f"{c.verdict}: {in_words(c)}", deciding_value(c)
+    remark, value = f"{c.verdict}: {in_words(c)}", _against_drawn_limits(c)
     if value is None or c.verdict == "error":
         return _no_value(remark)
-    return {"K0001": value, "K0002": _VALID, "K0009": remark}
+    # Its readers know only good and bad, and would take an inconclusive value for one of them.
+    return {"K0001": value, "K0002": _EMPTY if c.verdict == "inconclusive" else _VALID, "K0009": remark}
+
+
+def _against_drawn_limits(c: CharacteristicResult) -> float | None:
+    """A figure that lies inside the drawn limits if the characteristic passed, and outside if it failed."""
+    _, lower, upper = _as_drawn(c)
+    value, digit = deciding_value(c), 10.0 ** -_places(c)
+    if upper is None or c.upper is None:
+        return value
+    if value is None:  # as when a datum's boundary does not fit
+        return upper + digit if c.verdict == "fail" else None
+    low = -math.inf if lower is None else lower
+    own_low = low if c.lower is None else c.lower
+    if c.verdict == "fail":
+        if not _is_zone(c) and value - own_low < c.upper - value:
+            return low - max(own_low - value, digit)
+        return upper + max(value - c.upper, digit)
+    if lower is not None and c.upper > own_low and (own_low, c.upper) != (low, upper):
+        value = low + (value - own_low) * (upper - low) / (c.upper - own_low)
+    return min(max(value, low), upper) if c.verdict == "pass" else value
 
 
 def _no_value(remark: str) -> Keys:

@@ -24,20 +24,19 @@ def finished_at(result: Result) -> datetime:
 
 
 def deciding_value(judgement: Judgement) -> float | None:
-    """The value, unless it is within limits and a size failed on its envelope or a local size: then that.
+    """The value, unless that is within limits and another figure failed: then one as far out as the margin.
 
     A system that judges the value against the limits for itself must not take a bad part for good.
     """
-    if judgement.value is None or judgement.verdict != "fail":
-        return judgement.value
+    value = judgement.value
     low = -np.inf if judgement.lower is None else judgement.lower
     high = np.inf if judgement.upper is None else judgement.upper
-    if not low <= judgement.value <= high:
-        return judgement.value
-    sizes = [
-        judgement.details.get(key, judgement.value) for key in ("envelope", "local_minimum", "local_maximum")
-    ]
-    return max([judgement.value, *sizes], key=lambda size: max(low - size, size - high, 0))
+    if value is None or judgement.verdict != "fail" or not low <= value <= high:
+        return value
+    sizes = [judgement.details.get(key, value) for key in ("envelope", "local_minimum", "local_maximum")]
+    worst = max([value, *sizes], key=lambda size: max(low - size, size - high))
+    excess = max(low - worst, worst - high, -(judgement.margin or 0.0))
+    return low - excess if worst - low < high - worst else high + excess
 
 
 def in_words(judgement: Judgement) -> str:

@@ -61,9 +61,9 @@ def test_dfq_reads_back_through_aqdefreader(read_dfq):
     assert (size.get_data("K2001"), size.get_data("K2142")) == ("bore", "mm")
     # This reader leaves a number with a decimal point as text.
     assert [float(size.get_data(key)) for key in ("K2101", "K2110", "K2111")] == [20, 19.95, 20.05]
-    assert [float(position.get_data(key)) for key in ("K2110", "K2111")] == [0, 0.25]
+    assert [float(position.get_data(key)) for key in ("K2110", "K2111")] == [0, 0.2]
     values = [(float(m.value), m.attribute) for c in (size, position) for m in c.get_measurements()]
-    assert values == [(20.01, 0), (0.3, 0)]
+    assert values == [(20.01, 0), (0.25, 0)]
     assert size.get_last_measurement().datetime.strftime("%Y-%m") == "2025-03"
     assert unmeasured.get_data("K2002") == "Ø depth"
     assert [c.get_last_measurement().attribute for c in (unmeasured, unchecked)] == [255, 255]
@@ -78,6 +78,42 @@ def test_dfq_has_windows_line_ends_and_counts_its_characteristics():
 def test_a_size_that_fails_on_its_envelope_is_out_of_limits_in_dfq(read_dfq):
     (size,) = read_dfq(result(judged(verdict="fail", details={"envelope": 19.9}))).get_characteristics()
     assert float(size.get_last_measurement().value) == 19.9
+
+
+def position(verdict, value, bonus, tolerance=0.2, **changes):
+    figures = {"value": value, "lower": None, "upper": tolerance + bonus, "bonus": bonus, "nominal": None}
+    return judged(type="position", verdict=verdict, tolerance=tolerance, **figures | changes)
+
+
+@pytest.mark.parametrize(
+    ("characteristic", "limits", "written"),
+    [
+        (position("pass", 0.15, 0), [0, 0.2], 0.15),
+        (position("pass", 0.24, 0.1), [0, 0.2], 0.16),
+        (position("pass", 0.3 + 9e-10, 0.1), [0, 0.2], 0.2),
+        (position("pass", -0.01, 0.1), [0, 0.2], 0),  # a surface well clear of its virtual condition
+        (position("fail", 0.35, 0.1), [0, 0.2], 0.25),
+        (position("fail", 0.3 + 1e-8, 0.1), [0, 0.2], 0.2001),
+        (position("fail", 0.1, 0, margin=-0.03), [0, 0.2], 0.23),
+        (position("fail", None, 0), [0, 0.2], 0.2001),
+        (position("pass", 0.04, 0.05, tolerance=0), [0, 0], 0),
+        (position("fail", 0.07, 0.05, tolerance=0), [0, 0], 0.02),
+        (judged(verdict="fail", value=19.96, margin=-0.01), [19.95, 20.05], 19.94),
+        (judged(verdict="fail", margin=-0.01, details={"local_minimum": 19.94}), [19.95, 20.05], 19.94),
+        (judged(value=8.01, lower=7.95, upper=8.05, rows=[judged()]), [19.95, 20.05], 20.01),
+    ],
+)
+def test_dfq_limits_are_as_drawn_and_the_value_lies_on_its_verdict_s_side(
+    read_dfq, characteristic, limits, written
+):
+    (read,) = read_dfq(result(characteristic)).get_characteristics()
+    assert [float(read.get_data(key)) for key in ("K2110", "K2111")] == limits
+    assert (float(read.get_last_measurement().value), read.get_last_measurement().attribute) == (written, 0)
+
+
+def test_an_inconclusive_value_does_not_count_as_good_in_dfq(read_dfq):
+    (read,) = read_dfq(result(judged(verdict="inconclusive"))).get_characteristics()
+    assert read.get_last_measurement().attribute == 255
 
 
 def test_a_name_cannot_add_a_dfq_line_and_long_names_stay_apart(read_dfq):
