@@ -88,6 +88,7 @@ class Settings(BaseModel):
     broker_ca_file: Place | None = None
     broker_cert_file: Place | None = None
     broker_key_file: Place | None = None
+    broker_max_bytes: Annotated[int, Field(ge=1000)] | None = None
     embedded_port: Annotated[int, Field(ge=0, le=65535)] | None = None
 
     http: Annotated[Address, BeforeValidator(_address)] | None = None

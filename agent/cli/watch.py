@@ -73,7 +73,7 @@ class _Printer:
         if len(self._seen) > _MOST_REMEMBERED:
             del self._seen[next(iter(self._seen))]
         if self._as_json:
-            click.echo(json.dumps(json.loads(result.model_dump_json())))
+            click.echo(json.dumps(json.loads(result.model_dump_json(exclude_unset=True))))
         else:
             self._results.print(result_line(agent, result))
         if self._left is not None:

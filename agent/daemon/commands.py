@@ -79,6 +79,9 @@ class Commands:
             station.announce(
                 "reply", Reply(id=command.id, accepted=True, run_id=run_id, status=station.status)
             )
+        elif command.action == "resend":
+            self._accept(command, message=f"messages to try again: {station.status.set_aside}")
+            station.announce("resend", command)
         elif command.action in ("measure", "reset"):
             if self._plans is None:
                 raise AgentError("busy: this agent measures one part, and then exits")

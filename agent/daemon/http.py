@@ -30,13 +30,18 @@ def add_routes(app: web.Application, station: Station, uplink: Uplink) -> None:
     settings = station.settings
     journal = JournalReader(settings.data) if settings.data else None
     dashboard.mount(
-        app, broker=uplink.broker, agent_id=settings.id, journal=journal, controls=settings.controls
+        app,
+        broker=uplink.broker,
+        agent_id=settings.id,
+        journal=journal,
+        controls=settings.controls,
+        overhear=uplink.overhear,
     )
 
 
 class _Metrics:
     def __init__(self, station: Station, uplink: Uplink) -> None:
-        self._station = station
+        self._station, self._uplink = station, uplink
         self._registry = registry = prometheus.CollectorRegistry()
         prometheus.ProcessCollector(registry=registry)
 
@@ -50,7 +55,10 @@ class _Metrics:
         self._commands = counter("commands", "Commands answered.", "outcome")
         self._points = counter("points", "Points in evaluated runs.")
         self._seconds = prometheus.Summary("cmm_agent_run_seconds", "The length of runs.", registry=registry)
-        self._outbox = gauge("outbox_messages", "Stored messages that the broker has not acknowledged.")
+        self._outbox = gauge("outbox_messages", "Stored messages that wait for the broker.")
+        self._set_aside = gauge("set_aside_messages", "Stored messages that the broker refused.", "topic")
+        gauge("broker_refusing", "1 while it refuses a topic.").set_function(lambda: bool(uplink.refusal))
+        uplink.publisher.on_short_verdict = counter("short_verdicts", "Verdicts sent in short form.").inc
         self._state = gauge("state", "1 for the present state.", "state")
         gauge("broker_connected", "1 while connected.").set_function(lambda: uplink.connected)
         gauge("tasks", "Tasks on the event loop.").set_function(lambda: len(asyncio.all_tasks()))
@@ -71,6 +79,8 @@ class _Metrics:
     async def serve(self, request: web.Request) -> web.Response:
         for state in get_args(State):
             self._state.labels(state).set(state == self._station.status.state)
+        for topic in ("reply", "drf", "verdict", "latest"):
+            self._set_aside.labels(topic).set(self._uplink.outbox.set_aside.get(topic, 0))
         try:
             self._outbox.set((await self._station.store.call(lambda journal: journal.outbox(1)))[1])
         except JournalError:

@@ -64,7 +64,7 @@ async def running_daemon(settings: Settings, listeners: Sequence[Listener] = ())
             await station.link.first_try(2.0)
             station.refresh()
             async with background(uplink.keep(), commands.serve(), _look_after(station, plans)):
-                await wait_for_event(uplink.tried, 2.0)
+                await uplink.first_try()
                 try:
                     yield Daemon(station, commands, uplink, address)
                 finally:

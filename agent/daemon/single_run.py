@@ -8,7 +8,7 @@ import structlog
 
 from agent.daemon.commands import Commands
 from agent.daemon.exporting import Exporter
-from agent.daemon.lifetime import background, wait_for_event
+from agent.daemon.lifetime import background
 from agent.daemon.station import Listener, Station
 from agent.daemon.uplink import Uplink
 from agent.errors import BadInputError
@@ -49,7 +49,7 @@ async def measure_once(
             uplink = Uplink(station, broker, commands.receive, lasting=False)
             await stack.enter_async_context(background(uplink.keep(), commands.serve()))
             stack.push_async_callback(_deliver, uplink, settings)
-            await wait_for_event(uplink.tried, 2.0)
+            await uplink.first_try()
 
         async def abort_on_stop() -> None:
             await stop.wait()

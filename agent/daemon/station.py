@@ -28,9 +28,9 @@ log = structlog.get_logger()
 _INTERRUPTED = "the run was interrupted, as the agent or its journal stopped; the points taken are kept"
 
 Listener = Callable[[str, BaseModel], None]
-"""Hears each message as it comes about, under its topic's name. Three more kinds: `accepted` is a reply that
+"""Hears each message as it comes about, under its topic's name. Four more kinds: `accepted` is a reply that
 is in the outbox, as `drf` and `verdict` are; `unstored` is a result that the journal could not take; `prompt`
-is for an arm's operator."""
+is for an arm's operator; `resend` is that command."""
 
 
 class BusyError(AgentError):
@@ -54,6 +54,8 @@ class Station:
         self._fault: str | None = None
         self._no_room: str | None = None
         self._last_error: str | None = None
+        self._set_aside = 0
+        self._refusal: str | None = None
         self._closed = False
         self._mending = asyncio.Lock()
 
@@ -140,6 +142,8 @@ class Station:
             serial=start.serial if start else None,
             prompt=self._prompt,
             plans=self.plan_names,
+            set_aside=self._set_aside,
+            refusal=self._refusal,
         )
         if status != self.status:
             if state == "fault" and status.message not in (self.status.message, self.link.problem):
@@ -160,6 +164,11 @@ class Station:
         self._prompt = prompt
         self.announce("prompt", prompt)
         self.refresh()
+
+    def show_refusals(self, set_aside: int, refusal: str | None) -> None:
+        if (set_aside, refusal) != (self._set_aside, self._refusal):
+            self._set_aside, self._refusal = set_aside, refusal
+            self.refresh()
 
     async def send_frames(self, frames: list[Frame]) -> None:
         if self._publishing:

@@ -1,17 +1,18 @@
 """Past runs: from the journal where there is one, else the results seen since the server started."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, get_args
 
 from agent.errors import BadInputError
-from agent.figures import warnings
 from agent.journal import JournalReader
+from agent.mqtt.messages import counts_of
 from metrology.checking import parse_plan
 from metrology.errors import InputError
 from metrology.inspection import FeaturePoints
 from metrology.plan import Plan
-from metrology.result import Result
+from metrology.result import Result, Verdict
 
 MOST_SEEN = 1000
 # Beside a journal, memory only serves results that reached the broker another way, as by `run --broker`.
@@ -28,9 +29,14 @@ class Run:
 def summary(result: Result) -> dict[str, Any]:
     keys = {"run_id", "part", "revision", "serial", "verdict", "message", "started", "finished", "agent"}
     failed = [c.id for c in result.characteristics if c.verdict == "fail"]
-    counts = {"checked": len(result.characteristics), "failures": len(failed), "failed": failed[:3]}
-    reservations = {"unchecked": len(result.unchecked), "warnings": len(warnings(result))}
-    return result.model_dump(include=keys) | counts | reservations
+    counts = Counter(counts_of(result))
+    return result.model_dump(include=keys) | {
+        "checked": sum(counts[verdict] for verdict in get_args(Verdict)),
+        "failures": counts["fail"],
+        "failed": failed[:3],
+        "unchecked": counts["unchecked"],
+        "warnings": counts["warnings"],
+    }
 
 
 class History:

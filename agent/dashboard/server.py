@@ -1,7 +1,7 @@
 """Puts the dashboard's routes and its MQTT subscriber on an aiohttp application."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
@@ -15,7 +15,7 @@ from agent.dashboard.templating import ASSETS, render
 from agent.errors import AgentError
 from agent.journal import JournalReader
 from agent.mqtt.access import Broker
-from agent.mqtt.connection import follow
+from agent.mqtt.connection import Received, follow
 
 # Not left to `mimetypes`, which on Windows takes them from the registry, where scripts are often plain text.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
@@ -28,6 +28,7 @@ def mount(
     agent_id: str | None,
     journal: JournalReader | None = None,
     controls: bool = False,
+    overhear: Callable[[Received], None] = lambda received: None,
 ) -> None:
     """Serve the dashboard of one agent, or with `agent_id=None` of all on the broker.
 
@@ -39,9 +40,13 @@ def mount(
     sockets = LiveSockets(fleet, settings)
     runs = RunRoutes(history)
 
+    def on_message(received: Received) -> None:
+        fleet.on_message(received)
+        overhear(received)
+
     async def subscription(app: web.Application) -> AsyncIterator[None]:
         following = asyncio.create_task(
-            follow(broker, KINDS, fleet.on_message, agent=agent_id or "+", on_link=fleet.on_link)
+            follow(broker, KINDS, on_message, agent=agent_id or "+", on_link=fleet.on_link)
         )
         # Should it ever end, the pages must not go on showing the last state as the present one.
         following.add_done_callback(lambda task: fleet.on_link(False))

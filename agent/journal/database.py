@@ -57,6 +57,16 @@ MIGRATIONS = [
         payload TEXT NOT NULL
     );
     """,
+    """
+    CREATE TABLE set_aside (
+        number INTEGER PRIMARY KEY,
+        run_id TEXT NOT NULL,
+        topic TEXT NOT NULL,
+        payload TEXT NOT NULL,
+        reason TEXT NOT NULL
+    );
+    CREATE INDEX set_aside_by_topic ON set_aside (topic, run_id);
+    """,
 ]
 
 

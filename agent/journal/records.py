@@ -83,3 +83,4 @@ class Outgoing:
     number: int
     topic: str
     payload: str
+    run_id: str = ""

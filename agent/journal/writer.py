@@ -3,7 +3,7 @@
 import dataclasses
 import hashlib
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from agent.journal.database import FILE_NAME, explained, open_for_writing
@@ -109,15 +109,43 @@ class Journal:
     def outbox(self, limit: int) -> tuple[list[Outgoing], int]:
         """The oldest messages, and how many there are in all."""
         with explained(self._path):
-            query = "SELECT number, topic, payload FROM outbox ORDER BY number LIMIT ?"
+            query = "SELECT number, topic, payload, run_id FROM outbox ORDER BY number LIMIT ?"
             oldest = [Outgoing(*row) for row in self._connection.execute(query, (limit,))]
             newest = self._connection.execute("SELECT max(number) FROM outbox").fetchone()[0]
         return oldest, newest - oldest[0].number + 1 if oldest else 0
 
-    def delivered(self, number: int) -> None:
-        """Drops the messages up to this one."""
+    def delivered(self, number: int, refused: Mapping[int, str] | None = None) -> None:
+        """Drops the messages up to this one. Those `refused`, with the reason by number, are set aside."""
         with explained(self._path), self._connection as connection:
+            connection.executemany(
+                "INSERT INTO set_aside SELECT *, ? FROM outbox WHERE number = ?",
+                ((reason, each) for each, reason in (refused or {}).items()),
+            )
+            # Sent later, an older `latest` would stand on the displays as the last result.
+            connection.execute(
+                "DELETE FROM set_aside WHERE topic = 'latest'"
+                " AND number < (SELECT max(number) FROM outbox WHERE topic = 'latest' AND number <= ?)",
+                (number,),
+            )
             connection.execute("DELETE FROM outbox WHERE number <= ?", (number,))
+
+    def set_aside(self, after: int, limit: int) -> list[Outgoing]:
+        """The oldest refused messages beyond this number."""
+        query = "SELECT number, topic, payload, run_id FROM set_aside WHERE number > ? ORDER BY number"
+        with explained(self._path):
+            return [Outgoing(*row) for row in self._connection.execute(f"{query} LIMIT ?", (after, limit))]
+
+    def set_aside_counts(self) -> tuple[dict[str, int], str | None]:
+        """How many there are on each topic, and why the newest was refused."""
+        with explained(self._path):
+            counts = self._connection.execute("SELECT topic, count(*) FROM set_aside GROUP BY topic")
+            newest = self._connection.execute("SELECT reason FROM set_aside ORDER BY number DESC LIMIT 1")
+            return dict(map(tuple, counts)), next((row[0] for row in newest), None)
+
+    def delivered_after_all(self, numbers: Sequence[int]) -> None:
+        """Drops messages that were set aside."""
+        with explained(self._path), self._connection as connection:
+            connection.executemany("DELETE FROM set_aside WHERE number = ?", zip(numbers))
 
     def unexported(self) -> list[str]:
         query = "SELECT run_id FROM runs WHERE exported = 0 AND verdict NOT NULL ORDER BY number LIMIT 100"

@@ -19,6 +19,8 @@ class Broker:
     password: str | None = field(default=None, repr=False)
     tls: ssl.SSLContext | None = None
     embedded: bool = False
+    learned: dict[str, bool] = field(default_factory=dict, init=False, compare=False, repr=False)
+    """What logins have shown of it, and would take time to find out again."""
 
     @property
     def url(self) -> str:

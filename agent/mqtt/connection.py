@@ -1,7 +1,6 @@
 """Staying connected to a broker, and following agents' messages on it."""
 
 import asyncio
-import secrets
 import time
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
@@ -13,13 +12,14 @@ from pydantic import BaseModel, ValidationError
 
 from agent.backoff import Backoff
 from agent.mqtt.access import Broker
-from agent.mqtt.client import Client, connect
+from agent.mqtt.client import Client, RefusedError, connect
 from agent.mqtt.messages import TOPICS, split_topic, topic_of
 
 log = structlog.get_logger()
 
 MOST_MESSAGE_BYTES = 16_000_000
 _STEADY_SECONDS = 2.0
+_AFTER_HANG_UP_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -39,10 +39,9 @@ async def stay_connected(
     on_lost: Callable[[str], None] | None = None,
     identifier: str | None = None,
     will: aiomqtt.Will | None = None,
-    mqtt5: bool = False,
+    mqtt5: bool = True,
 ) -> NoReturn:
     """Run `session` on each new connection, until cancelled. `on_lost` hears why each attempt ended."""
-    identifier = identifier or f"cmm-agent-{secrets.token_hex(6)}"
     backoff = Backoff()
     reported = None
     while True:
@@ -65,7 +64,8 @@ async def stay_connected(
             on_lost(reason)
         if connected_at and time.monotonic() - connected_at > _STEADY_SECONDS:
             backoff.reset()
-        await asyncio.sleep(backoff.next_delay())
+        delay = backoff.next_delay()
+        await asyncio.sleep(min(delay, _AFTER_HANG_UP_SECONDS) if connected_at else delay)
 
 
 async def follow(
@@ -82,8 +82,16 @@ async def follow(
     """
 
     async def session(client: Client) -> None:
+        refusals = []
         for kind in kinds:
-            await client.listen(topic_of(agent, kind))
+            try:
+                await client.listen(topic_of(agent, kind))
+            except RefusedError as error:
+                refusals.append(error)
+        if len(refusals) == len(kinds):
+            raise refusals[0]
+        for refusal in refusals:
+            log.warning("going on without a topic", reason=str(refusal))
         on_link(True)
         async for raw in client.messages:
             received = _decode(raw)

@@ -3,10 +3,12 @@
 Lengths are in the plan's units and machine coordinates; times are ISO 8601, UTC.
 """
 
+from collections import Counter
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
+from agent.figures import warnings
 from metrology.result import FeatureResult, Result, Triple
 
 MOST_COMMAND_BYTES = 16_384
@@ -14,7 +16,7 @@ MOST_SAMPLE_POINTS = 500
 MOST_PLANS_LISTED = 500
 
 State = Literal["idle", "measuring", "fault", "offline"]
-Action = Literal["measure", "abort", "reset", "status", "undo", "next"]
+Action = Literal["measure", "abort", "reset", "status", "undo", "next", "resend"]
 Label = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
 
 
@@ -48,6 +50,10 @@ class Status(_Message):
     prompt: Prompt | None = None
     plans: list[str] = []
     """The names that `measure` takes, up to 500."""
+    set_aside: int = 0
+    """How many stored messages the broker has refused. They are tried again."""
+    refusal: str | None = None
+    """Why the broker does not take some of the agent's messages."""
 
 
 class Progress(_Message):
@@ -85,6 +91,23 @@ class Frame(_Message):
     """Takes plan coordinates to machine coordinates."""
     free: int
     contacts: dict[str, list[Triple]] = {}
+
+
+class PublishedResult(Result):
+    """The `verdict` and `latest` topics."""
+
+    short: bool = False
+    """The whole was too large for the broker: `characteristics` has only the failures that had room."""
+    counts: dict[str, int] = {}
+    """With `short`, of the whole: its characteristics by verdict, `unchecked` and `warnings`."""
+
+
+def counts_of(result: Result) -> dict[str, int]:
+    """The `counts` of the whole result, also from a short form."""
+    if isinstance(result, PublishedResult) and result.short:
+        return result.counts
+    judged: Counter[str] = Counter(c.verdict for c in result.characteristics)
+    return {**judged, "unchecked": len(result.unchecked), "warnings": len(warnings(result))}
 
 
 class Command(BaseModel):
@@ -129,8 +152,8 @@ TOPICS = {
     "status": Topic(Status, 1, True),
     "fit": Topic(Progress, 0, False),
     "drf": Topic(Frame, 1, False),
-    "verdict": Topic(Result, 1, False),
-    "latest": Topic(Result, 1, True),
+    "verdict": Topic(PublishedResult, 1, False),
+    "latest": Topic(PublishedResult, 1, True),
     "command": Topic(Command, 1, False),
     "reply": Topic(Reply, 1, False),
 }

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from rich.text import Text
 
-from agent.mqtt.messages import Status
+from agent.mqtt.messages import Status, counts_of
 from agent.terminal.result_table import plain
 from metrology.result import Result
 
@@ -15,8 +15,8 @@ _MOST_NAMED = 5
 def result_line(agent: str, result: Result) -> Text:
     faulty = [c.id for c in result.characteristics if c.verdict == "fail"]
     named = ", ".join(faulty[:_MOST_NAMED])
-    if len(faulty) > _MOST_NAMED:
-        named += f" and {len(faulty) - _MOST_NAMED} more"
+    if (unnamed := counts_of(result).get("fail", 0) - len(faulty[:_MOST_NAMED])) > 0:
+        named += f" and {unnamed} more"
     words = [result.part, result.serial, result.run_id, named, result.message]
     return _line(agent, (result.verdict.upper(), f"bold {COLOURS[result.verdict]}"), words)
 

@@ -2,6 +2,7 @@
 
 import getpass
 import json
+import signal
 import socket
 import subprocess
 import threading
@@ -59,6 +60,13 @@ class Mosquitto:
         wait_until(lambda: listening(self.port) or self.process.poll() is not None, "Mosquitto")
         assert self.process.poll() is None, log.read_text()
 
+    def reload(self):
+        """Has it read its settings and its ACL again, and keep its connections."""
+        log = self.folder / "log"
+        before = log.read_text().count("Reloading")
+        self.process.send_signal(signal.SIGHUP)
+        wait_until(lambda: log.read_text().count("Reloading") > before, "the reload")
+
     def stop(self, kill=False):
         if self.process:
             self.process.kill() if kill else self.process.terminate()
@@ -91,6 +99,7 @@ class Subscriber:
 
     def __init__(self, port, topic="cmm/#", session=None, login=None, tls=None):
         self.heard = []
+        self.qos = 1
         self.subscribed = threading.Event()
         self.port = port
         self._client = client = paho.Client(
@@ -123,9 +132,13 @@ class Subscriber:
         self._client.on_subscribe = self._client.on_disconnect = self._client.on_message = None
         del self._client  # paho closes its wake-up sockets only when it is collected
 
+    def fall_silent(self):
+        """As at a power cut: the socket stays open, and nothing more is sent."""
+        self._client.loop_stop()
+
     def publish(self, topic, payload, retain=False, wait=True):
         payload = payload if isinstance(payload, str | bytes) else json.dumps(payload)
-        self._client.publish(topic, payload, qos=1, retain=retain).wait_for_publish(30 if wait else 0)
+        self._client.publish(topic, payload, self.qos, retain).wait_for_publish(30 if wait else 0)
 
     def messages(self, kind, after=0, **keys):
         """The bodies heard on topics that end in `kind` and that have these keys' values."""

@@ -8,7 +8,7 @@ import pytest
 from agent.journal import Journal, JournalReader
 from tests.support.bench import Arm, Mes, daemon_on_thread, touches
 from tests.support.daemon import Daemon
-from tests.support.mosquitto import Mosquitto, wait_until
+from tests.support.mosquitto import wait_until
 
 
 def test_measuring_goes_on_while_the_broker_is_down(settings, arm, mosquitto):
@@ -33,25 +33,6 @@ def test_a_daemon_starts_without_its_broker_and_later_sends_what_it_owes(setting
             assert not daemon.uplink.connected
             mosquitto.start()
             assert "agent was stopped" in mes.wait("verdict", run_id=run_id)["message"]
-
-
-def test_a_message_that_the_broker_refuses_stays_in_the_outbox(settings, arm, tmp_path):
-    acl = tmp_path / "acl"
-    acl.write_text("topic deny cmm/cmm-1/verdict\ntopic readwrite cmm/#\n")
-    with (
-        Mosquitto(tmp_path, f"allow_anonymous true\nacl_file {acl}") as broker,
-        Mes(broker.port) as mes,
-    ):
-        with daemon_on_thread(**settings, broker=broker.url) as daemon:
-            run_id = mes.begin()
-            arm.send(touches())
-            wait_until(lambda: daemon.uplink.refusal, "the refusal")
-        with contextlib.closing(Journal(settings["data"])) as journal:
-            waiting = journal.outbox(10)[0]
-    assert [(m.topic, json.loads(m.payload)["run_id"]) for m in waiting] == [
-        ("verdict", run_id),
-        ("latest", run_id),
-    ]
 
 
 def test_a_lost_machine_ends_the_run_and_is_connected_again(mes, arm):

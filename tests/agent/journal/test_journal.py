@@ -1,5 +1,6 @@
 import contextlib
 import sqlite3
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -114,6 +115,28 @@ def test_an_older_format_is_migrated_and_a_newer_one_refused(journal, tmp_path, 
     alter(tmp_path, "SELECT note FROM runs")
     with pytest.raises(JournalError, match="upgrade cmm-agent"):
         Journal(tmp_path)
+
+
+def test_a_journal_of_release_0_1_keeps_its_runs_and_what_it_owes(tmp_path):
+    alter(tmp_path, Path(__file__).with_name("written_by_0.1.sql").read_text())
+    reader = JournalReader(tmp_path)
+    before = reader.run("last"), reader.points("last")["ledge"].points.tolist()
+    assert prune(tmp_path, "2999") == 0
+    with contextlib.closing(Journal(tmp_path)) as migrated:
+        _, verdict, latest = migrated.outbox(10)[0]
+        assert Result.model_validate_json(verdict.payload) == before[0].result
+        migrated.delivered(latest.number, {verdict.number: "not authorized"})
+        assert migrated.set_aside(0, 10) == [verdict]
+    assert (reader.run("last"), reader.points("last")["ledge"].points.tolist()) == before
+
+
+def test_only_a_verdict_that_is_set_aside_keeps_its_run_from_pruning(journal, tmp_path):
+    for number, topic in enumerate(("verdict", "drf"), 1):
+        journal.begin(start_of(topic))
+        journal.finish(result_of(topic), [(topic, "{}")])
+        journal.delivered(number, {number: "no"})
+    assert prune(tmp_path, "2021") == 1
+    assert journal.set_aside_counts() == ({"verdict": 1}, "no")
 
 
 def test_a_failed_migration_leaves_the_old_format_whole(journal, tmp_path, monkeypatch):

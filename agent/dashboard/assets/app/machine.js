@@ -13,6 +13,7 @@ export function drawMachine(container, { name, status, progress }) {
     measuring && progressBar(progress?.run_id === status.run_id ? progress : null),
     measuring && status.prompt && h("p.prompt", { role: "status" }, status.prompt.text),
     state === "fault" && h("p.message.fail", status.message ?? "The agent gave no reason."),
+    status?.refusal && h("p.message.fail", `Messages set aside: ${status.set_aside}; ${status.refusal}`),
   );
 }
 
