@@ -24,6 +24,8 @@ from drivers.machine import (
     PointSource,
     Speeds,
     Stroke,
+    ToolChange,
+    ToolInfo,
 )
 from drivers.registry import open_machine
 
@@ -47,6 +49,8 @@ __all__ = [
     "ProtocolError",
     "Speeds",
     "Stroke",
+    "ToolChange",
+    "ToolInfo",
     "UnexpectedTouchError",
     "UnsupportedError",
     "open_machine",

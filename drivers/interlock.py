@@ -42,6 +42,9 @@ class InterlockedMachine(DrivenMachine):
     async def _settle(self) -> None:
         """After `_halt`, see that the machine stands and that its queue is empty."""
 
+    async def _hand_back(self) -> None:
+        """Undo what the run has set, without moving."""
+
     @abstractmethod
     async def _take_leave(self) -> None:
         """Leave the machine fit for its next user."""
@@ -85,6 +88,14 @@ class InterlockedMachine(DrivenMachine):
         self._link.interrupt()
         async with self._turn:
             await self._finish_halt()
+
+    async def end_run(self) -> None:
+        async with self._turn:
+            await self._finish_halt()
+            self._prepared = False  # the operator may now change anything
+            if self._link.failure is None:
+                with suppress(MachineError):
+                    await self._hand_back()
 
     async def close(self) -> None:
         try:

@@ -9,6 +9,8 @@ A run looks the same on both:
     except BaseException:
         await machine.stop()
         raise
+    finally:
+        await machine.end_run()
 
 Every failure is a `MachineError`. After one, or after `stop()` or a cancelled call, a driver refuses to
 move until the next `begin()`. No driver repeats a move on its own. Make one call at a time; only `stop()`
@@ -30,12 +32,45 @@ Vector = tuple[float, float, float]
 
 
 class Capability(StrEnum):
-    """What the driver can ask for. A machine that lacks the option still answers `UnsupportedError`."""
+    """An option of the machine. One that turns out to lack it still answers `UnsupportedError`."""
 
     SCAN = "scan"
     TOOL_CHANGE = "tool change"
     HEAD = "head angles"
     MANUAL_HITS = "manual hits"
+
+
+class ToolChange(StrEnum):
+    """What the machine does to change to a tool."""
+
+    SWITCH = "no motion"
+    ROTATE = "a turn of the head"
+    RACK = "a move to the rack"
+    MANUAL = "a move to the operator"
+
+
+@dataclass(frozen=True)
+class ToolInfo:
+    """What the machine says of a tool that it does not hold. None means that it would not say."""
+
+    exists: bool | None = None
+    probe_radius: float | None = None
+    change: ToolChange | None = None
+    check_in: Vector | None = None  # where the change begins; the machine goes there in a straight line
+    drop: float = 0.0  # by how much its ball is lower than the present one, once it is the active one
+
+
+@dataclass(frozen=True)
+class Speeds:
+    """In mm/s. None is the URL's speed, or else the machine's own."""
+
+    move: float | None = None
+    touch: float | None = None
+    scan: float | None = None
+
+    def __post_init__(self) -> None:
+        if not all(speed is None or 0 < speed <= 1e6 for speed in (self.move, self.touch, self.scan)):
+            raise ValueError(f"speeds must be above zero: {self}")
 
 
 @dataclass(frozen=True)
@@ -52,6 +87,13 @@ class MachineInfo:
     capabilities: frozenset[Capability] = frozenset()
     details: Mapping[str, str] = field(default_factory=dict)  # for people: version, units, offsets
     warnings: tuple[str, ...] = ()  # what will get in the way of a run
+    unconfirmed: frozenset[Capability] = frozenset()  # options that only a trial can show
+    notices: tuple[str, ...] = ()  # what stops no run, and belongs in its result
+    radius_assumed: bool = False  # it is the URL's, which is the same whatever tool is held
+    can_measure: bool = True  # False: the tool is none, or one that the machine does not know
+    swing: float = 0.0  # how far below the ball a turn of the head sweeps, if the machine says
+    shortest_stroke: float = 0.0  # the least approach and retract that the machine takes
+    usual_speeds: Speeds | None = None  # what None in `set_speeds` goes back to, where that may be unknown
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,19 +120,6 @@ class Stroke:
     def __post_init__(self) -> None:
         if not all(0 <= distance < 1e6 for distance in (self.approach, self.search, self.retract or 0)):
             raise ValueError(f"distances cannot be negative or endless: {self}")
-
-
-@dataclass(frozen=True)
-class Speeds:
-    """In mm/s. None keeps the machine's own, or the URL's."""
-
-    move: float | None = None
-    touch: float | None = None
-    scan: float | None = None
-
-    def __post_init__(self) -> None:
-        if not all(speed is None or 0 < speed <= 1e6 for speed in (self.move, self.touch, self.scan)):
-            raise ValueError(f"speeds must be above zero: {self}")
 
 
 @dataclass(frozen=True)
@@ -146,6 +175,9 @@ class Machine(ABC):
     async def stop(self) -> None:
         """Halt any motion and drop what is queued. Safe at any time; returns soon; raises nothing."""
 
+    async def end_run(self) -> None:  # noqa: B027
+        """Put back what the run has set, and hand the machine to its operator. Moves and raises nothing."""
+
     @abstractmethod
     async def close(self) -> None:
         """Stop whatever is under way, and disconnect. Raises nothing."""
@@ -185,8 +217,15 @@ class DrivenMachine(Machine):
         """
         raise UnsupportedError(f"{self.info.description} cannot scan")
 
+    async def ask_about_tool(self, name: str) -> ToolInfo:
+        """What a change from the present tool to this one would bring. Moves nothing."""
+        return ToolInfo()
+
     async def change_tool(self, name: str) -> None:
-        """Fetch another tool, by the machine's own path; `info` then describes it."""
+        """Fetch another tool, by the machine's own path; `info` then describes it.
+
+        Unless `ask_about_tool` says that it takes no motion, be well clear of the part.
+        """
         raise UnsupportedError(f"{self.info.description} cannot change tools")
 
     async def orient(self, a: float, b: float) -> None:

@@ -53,6 +53,7 @@ class MachineLink:
             async with self._reached(ahead_of_run=True) as machine:
                 if not isinstance(machine, PointSource):  # there it would start a scan
                     await machine.begin()
+                    await machine.end_run()
 
     async def keep(self, on_change: Callable[[], None]) -> NoReturn:
         """Connect, and reconnect whenever the link is lost. A URL that can never work is raised."""
@@ -108,4 +109,5 @@ class MachineLink:
                 await self._machine.stop()  # what it sends until a run begins is stale
         elif not self._machine.connected:
             await self._machine.reconnect()  # only the same driver can notice a lost position
+            await self._machine.end_run()  # the run that lost the link could put nothing back
         return self._machine

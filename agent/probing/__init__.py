@@ -4,9 +4,10 @@
         async for event in events:
             ...
 
-`probe_part` calls `machine.begin()`, and homes if need be. A path that cannot be probed is a `PlanError`,
-raised before anything moves; a fault is a `MachineError` or a `ProbingError`. On any error, on cancelling
-and on closing early, it stops the machine. `check_path` plans the path without a machine.
+`probe_part` calls `machine.begin()`, homes if need be, and ends with `machine.end_run()`. A path that cannot
+be probed is a `PlanError`, raised before anything is measured; a fault is a `MachineError` or a
+`ProbingError`. On any error, on cancelling and on closing early, it stops the machine. `check_path` plans the
+path without a machine.
 """
 
 from agent.probing.errors import ProbingError

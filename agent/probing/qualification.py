@@ -57,16 +57,21 @@ class Radii:
         self._stored = _load(data_dir).tools
         self._chosen: dict[str, float] = {}
 
-    def taken(self, feature: str, points: Points, info: MachineInfo) -> PointsTaken:
-        radius, tool = points.probe_radius, info.tool or UNNAMED_TOOL
+    def effective(self, tool: str | None, radius: float) -> float:
+        """The radius to compensate by, for a tool to which the machine gives `radius`."""
+        tool = tool or UNNAMED_TOOL
         # A radius of zero says that the machine has compensated already.
-        if radius and (qualified := self._stored.get(tool)):
-            if abs(qualified.radius - radius) > ANOTHER_BALL:
-                raise ProbingError(
-                    f"the tool {tool!r} was qualified with a radius of {qualified.radius:.3f} mm, and the "
-                    f"machine now says {radius:.3f} mm; run `cmm-agent qualify` again"
-                )
-            radius = qualified.radius
+        if not (radius and (qualified := self._stored.get(tool))):
+            return radius
+        if abs(qualified.radius - radius) > ANOTHER_BALL:
+            raise ProbingError(
+                f"the tool {tool!r} was qualified with a radius of {qualified.radius:.3f} mm, and the "
+                f"machine now says {radius:.3f} mm; run `cmm-agent qualify` again"
+            )
+        return qualified.radius
+
+    def taken(self, feature: str, points: Points, info: MachineInfo) -> PointsTaken:
+        radius = self.effective(info.tool, points.probe_radius)
         first, centres = self._chosen.setdefault(feature, radius), points.centres
         if abs(radius - first) > 1e-9:
             # A server may give each hit its own effective radius; its normal then carries the difference.

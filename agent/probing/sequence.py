@@ -6,8 +6,10 @@ from contextlib import aclosing
 
 import numpy as np
 
-from agent.probing.driving.driven import DrivenRun, checked_route
-from agent.probing.events import Event
+from agent.probing.driving.driven import DrivenRun
+from agent.probing.driving.needs import checked_route
+from agent.probing.errors import ProbingError
+from agent.probing.events import Event, Notice
 from agent.probing.guided import Guide
 from agent.probing.operator import Operator
 from agent.probing.planning.rehearsal import rehearse_by_hand, rehearse_route
@@ -33,9 +35,13 @@ async def probe_part(
         async with aclosing(_events(plan, machine, setup, operator or Operator(), radii)) as events:
             async for event in events:
                 yield event
+        for text in machine.info.notices:
+            yield Notice(text)
     except BaseException:
         await machine.stop()
         raise
+    finally:
+        await machine.end_run()
     if isinstance(machine, PointSource):
         await machine.stop()  # what it sends from now on belongs to no part
 
@@ -49,6 +55,10 @@ def _events(
         return Guide(plan, machine, radii).run(machine.read, operator)
     assert isinstance(machine, DrivenMachine)
     if plan.probing.manual:
+        if machine.info.homed is False:
+            raise ProbingError(
+                "the machine is not homed, so its hits cannot be trusted; home it, and run again"
+            )
         return Guide(plan, machine, radii).run(machine.manual_hit, operator)
     return DrivenRun(plan, machine, setup.part_at, radii).run()
 

@@ -7,6 +7,7 @@ PROBE_ALARMS = frozenset({PROBE_ALREADY_TRIGGERED, PROBE_MISSED})
 KEEP_POSITION = PROBE_ALARMS | {SOFT_LIMIT}
 UNKNOWN_COMMAND = 20  # an error
 NO_HOMING = frozenset({3, 5, UNKNOWN_COMMAND})
+NO_PROBE_INPUT = "The controller has no probe input, so nothing would stop a move: set up its probe pin."
 
 _ALARMS = {
     1: "a limit switch tripped",
@@ -35,6 +36,8 @@ def alarm_error(code: int) -> MachineError:
 
 
 def refusal_error(code: int, line: str) -> MachineError:
+    if code == UNKNOWN_COMMAND and "G38" in line:
+        return MachineAlarmError(f"{NO_PROBE_INPUT} It refused {line!r} with error:{code}")
     return MachineAlarmError(
         f"the controller refused {line!r} with error:{code}: {_ERRORS.get(code, 'see its manual')}"
     )

@@ -15,6 +15,7 @@ from drivers.grbl.protocol import (
     Alarm,
     Banner,
     Message,
+    Note,
     ProbeReport,
     Reply,
     Status,
@@ -41,6 +42,7 @@ class Dialogue:
         self.banner: str | None = None
         self.restarted = False  # without our asking
         self.work_offset: Vector | None = None
+        self.homed: bool | None = None  # as its status reports last said
         self.strict = False  # in a run, alarms, restarts and garbled lines raise
         self.line_in_flight = False
         self.probe_report: ProbeReport | None = None  # the last one since the last line was sent
@@ -70,6 +72,9 @@ class Dialogue:
             self.line_in_flight = False
         elif isinstance(message, Status):
             self.work_offset = message.work_offset or self.work_offset
+            self.homed = self.homed if message.homed is None else message.homed
+            if message.spindle_turning:
+                fault = MachineAlarmError("the spindle was started during the run")
         elif isinstance(message, ProbeReport):
             self.probe_report = message
         elif isinstance(message, Alarm):
@@ -78,7 +83,7 @@ class Dialogue:
             fault = codes.alarm_error(message.code)
         elif isinstance(message, Banner):
             self.banner, self.restarted, self.work_offset = message.text, True, None
-            self.line_in_flight = False
+            self.line_in_flight, self.homed = False, None
             fault = MachineAlarmError("the controller was reset during the run, and has lost its position")
         if fault and self.strict:
             raise fault
@@ -134,6 +139,10 @@ class Dialogue:
         if answer.error is not None:
             raise codes.refusal_error(answer.error, line)
         return answer
+
+    async def ask(self, line: str) -> list[str]:
+        """The lines that answer a `$` command which not every firmware has."""
+        return [note.text for note in (await self.exchange(line)).messages if isinstance(note, Note)]
 
     def _check_not_held(self, status: Status) -> None:
         if self.strict and status.state in ("Hold", "Door", "Sleep", "Check"):

@@ -9,9 +9,8 @@ import math
 import numpy as np
 
 from drivers.errors import MachineAlarmError, ProbeMissError, ProtocolError, UnexpectedTouchError
-from drivers.grbl import codes
 from drivers.grbl.configuration import Configuration, machine_position
-from drivers.grbl.dialogue import Answer, Dialogue
+from drivers.grbl.dialogue import Dialogue
 from drivers.grbl.protocol import ProbeReport, Status, axis_words
 from drivers.machine import Array
 from drivers.vectors import describe, distance_to_segment
@@ -30,7 +29,6 @@ class Motion:
         self.left_zero = False  # whether our own moves have taken it away from machine zero
         self.way_in: tuple[Array, Array] | None = None  # the last move that could end in a touch
         self._scale = 1.0
-        self._can_guard: bool | None = None
         self._reports_probing = False
 
     async def locate(self, status: Status) -> None:
@@ -53,13 +51,9 @@ class Motion:
                 "it was moved or reset during the run"
             )
 
-    async def _send(self, words: str, values: Array, speed: float) -> Answer:
+    async def _send(self, words: str, values: Array, speed: float) -> None:
         self.under_way = True
-        line = f"{words} {axis_words(values.tolist())} F{max(60 * speed, 1):.1f}"
-        answer = await self._dialogue.exchange(line)
-        if answer.error is not None and not (answer.error == codes.UNKNOWN_COMMAND and "G38.3" in words):
-            raise codes.refusal_error(answer.error, line)
-        return answer
+        await self._dialogue.run(f"{words} {axis_words(values.tolist())} F{max(60 * speed, 1):.1f}")
 
     async def guarded(self, target: Array, speed: float) -> None:
         """A positioning move. Grbl watches the probe only in a probe move, so this is one: G38.3."""
@@ -67,27 +61,19 @@ class Motion:
         if math.dist(start, target) < _TOO_SHORT:
             return
         self.way_in = start, target
-        if self._can_guard is not False:
-            answer = await self._send("G91 G38.3", target - start, speed)
-            if answer.error is None:
-                report = await self._arrive_probing()
-                contact = self._scaled(report) if report and report.touched else None
-                if self.triggered or (
-                    contact is not None and distance_to_segment(contact, start, target) < _SLACK
-                ):
-                    raise UnexpectedTouchError(
-                        f"unexpected touch at {describe(self.position)}, going to {describe(target)}"
-                    )
-                if self._can_guard or report or (self.position != start).any():
-                    self._can_guard = True
-                    self._check_arrival(target)
-                    return
-            self._can_guard = False  # refused or ignored, and nothing has moved
-            await self._dialogue.exchange("$G")  # or grblHAL would repeat the error
-        await self.unguarded(target, speed)
+        await self._send("G91 G38.3", target - start, speed)
+        report = await self._arrive_probing()
+        touched = (
+            report and report.touched and distance_to_segment(self._scaled(report), start, target) < _SLACK
+        )
+        if self.triggered or touched:
+            raise UnexpectedTouchError(
+                f"unexpected touch at {describe(self.position)}, going to {describe(target)}"
+            )
+        self._check_arrival(target)
 
-    async def unguarded(self, target: Array, speed: float) -> None:
-        """The only way to move while the probe is triggered: use it to go back the way that the ball came."""
+    async def retrace(self, target: Array, speed: float) -> None:
+        """Back along the way that the ball came. Nothing guards it, as no probe move starts from a touch."""
         await self._send("G90 G53 G1", target, speed)
         await self._dialogue.run("G4 P0")  # `ok` means queued, but a dwell waits for the queue to run out
         await self.arrive()

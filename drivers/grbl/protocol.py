@@ -47,8 +47,19 @@ class Status:
     machine_position: Vector | None
     work_position: Vector | None
     work_offset: Vector | None  # only now and then
-    probe_triggered: bool
+    pins: str  # a letter for each input that is active
     decimals: int
+    spindle_turning: bool | None  # only now and then
+    homed: bool | None  # grblHAL alone, when it changes
+
+    @property
+    def probe_triggered(self) -> bool:
+        return "P" in self.pins
+
+    @property
+    def takes_commands(self) -> bool:
+        """Those that start with `$`."""
+        return self.state in ("Idle", "Alarm")
 
 
 @dataclass(frozen=True)
@@ -114,7 +125,17 @@ def _parse_status(line: str) -> Status:
         raise ProtocolError(f"a status report without a position: {excerpt(line)}")
     decimals = len((fields.get("MPos") or fields["WPos"]).partition(",")[0].partition(".")[2])
     substate = int(match[2]) if match[2] else None
-    return Status(match[1], substate, machine, work, offset, "P" in fields.get("Pn", ""), decimals)
+    homed = fields["H"].startswith("1") if "H" in fields else None
+    pins, turning = fields.get("Pn", ""), _spindle_turning(fields)
+    return Status(match[1], substate, machine, work, offset, pins, decimals, turning, homed)
+
+
+def _spindle_turning(fields: dict[str, str]) -> bool | None:
+    """`A` is left out when all is off, and is due whenever `Ov` comes. `SP1` and on are more spindles."""
+    states = "".join(value for name, value in fields.items() if re.fullmatch("A|SP[0-9]", name))
+    if "S" in states or "C" in states:
+        return True
+    return False if "Ov" in fields or "A" in fields else None
 
 
 def axis_words(values: list[float]) -> str:

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import AsyncGenerator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -18,15 +19,15 @@ from drivers.errors import (
     UnsupportedError,
 )
 from drivers.interlock import InterlockedMachine
-from drivers.ipp import survey
-from drivers.ipp.error_codes import as_exception
+from drivers.ipp import survey, tools
+from drivers.ipp.error_codes import NO_SUCH_TURN, NOT_OFFERED, as_exception
 from drivers.ipp.parameters import ToolParameters
 from drivers.ipp.protocol import Transaction
 from drivers.ipp.reports import Hit, ScanReader, read_hit
 from drivers.ipp.session import Session
 from drivers.ipp.syntax import Call, call, coordinates
 from drivers.links import open_link
-from drivers.machine import Array, CircleScan, LineScan, Points, Speeds, Stroke, Vector
+from drivers.machine import Array, CircleScan, LineScan, Points, Speeds, Stroke, ToolInfo, Vector
 from drivers.url import Positive, Radius, Settings, TcpAddress, Travel, parse_address, parse_settings
 from drivers.vectors import as_direction, as_point, check_travel, describe, distance_to_segment
 
@@ -62,6 +63,9 @@ class IppMachine(InterlockedMachine):
         self._speeds = Speeds()
         self._near: Array | None = None  # about where the ball is, to judge how long a move may take
         self._axis_known = True
+        self._found: dict[str, float | None] = {}  # the parameters that a run has set, as they were before
+        self._found_for: str | None = None  # their tool
+        self._in_run = False
 
     async def _open(self) -> None:
         self._link = await open_link(self._address)
@@ -85,9 +89,8 @@ class IppMachine(InterlockedMachine):
     async def _prepare(self) -> None:
         await self._session.clear_errors()
         await survey.select_machine_coordinates(self._session)
-        await survey.choose_report(self._session, "OnPtMeasReport")
         await self._learn_tool()
-        self._speeds = Speeds()
+        self._speeds, self._in_run = Speeds(), True
         await self._send_speeds()
 
     def _halt(self) -> None:
@@ -96,14 +99,53 @@ class IppMachine(InterlockedMachine):
     async def _settle(self) -> None:
         await self._session.finish()
 
+    async def _hand_back(self) -> None:
+        if not self._session.client.alarm:  # such as an emergency stop, which is for a person to clear
+            await self._restore()
+
+    async def _restore(self) -> None:
+        """Speeds and distances outlive the session, and each move has locked the joystick."""
+        if not self._in_run:
+            return
+        session, self._in_run = self._session, False
+        session.timeout = session.grace
+        try:
+            if self._tripped:
+                await session.clear_errors()
+            await session.attempt(call("EnableUser"))
+            await self._renew_parameters(await survey.find_tool_name(session))
+            await self._parameters.restore()
+        finally:
+            session.timeout = self._settings.timeout
+
     async def _take_leave(self) -> None:
+        with suppress(MachineAlarmError):
+            await self._restore()
         await self._session.end(aborted=self._tripped)
 
-    async def _learn_tool(self, axis: Vector | None = None) -> None:
-        self._parameters = ToolParameters(self._session)
+    async def _renew_parameters(self, tool: str | None, *, fetched: bool = False) -> None:
+        self._parameters = ToolParameters(self._session, self._found)
+        if fetched or tool != self._found_for:
+            await self._parameters.note_new_tool()
+        self._found_for = tool
+
+    async def _learn_tool(
+        self, axis: Vector | None = None, *, tilt: float = 0.0, fetched: bool = False
+    ) -> None:
+        session, url = self._session, self._settings
         self._effective_radius: float | None = None  # of the last hit; scans do not report it
-        self.info = await survey.describe_tool(self._session, self.info, self._settings.probe_radius)
-        axis = axis or await survey.find_tool_axis(self._session)
+        info = await survey.describe_tool(session, self.info, url.probe_radius)
+        limit = url.worst_quality if "worst_quality" in url.model_fields_set else None
+        info = await survey.describe_options(session, info, limit)
+        await self._renew_parameters(info.tool, fetched=fetched)
+        usual = await self._parameters.usual_speeds()
+        self.info = replace(
+            info,
+            details={**info.details, **await self._parameters.details()},
+            shortest_stroke=await self._parameters.shortest_stroke(),
+            usual_speeds=self._or_the_urls(Speeds(), usual),
+        )
+        axis = axis or await survey.find_tool_axis(session, tilt)
         self._axis_known = axis is not None
         if axis:
             self.info = replace(self.info, tool_axis=axis)
@@ -112,21 +154,31 @@ class IppMachine(InterlockedMachine):
             self.info = replace(self.info, warnings=(*self.info.warnings, warning))
         self._near = await survey.find_position(self._session)
 
-    async def _send_speeds(self) -> None:
-        asked, url = self._speeds, self._settings
-        await self._parameters.set_speeds(
-            Speeds(asked.move or url.move_speed, asked.touch or url.touch_speed, asked.scan or url.scan_speed)
+    def _or_the_urls(self, first: Speeds, last: Speeds) -> Speeds:
+        url = self._settings
+        return Speeds(
+            first.move or url.move_speed or last.move,
+            first.touch or url.touch_speed or last.touch,
+            first.scan or url.scan_speed or last.scan,
         )
 
-    async def _heed_jog_box(self) -> None:
-        """Before a move: the operator may have changed what the path was planned for."""
+    async def _send_speeds(self) -> None:
+        await self._parameters.set_speeds(
+            self._or_the_urls(self._speeds, await self._parameters.usual_speeds())
+        )
+
+    def _heed_jog_box(self) -> None:
+        """The operator may have changed what the path was planned for."""
         self._session.check_alarm()
         changes = {event.name for event in self._session.client.events}
         self._session.client.events.clear()
         if "ChangeTool" in changes:
             raise MachineAlarmError("the tool was changed at the machine during the run")
         if "SetProp" in changes:
-            self._parameters = ToolParameters(self._session)
+            self._parameters = ToolParameters(self._session, self._found)
+
+    def _check_before_move(self) -> None:
+        self._heed_jog_box()
         if not self._axis_known:
             raise UnsupportedError(self.info.warnings[-1])
 
@@ -142,8 +194,10 @@ class IppMachine(InterlockedMachine):
     async def home(self) -> None:
         async with self._command():
             await self._session.run(call("Home"), _LONG * self._session.timeout)
+            await self._learn_tool()  # homing may have turned the head
+            if self.info.homed is False:
+                raise MachineAlarmError("the machine has ended its homing, and says that it is not homed")
             self.info = replace(self.info, homed=True)
-            self._near = await survey.find_position(self._session)
 
     async def position(self) -> Array:
         async with self._command():
@@ -153,7 +207,7 @@ class IppMachine(InterlockedMachine):
     async def move(self, target: ArrayLike) -> None:
         point = as_point(target)
         async with self._command():
-            await self._heed_jog_box()
+            self._check_before_move()
             await self._go_to(point)
 
     async def _go_to(self, target: Array) -> None:
@@ -166,12 +220,14 @@ class IppMachine(InterlockedMachine):
     async def touch(self, point: ArrayLike, normal: ArrayLike, stroke: Stroke) -> Points:
         nominal, outward = as_point(point), as_direction(normal)
         async with self._command():
-            await self._heed_jog_box()
+            self._check_before_move()
             start = nominal + ((self.info.probe_radius or 0.0) + stroke.approach) * outward
             check_travel(self.info.travel, start)
             must_return = await self._parameters.set_stroke(stroke)
             duration = await self._time_to(start) + await self._time_to_probe(stroke)
-            method = call("PtMeas", *coordinates(nominal), call("IJK", *outward.tolist()))
+            # Where the server allows less approach, aim that much higher, so that the stroke stays the same.
+            aim = nominal + await self._parameters.lacking_approach(stroke) * outward
+            method = call("PtMeas", *coordinates(aim), call("IJK", *outward.tolist()))
             touch = await self._session.run(method, duration)
             if touch.reports and not touch.data:
                 raise as_exception(touch.reports[0], touch.method)
@@ -205,7 +261,7 @@ class IppMachine(InterlockedMachine):
     async def scan(self, path: LineScan | CircleScan, stroke: Stroke) -> AsyncGenerator[Points]:
         method, length = _scan_method(path)
         async with self._command():
-            await self._heed_jog_box()
+            self._check_before_move()
             if (radius := self._effective_radius or self.info.probe_radius) is None:
                 raise UnsupportedError(
                     "a scan needs the ball's radius: add ?probe_radius=R to the machine's URL"
@@ -213,10 +269,7 @@ class IppMachine(InterlockedMachine):
             reach = radius + max(stroke.approach, stroke.search) + _STRAY
             reader = ScanReader(path, reach, self._settings.worst_quality)
             await survey.choose_report(self._session, "OnScanReport")
-            await self._parameters.set_stroke(stroke)
-            await self._parameters.set_scan_retract(
-                stroke.approach if stroke.retract is None else stroke.retract
-            )
+            await self._parameters.set_scan_stroke(stroke)
             origin = self._near = await survey.find_position(self._session)
             # A server may keep all its points until the end.
             patience = self._session.timeout + await self._parameters.duration("scan", length)
@@ -264,8 +317,12 @@ class IppMachine(InterlockedMachine):
             raise UnsupportedError("the machine acknowledges a scan, but makes none")
         reader.check_complete()
 
+    async def ask_about_tool(self, name: str) -> ToolInfo:
+        async with self._turn:  # not a command: `doctor` asks too, and begins no run
+            return await tools.ask_about(self._session, name)
+
     async def change_tool(self, name: str) -> None:
-        if not (name and name.isascii() and name.isprintable()) or '"' in name:
+        if not tools.can_be_named(name):
             raise UnsupportedError(f"I++ DME cannot name the tool {name!r}: use ASCII, without quotes")
         await self._refit(call("ChangeTool", name))
         if self.info.tool not in (None, name):
@@ -276,35 +333,36 @@ class IppMachine(InterlockedMachine):
 
     async def orient(self, a: float, b: float) -> None:
         as_point((a, b, 0))
-        await self._refit(call("GoTo", call("Tool.A", float(a)), call("Tool.B", float(b))))
+        await self._refit(call("GoTo", call("Tool.A", float(a)), call("Tool.B", float(b))), tilt=a)
 
     async def align(self, tool_axis: ArrayLike) -> None:
         await self._refit(call("AlignTool", *as_direction(tool_axis).tolist(), 0.0))
 
-    async def _refit(self, method: Call) -> None:
+    async def _refit(self, method: Call, tilt: float = 0.0) -> None:
         async with self._command():
-            transaction = await self._session.run_if_offered(method, _LONG * self._session.timeout)
+            changing = method.name == "ChangeTool"
+            refusals = NOT_OFFERED if changing else NO_SUCH_TURN
+            transaction = await self._session.run_if_offered(method, _LONG * self._session.timeout, refusals)
             self._session.client.events.clear()
             reached = transaction.values() if method.name == "AlignTool" else ()
             if reached and isinstance(reached[0], Call):
                 reached = reached[0].arguments
-            if method.name == "ChangeTool" and method.arguments != (self.info.tool,):
+            if fetched := changing and method.arguments != (self.info.tool,):
                 self.info = replace(self.info, probe_radius=None)
-            await self._learn_tool(survey.read_alignment(reached))
+            await self._learn_tool(survey.read_alignment(reached), tilt=tilt, fetched=fetched)
             await self._send_speeds()
 
     async def manual_hit(self) -> Points:
         async with self._command():
             session = self._session
-            session.check_alarm()
-            session.client.events.clear()  # an earlier hit is stale
+            self._heed_jog_box()  # which also drops an earlier hit, as stale
             if await session.attempt(call("EnableUser")) is None:
                 raise UnsupportedError("the machine does not hand over to its joystick")
             while not (hits := [event for event in session.client.events if event.name == "PtMeas"]):
                 await session.receive(None)
                 session.check_alarm()
             await session.attempt(call("DisableUser"))
-            await self._heed_jog_box()
+            self._heed_jog_box()
             hit = read_hit(hits[0].arguments)
             self._near = hit.centre
             return self._as_points(hit)

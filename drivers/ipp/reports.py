@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from drivers.errors import ProbeMissError, ProtocolError
-from drivers.ipp.syntax import Value, by_name, numbers_of, parse_numbers
+from drivers.ipp.syntax import Call, Value, by_name, numbers_of, parse_numbers
 from drivers.lines import excerpt
 from drivers.machine import Array, CircleScan, LineScan
 from drivers.vectors import FARTHEST, distance_to_scan, scan_steps
@@ -24,7 +24,9 @@ class Hit:
 
 def read_hit(values: tuple[Value, ...]) -> Hit:
     """Properties come by name, in any order, and with others that were not asked for."""
-    table = by_name(values)
+    # A server that adds Q unasked may send it twice when it is asked for.
+    repeated = [at for at, value in enumerate(values) if isinstance(value, Call) and value.name == "Q"][1:]
+    table = by_name(tuple(v for at, v in enumerate(values) if not (at in repeated and v in values[:at])))
 
     def numbers(name: str, count: int = 1) -> list[float] | None:
         found = numbers_of(table.get(name), count)

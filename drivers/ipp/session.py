@@ -5,7 +5,7 @@ import time
 from contextlib import suppress
 
 from drivers.errors import MachineAlarmError, MachineTimeoutError, ProtocolError, UnsupportedError
-from drivers.ipp.error_codes import MACHINE_FAULTS, NOT_CLEARED, NOT_OFFERED, as_exception
+from drivers.ipp.error_codes import MACHINE_FAULTS, NOT_CLEARED, NOT_OFFERED, TOOL_NOT_FOUND, as_exception
 from drivers.ipp.protocol import Client, Transaction
 from drivers.ipp.syntax import Call, Value, call
 from drivers.links import Link
@@ -19,7 +19,8 @@ class Session:
         self.timeout = timeout
         self.grace = min(timeout, _GRACE)
         self._link = link
-        self._refused: set[Call] = set()
+        self.refusal: int | None = None  # the error with which the last attempt was refused
+        self._refused: dict[Call, int] = {}
 
     async def start(self) -> None:
         if (await self.exchange(call("StartSession"))).fault:
@@ -85,25 +86,26 @@ class Session:
         if self.client.alarm:
             raise as_exception(self.client.alarm, self.client.transaction.method)
 
-    async def run_if_offered(self, method: Call, duration: float) -> Transaction:
-        """A motion that not every machine has."""
+    async def run_if_offered(self, method: Call, duration: float, refusals: frozenset[int]) -> Transaction:
+        """A motion that not every machine has. `refusals` are the errors by which it says so."""
         self.check_alarm()
         transaction = await self.exchange(method, duration)
-        await self.check_offered()
+        await self.check_offered(refusals)
         self.check()
         return transaction
 
-    async def check_offered(self) -> None:
+    async def check_offered(self, refusals: frozenset[int] = NOT_OFFERED) -> None:
         transaction = self.client.transaction
         refusal = transaction.fault or next(iter(transaction.reports), None)
-        if not self.client.alarm and refusal and refusal.code in NOT_OFFERED:
+        if not self.client.alarm and refusal and refusal.code in refusals:
             await self.finish()
             await self.run(call("ClearAllErrors"))
             raise UnsupportedError(f"the machine does not offer {transaction.method}: {refusal.text}")
 
     async def attempt(self, method: Call) -> Transaction | None:
         """A setting or a question that the server is free to refuse; None if it does."""
-        if method in self._refused:
+        self.refusal = self._refused.get(method)
+        if self.refusal is not None:
             return None
         self.check_alarm()
         transaction = await self.exchange(method)
@@ -112,11 +114,17 @@ class Session:
             self.check()
         if fault:
             await self.run(call("ClearAllErrors"))
-        if any(report.code in NOT_OFFERED for report in transaction.reports):
-            if method.name != "SetProp":  # its values vary without end
-                self._refused.add(method)
-            return None
-        return None if fault else transaction
+        refusals = [
+            report.code for report in transaction.reports if report.code in NOT_OFFERED | {TOOL_NOT_FOUND}
+        ]
+        self.refusal = refusals[0] if refusals else fault.code if fault else None
+        if self.refusal in NOT_OFFERED and method.name != "SetProp":  # its values vary without end
+            self._refused[method] = refusals[0]
+        return transaction if self.refusal is None else None
+
+    def forget_refusals(self) -> None:
+        """What one tool does not tell, another may."""
+        self._refused.clear()
 
     async def ask(self, method: Call) -> tuple[Value, ...]:
         """The arguments of the one property that answers an optional question; none if there is no answer."""

@@ -45,9 +45,9 @@ async def test_an_ipp_server_with_only_the_essentials(values_on):
 
 
 async def test_a_minimal_grbl(values_on):
-    grbl = StandInGrbl(BoredBlock(bores=BORES), unknown=("$$", "$G", "$#", "$H", "G38.3", "G94"))
+    grbl = StandInGrbl(BoredBlock(bores=BORES), unknown=("$$", "$G", "$#", "$H", "G94"))
     with grbl.serving() as url:
-        values = await values_on(url, "pass")
+        values = await values_on(f"{url}&trust_zero=true", "pass")
     # Each wall is reported to 0.001 mm.
     assert {id: values[id] for id in SIZES} == pytest.approx(SIZES, abs=0.002)
     assert not grbl.crashed

@@ -43,7 +43,7 @@ class StandInCmm:
             "Tool.PtMeasPar.Search": 9,
             "Tool.PtMeasPar.Retract": 9,
         }
-        self.script, self.commands, self.report = {}, [], "XYZ"
+        self.script, self.commands, self.report, self.quality = {}, [], "XYZ", 0
         self.in_error = self.braking = self.crashed = False
 
     def __call__(self, line):
@@ -111,7 +111,7 @@ class StandInCmm:
     def PtMeas(self, arguments):
         normal = np.array(re.search(r"IJK\((.*?)\)", arguments)[1].split(","), dtype=float)
         found = self.find(self.origin + coordinates(arguments), normal)
-        found |= {"IJK": ",".join(map(spell, normal)), "ER": spell(self.radius), "Q": "0"}
+        found |= {"IJK": ",".join(map(spell, normal)), "ER": spell(self.radius), "Q": self.quality}
         return [",".join(f"{name}({found[name]})" for name in ["Q", *reversed(self.report)])]
 
     def ScanOnLine(self, arguments):

@@ -27,11 +27,22 @@ class StandInGrbl:
     repeats_errors: bool = False
     state: str = "Idle"
     must_reset: bool = False  # as after a limit
+    answers: dict = field(default_factory=dict)  # to more `$` commands
+    parser_state: str = "G21 G90 G94 M5"
+    fields: str = ""  # more of each status, until it is homed
+    accessories: str | None = None  # come with the overrides, in every 20th status
+    homed_axes: int | None = None  # grblHAL's mask
+    switches: int = 7  # the axes that homing finds
 
     def __post_init__(self):
         self.at, self.offset = np.array([0.0, 0.0, 300.0]), np.array([11.0, -22.0, 33.0])
         self.probed, self.script, self.lines, self.probes, self.crashed = ((9, 9, 9), 1), {}, [], 0, False
+        self.statuses = 0
         self.forget()
+
+    @property
+    def moves(self):
+        return [line for line in self.lines if line == "$H" or re.search("X-?[0-9]", line)]
 
     def forget(self):
         self.line, self.queued, self.error, self.modes = "", None, 0, {"units": 25.4, "relative": False}
@@ -55,7 +66,10 @@ class StandInGrbl:
             if self.settings.get(10, 1)
             else "WPos:" + self.axes(self.at - self.offset)
         )
-        return f"<{self.state if self.queued is None else 'Run'}|{place}|FS:0,0>"
+        self.statuses += 1
+        due = self.accessories and self.statuses % 20 == 0
+        more = self.fields + (f"|Ov:100,100,100|A:{self.accessories}" if due else "")
+        return f"<{self.state if self.queued is None else 'Run'}|{place}|FS:0,0{more}>"
 
     def report(self):
         return f"[PRB:{self.axes(self.probed[0])}:{self.probed[1]}]"
@@ -86,15 +100,20 @@ class StandInGrbl:
             return ["error:5"]
         answers = {
             "$$": [f"${number}={value}" for number, value in self.settings.items()],
-            "$G": ["[GC:G0 G55 G17 G21 G90 G94 M5 M9 T0 F0 S0]"],
+            "$G": [f"[GC:G0 G55 G17 {self.parser_state} M9 T0 F0 S0]"],
             "$#": [f"[G54:{self.axes((1, 2, 3))}]", f"[G55:{self.axes(self.offset)}]"],
             "$H": [],
             "$X": ["[MSG:Caution: Unlocked]"],
+            **self.answers,
         }
+        if self.homed_axes is not None:
+            self.homed_axes = self.switches if line == "$H" else self.homed_axes
+            answers["$#"].append(f"[HOME:{self.axes((0, 0, 300))}:{self.homed_axes}]")
         answers["$#"] += [f"[G92:{self.axes((0, 0, 0))}]", "[TLO:0.000]", self.report()]
         if line in self.unknown or line not in answers:
             return ["error:3"]
-        self.at = np.array([0.0, 0.0, 300.0]) if line == "$H" else self.at
+        if line == "$H":
+            self.at, self.fields = np.array([0.0, 0.0, 300.0]), ""
         self.state = "Idle" if line in ("$H", "$X") else self.state
         return [*answers[line], "ok"]
 
@@ -104,7 +123,7 @@ class StandInGrbl:
             return [f"error:{self.error or 9}"]
         if codes & set(self.unknown):
             return ["error:20"]
-        self.modes["units"] = 1.0 if "G21" in codes else self.modes["units"]
+        self.modes["units"] = 1.0 if "G21" in codes else 25.4 if "G20" in codes else self.modes["units"]
         self.modes["relative"] = "G91" in codes or (self.modes["relative"] and "G90" not in codes)
         if self.queued is not None:
             self.crashed |= bool(self.scene.cast(self.at, self.queued, self.radius - 0.01))

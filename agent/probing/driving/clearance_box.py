@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from agent.probing.errors import ProbingError
 from agent.probing.planning.doubt import corners_of
 from agent.probing.planning.route import Route
 from agent.probing.planning.tooling import Stylus
@@ -21,6 +22,10 @@ _HEAD_ARM = 120.0  # mm from a head's pivot to its stylus
 _USUAL_STYLUS = 80.0
 
 
+def swing_of(stylus: Stylus) -> float:
+    return _HEAD_ARM + (stylus.length if np.isfinite(stylus.length) else _USUAL_STYLUS)
+
+
 class ClearanceBox:
     def __init__(
         self, plan: Plan, route: Route, machine_from_plan: Array, doubt: float, radius: float
@@ -36,10 +41,27 @@ class ClearanceBox:
         lying = stylus.axis @ self._up < 0.9
         return np.array([point[0], point[1], self.top + _PROBE_BODY * lying])
 
-    def turning_place(self, point: Array, stylus: Stylus) -> Array:
-        """High enough for the ball to swing down by the whole length of head and stylus."""
-        length = stylus.length if np.isfinite(stylus.length) else _USUAL_STYLUS
-        return np.array([point[0], point[1], max(point[2], self.top + _HEAD_ARM + length)])
+    def turning_place(self, point: Array, stylus: Stylus, swing: float = 0.0) -> Array:
+        """High enough for the ball to swing down by the whole length of head and stylus, or by `swing`."""
+        return np.array([point[0], point[1], max(point[2], self.top + max(swing_of(stylus), swing))])
+
+    def way_to_check_in(self, start: Array, check_in: Array) -> list[Array]:
+        """The moves after which the straight line to a tool change's first point is clear of the box."""
+        if not self._stands_in_way(start, check_in, _HEAD_ARM):
+            return []
+        above = np.array([check_in[0], check_in[1], max(start[2], check_in[2])])
+        if self._stands_in_way(above, check_in, 0.0):
+            raise ProbingError(
+                f"the machine changes tools at {describe(check_in)}, inside the clearance box; move the part "
+                "away from there, or check --part-at"
+            )
+        return [above]
+
+    def _stands_in_way(self, start: Array, end: Array, margin: float) -> bool:
+        """The head is above the ball, so a way under the box is blocked too."""
+        points = np.linspace(start, end, 1000)
+        over = (points[:, :2] > self.box[0, :2] - margin) & (points[:, :2] < self.box[1, :2] + margin)
+        return bool((over.all(axis=1) & (points[:, 2] < self.top)).any())
 
     def way_out(self, touch: Touch, stylus: Stylus) -> list[Array]:
         """From the start of a touch to the top of the box."""
@@ -76,7 +98,7 @@ def _stated_travel(plan: Plan) -> tuple[Vector, Vector] | None:
 def _corners(plan: Plan, route: Route) -> Iterator[tuple[str, Array]]:
     pose = route.expected.rough
     box = ClearanceBox(plan, route, pose, route.first_doubt, route.stylus.radius)
-    for stylus, steps in [(route.stylus, route.survey), *((v.reach.stylus, v.steps) for v in route.visits)]:
+    for stylus, steps in route.legs:
         for step in steps:
             name, way = step.touch.patch.feature, box.way_out(step.touch, stylus)
             yield from ((name, point) for point in (way if step.via is None else way[:1]))

@@ -29,6 +29,10 @@ class Walker:
         self._machine, self._travels, self.here = machine, travels, here
         self._way_out: list[Array] = []
 
+    @property
+    def ceiling(self) -> float:
+        return min((high[2] for _, high in self._travels), default=math.inf)
+
     async def move(self, *targets: Array) -> None:
         for target in targets:
             if math.dist(self.here, target) > _THERE:
@@ -61,6 +65,10 @@ class Walker:
     async def leave(self) -> None:
         way, self._way_out = self._way_out, []
         await self.move(*way)
+
+    async def give_up(self, step: Step, box: ClearanceBox, stylus: Stylus) -> None:
+        """After `come_to`, for a scan that the machine has declined: the way out is from its start."""
+        self.here, self._way_out = await self._machine.position(), box.way_out(step.touch, stylus)
 
     async def come_to(self, step: Step, box: ClearanceBox, pose: Array, stylus: Stylus) -> None:
         """Ready to touch. The driver makes the last move, to the start of the stroke."""

@@ -1,5 +1,6 @@
 """The whole path of a run: the survey that finds the part, then every feature."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -35,6 +36,11 @@ class Route:
     visits: list[Visit]
 
     @property
+    def legs(self) -> list[tuple[Stylus, list[Step]]]:
+        """The survey and each visit, with its stylus."""
+        return [(self.stylus, self.survey), *((visit.reach.stylus, visit.steps) for visit in self.visits)]
+
+    @property
     def counts(self) -> dict[str, int]:
         counts: dict[str, int] = {}
         for visit in self.visits:
@@ -42,8 +48,18 @@ class Route:
         return counts
 
 
-def plan_route(plan: Plan, part_at: Array, machine: MachineInfo, *, as_mounted: bool = False) -> Route:
-    """Raises a `PlanError` with all that is in the way. `as_mounted`: tool and head are set already."""
+def plan_route(
+    plan: Plan,
+    part_at: Array,
+    machine: MachineInfo,
+    *,
+    as_mounted: bool = False,
+    radii: Mapping[str, float] | None = None,
+) -> Route:
+    """Raises a `PlanError` with all that is in the way.
+
+    `as_mounted`: tool and head are set already. `radii`: what the machine says of the tools in its rack.
+    """
     _require_basics(plan, machine)
     skin, datums = Skin.of(plan, part_at[2, :3]), [name for d in plan.datums.values() for name in d.features]
     datums = [source for name in datums for source in plan.sources(name)]
@@ -56,9 +72,8 @@ def plan_route(plan: Plan, part_at: Array, machine: MachineInfo, *, as_mounted: 
         axis = np.array(machine.tool_axis)
         if not (as_mounted and habits.head == usual.head):
             axis = head_axis(habits.head) if habits.head else _UP if can_turn and axis[2] < 0.999 else axis
-        stylus = stylus_of(
-            plan, habits.tool, machine.probe_radius if mounted else None, axis @ part_at[:3, :3]
-        )
+        radius = machine.probe_radius if mounted else (radii or {}).get(habits.tool or "")
+        stylus = stylus_of(plan, habits.tool, radius, axis @ part_at[:3, :3])
         return Reach(space, replace(stylus, head=habits.head), habits)
 
     first = reach_for(None, Space(skin, Doubt(expected)))

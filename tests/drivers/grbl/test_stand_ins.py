@@ -1,6 +1,5 @@
 """The Grbl driver, through pyserial, against controllers that owe nothing to the simulator."""
 
-import re
 from contextlib import asynccontextmanager
 
 import numpy as np
@@ -14,6 +13,7 @@ from tests.support.stand_in_port import serial_port
 from tests.support.stand_in_run import touch_top_and_wall
 
 UP = (0, 0, 1)
+TRUSTING = "&trust_zero=true"
 
 
 @asynccontextmanager
@@ -33,22 +33,18 @@ async def measure(machine):
     await touch_top_and_wall(machine, within=0.004)
 
 
-def moves(grbl):
-    return [line for line in grbl.lines if line == "$H" or re.search("X-?[0-9]", line)]
-
-
 QUIRKS = {
     "plain": {},
     "inches on six axes": {"settings": {13: 1}, "extra_axes": 3},
     "work position without its offset": {"settings": {10: 0, 13: 1}},
-    "minimal": {"unknown": ("$$", "$G", "$#", "$H", "G38.3", "G94")},
+    "minimal": {"unknown": ("$$", "$G", "$#", "$H", "G94"), "query": TRUSTING},
     "inches that it does not own to": {"settings": {13: 1}, "unknown": ("$$",)},
     "interleaved status": {"chatty": True},
     "report after ok": {"probe_report": "after ok"},
     "reports off": {"probe_report": "off"},
-    "repeats errors": {"repeats_errors": True, "unknown": ("G38.3", "G94")},
+    "repeats errors": {"repeats_errors": True, "unknown": ("G94",)},
     "locked until homed": {"state": "Alarm"},
-    "locked without homing": {"state": "Alarm", "settings": {22: 0}},
+    "locked without homing": {"state": "Alarm", "settings": {22: 0}, "query": TRUSTING},
     "left at a limit": {"state": "Alarm", "must_reset": True},
     "left in a hold": {"state": "Hold:0", "settings": {13: 1}},
 }
@@ -91,7 +87,7 @@ async def test_a_bad_answer_gives_no_point_and_no_further_move(touch, replies, e
             await measure(machine)
         await machine.stop()
         assert grbl.probes == touch
-        assert "G38.2" in moves(grbl)[-1]
+        assert "G38.2" in grbl.moves[-1]
         await measure(machine)
 
 
@@ -102,7 +98,7 @@ async def test_the_second_touch_is_the_slow_one():
 
 
 async def test_a_machine_that_brakes_slowly_moves_slowly_enough_to_spare_the_stylus():
-    async with connected(settings={120: 500, 121: 500, 122: 10}) as (machine, grbl):
+    async with connected(settings={22: 1, 120: 500, 121: 500, 122: 10}) as (machine, grbl):
         await machine.move((0, 0, 60))
         speed = float(grbl.lines[-1].partition("F")[2]) / 60
         assert 0.05 * speed + speed**2 / (2 * 10) == pytest.approx(2, abs=0.01)
@@ -114,7 +110,7 @@ async def test_a_jog_between_moves_ends_the_run():
         grbl.at = np.array([100.0, 0.0, 20.0])
         with pytest.raises(drivers.MachineAlarmError, match="moved or reset"):
             await machine.move((0, 0, 50))
-        assert len(moves(grbl)) == 1
+        assert len(grbl.moves) == 1
 
 
 @pytest.mark.parametrize("banner", ["Grbl 1.1h ['$' for help]", "Hello"])
@@ -124,12 +120,12 @@ async def test_after_a_restart_it_moves_only_once_homed(banner):
         grbl.restart()
         grbl.lines.clear()
         await measure(machine)
-        assert moves(grbl)[0] == "$H"
+        assert grbl.moves[0] == "$H"
 
 
 @pytest.mark.parametrize("unplugged", [False, True])
 async def test_after_a_restart_without_homing_it_does_not_move(unplugged):
-    async with connected(settings={22: 0}, banner="Hello") as (machine, grbl):
+    async with connected(TRUSTING, settings={22: 0}, banner="Hello") as (machine, grbl):
         await measure(machine)
         grbl.restart()
         if unplugged:

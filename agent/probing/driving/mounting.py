@@ -1,0 +1,134 @@
+"""Changes tools and turns the head, where neither can strike the part. Machine coordinates."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from agent.probing.driving.clearance_box import ClearanceBox, swing_of
+from agent.probing.driving.walker import Walker
+from agent.probing.errors import ProbingError
+from agent.probing.planning.tooling import Stylus, habits_of, stated_radius, stylus_of
+from agent.probing.qualification import ANOTHER_BALL, Radii
+from drivers import Capability, DrivenMachine, MachineInfo, ToolChange, ToolInfo, UnsupportedError
+from metrology.errors import PlanError
+from metrology.geometry.arrays import Array
+from metrology.geometry.motion import rotate
+from metrology.plan import Plan
+
+Mount = tuple[str | None, tuple[float, ...]]
+"""A tool, and the angles or the direction that its head is asked for."""
+
+
+class Mounter:
+    """Make one at the start of a run: the tool that a plan does not name is the one held then."""
+
+    def __init__(self, plan: Plan, machine: DrivenMachine, part_at: Array, radii: Radii) -> None:
+        self._plan, self._machine, self._part_at, self._radii = plan, machine, part_at, radii
+        self._first_tool = self._held = machine.info.tool
+        self._swing = swing_of(stylus_of(plan, self._held, None, np.zeros(3)))
+        self._turned_to: Mount | None = None
+        self._turning_tools: set[str | None] = set()
+        self.told: dict[str, ToolInfo] = {}
+        """Of the plan's other tools."""
+        self.refusals: dict[str | None, str] = {}
+        """The tools whose head has turned out to be fixed, with the machine's words."""
+
+    async def ask_about_tools(self) -> None:
+        """Moves nothing."""
+        plan, info = self._plan, self._machine.info
+        tools = dict.fromkeys(habits_of(plan, name).tool for name in (None, *plan.measured_features))
+        for tool in tools:
+            if tool is None or tool == self._held:
+                self.require_right_ball(tool, info.probe_radius)
+                continue
+            self.told[tool] = told = await self._machine.ask_about_tool(tool)
+            if told.exists is False:
+                raise PlanError([f"probing: the machine has no tool {tool!r}, and so cannot fetch it"])
+            self.require_right_ball(tool, told.probe_radius)
+
+    @property
+    def prospects(self) -> MachineInfo:
+        """The machine to plan for. What it has not confirmed is tried before anything is measured."""
+        info = self._machine.info
+        found = tuple(tool for tool, told in self.told.items() if told.exists and info.tools)
+        return replace(info, capabilities=info.capabilities | info.unconfirmed, tools=info.tools + found)
+
+    @property
+    def told_radii(self) -> dict[str, float]:
+        return {tool: told.probe_radius for tool, told in self.told.items() if told.probe_radius}
+
+    def mount_of(self, stylus: Stylus) -> Mount:
+        direction = stylus.head or (rotate(self._part_at, stylus.axis).round(3) + 0.0).tolist()
+        return stylus.tool or self._first_tool, tuple(direction)
+
+    def require_right_ball(self, tool: str | None, radius: float | None) -> None:
+        if not radius:
+            return
+        name = tool or self._first_tool
+        stated = stated_radius(self._plan, tool) or stated_radius(self._plan, name)
+        if stated and abs(stated - radius) > ANOTHER_BALL:
+            which = "the machine holds" if name == self._held else f"the tool {name!r} has"
+            raise ProbingError(
+                f"the plan is for a ball of {2 * stated:.3g} mm, and {which} one of {2 * radius:.3g} mm; "
+                "mount the right stylus"
+            )
+        self._radii.effective(name, radius)
+
+    def require_known_ball(self, tool: str | None, radius: float | None) -> None:
+        if not radius and stated_radius(self._plan, tool) is None:
+            raise ProbingError(
+                "the machine does not tell its ball's size, so no path is known to be clear; add "
+                "probe_radius=R to its URL, or state `probing.stylus.ball_diameter` in the plan"
+            )
+
+    async def mount(self, stylus: Stylus, walker: Walker, box: ClearanceBox) -> bool:
+        """Whether tool or head had to change. The ball is above the clearance box, before and after."""
+        machine, mount = self._machine, self.mount_of(stylus)
+        tool = mount[0]
+        fetch = tool not in (None, self._held)
+        if tool and fetch:
+            await self.make_room(tool, stylus, walker, box)
+            await machine.change_tool(tool)
+            self._held, self._swing, self._turned_to = tool, swing_of(stylus), None
+            self.require_right_ball(stylus.tool, machine.info.probe_radius)
+            walker.here = await machine.position()
+            await walker.rise(box, stylus)
+        wanted = rotate(self._part_at, stylus.axis)
+        turn = (
+            Capability.HEAD in self.prospects.capabilities
+            and mount != self._turned_to
+            and (stylus.head is not None or wanted @ machine.info.tool_axis < 0.999)
+        )
+        if turn:
+            await self._turn(stylus, wanted, walker, box)
+        return bool(fetch or turn)
+
+    async def make_room(self, tool: str, stylus: Stylus, walker: Walker, box: ClearanceBox) -> None:
+        """Go to where the change to `tool` can begin."""
+        told = await self._machine.ask_about_tool(tool)  # the answer depends on the tool that is held
+        if told.change is ToolChange.SWITCH:  # but the other tip may hang lower
+            await walker.move(np.array([*walker.here[:2], max(walker.here[2], box.top + told.drop)]))
+            return
+        place = box.turning_place(walker.here, stylus, max(self._swing, self._machine.info.swing, told.drop))
+        if told.change in (ToolChange.RACK, ToolChange.MANUAL):  # nothing swings here, so less height will do
+            place[2] = max(min(place[2], walker.ceiling), walker.here[2])
+        await walker.move(
+            place, *(box.way_to_check_in(place, np.array(told.check_in)) if told.check_in else ())
+        )
+
+    async def _turn(self, stylus: Stylus, wanted: Array, walker: Walker, box: ClearanceBox) -> None:
+        machine, tool = self._machine, self._held
+        if tool not in self.refusals:
+            await walker.move(box.turning_place(walker.here, stylus, machine.info.swing))
+            try:
+                await (machine.orient(*stylus.head) if stylus.head else machine.align(wanted))
+            except UnsupportedError as refusal:
+                self.refusals[tool] = str(refusal)
+            else:
+                self._turning_tools.add(tool)
+            walker.here = await machine.position()
+        self._turned_to = self.mount_of(stylus)
+        # A fixed head may still reach enough, unless the plan asks for this very angle.
+        if tool in self.refusals and (tool in self._turning_tools or (stylus.head and stylus.head[0])):
+            aim = "A{:g} B{:g}".format(*stylus.head) if stylus.head else f"the axis {self._turned_to[1]}"
+            raise ProbingError(f"the head does not turn to {aim}: {self.refusals[tool]}")

@@ -1,0 +1,53 @@
+"""What a planned route needs of the machine, held against what the machine has said."""
+
+from collections.abc import Mapping
+
+from agent.probing.driving.clearance_box import outside_travel
+from agent.probing.planning.route import Route, plan_route
+from agent.probing.planning.tooling import habits_of
+from drivers import MachineInfo
+from metrology.errors import PlanError
+from metrology.geometry.arrays import Array
+from metrology.plan import Plan
+
+_ROUNDING = 0.01  # mm
+
+
+def checked_route(
+    plan: Plan,
+    part_at: Array,
+    info: MachineInfo,
+    *,
+    as_mounted: bool = False,
+    radii: Mapping[str, float] | None = None,
+) -> Route:
+    if not info.can_measure and plan.probing.tool in (None, info.tool):
+        raise PlanError([f"probing.tool: the machine holds {info.tool}, which cannot measure; name a tool"])
+    route = plan_route(plan, part_at, info, as_mounted=as_mounted, radii=radii)
+    problems = outside_travel(plan, route, info.travel) + _short_strokes(route, info)
+    if problems := problems + _lasting_speeds(plan, route, info):
+        raise PlanError(problems)
+    return route
+
+
+def _short_strokes(route: Route, info: MachineInfo) -> list[str]:
+    problems = {}
+    for stylus, steps in route.legs:
+        for touch in (step.touch for step in steps if stylus.tool in (None, info.tool)):
+            if touch.stroke.approach + _ROUNDING < info.shortest_stroke:
+                problems[touch.patch.feature] = (
+                    f"features.{touch.patch.feature}: its approach is {touch.stroke.approach:.3g} mm, and "
+                    f"the machine takes no approach or retract under {info.shortest_stroke:g} mm; raise "
+                    "`approach`, or use a smaller ball"
+                )
+    return list(problems.values())
+
+
+def _lasting_speeds(plan: Plan, route: Route, info: MachineInfo) -> list[str]:
+    if info.usual_speeds is None or info.usual_speeds.touch or habits_of(plan).speeds.touch:
+        return []
+    return [
+        f"features.{name}: the machine does not tell its own touch speed, so this feature's would stay for "
+        "the others; state `touch_speed` in [probing] too"
+        for name in dict.fromkeys(visit.feature for visit in route.visits if visit.reach.habits.speeds.touch)
+    ]
