@@ -13,6 +13,32 @@ class Fault(StrEnum):
     GARBAGE = "garbage"  # a point arrives corrupted
 
 
+class Condition(StrEnum):
+    """A state that the machine is in from the start, and that a client learns by asking."""
+
+    NO_PROBE = "no-probe"  # the controller has no probe input
+    SPINDLE_ON = "spindle-on"
+    NO_HOMING = "no-homing"  # and each connection restarts it, with a new zero
+    NOT_HOMED = "not-homed"  # and a Grbl controller is not locked for it
+    FIXED_HEAD = "fixed-head"
+    TOOL_SWING = "tool-swing"  # a tool change turns the head
+    TOOL_RACK = "tool-rack"  # a tool change goes straight to a rack on the table
+    NO_SCANNING = "no-scanning"
+    STALE_SPEED = "stale-speed"  # the last session left a high touch speed
+    LONG_RETRACT = "long-retract"  # a scan's retract cannot be short
+    POOR_HITS = "poor-hits"  # each is off, and its Q says so
+    LOCKED_JOYSTICK = "locked-joystick"
+
+    @property
+    def schemes(self) -> tuple[str, ...]:
+        """The protocols in which it can show."""
+        if self is Condition.NOT_HOMED:
+            return "ipp", "grbl"
+        return (
+            ("grbl",) if self in (Condition.NO_PROBE, Condition.SPINDLE_ON, Condition.NO_HOMING) else ("ipp",)
+        )
+
+
 class FaultSchedule:
     """Each injected fault strikes once, in place of a point.
 

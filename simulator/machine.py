@@ -9,7 +9,7 @@ assert not machine.collisions
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +17,7 @@ import numpy as np
 from drivers.machine import Array, Vector
 from drivers.vectors import within
 from simulator.clock import Clock
-from simulator.faults import FaultSchedule
+from simulator.faults import Condition, FaultSchedule
 from simulator.scene import Contact, Scene, Tool
 
 _TICK = 0.02  # wall seconds between position updates in real time, and so the time it takes to stop
@@ -57,6 +57,7 @@ class SimulatedMachine:
         seed: int = 0,
         clock: Clock | None = None,
         homed: bool = True,
+        conditions: Iterable[Condition | str] = (),
     ) -> None:
         low, high = travel
         self.scene = scene
@@ -68,7 +69,8 @@ class SimulatedMachine:
             home or ((low[0] + high[0]) / 2, (low[1] + high[1]) / 2, high[2]), dtype=float
         )
         self.position: Array = self.home_position.copy()
-        self.homed = homed
+        self.conditions = set(map(Condition, conditions))
+        self.homed = homed and Condition.NOT_HOMED not in self.conditions
         self.moving = False
         self.noise = noise
         self.pre_travel = pre_travel

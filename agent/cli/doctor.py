@@ -7,9 +7,21 @@ from dataclasses import asdict
 from typing import Any
 
 import click
+import numpy as np
 
 from agent.errors import BadInputError, ExitStatus
-from drivers import Machine, MachineError, MachineTimeoutError, MachineUrlError, PointSource, open_machine
+from drivers import (
+    DrivenMachine,
+    Machine,
+    MachineError,
+    MachineTimeoutError,
+    MachineUrlError,
+    PointSource,
+    open_machine,
+)
+from drivers.vectors import describe
+
+_MOST_TOOLS = 50
 
 
 @click.command()
@@ -43,9 +55,27 @@ def command(url: str, listen: float, as_json: bool) -> ExitStatus:
 
 async def _examine(url: str, listen: float) -> dict[str, Any]:
     async with open_machine(url) as machine:
-        found = asdict(machine.info) | {"capabilities": sorted(machine.info.capabilities)}
-        found["details"] = dict(machine.info.details) | await _first_point(machine, listen)
+        info = machine.info
+        found = asdict(info) | {
+            "capabilities": sorted(info.capabilities),
+            "unconfirmed": sorted(info.unconfirmed),
+        }
+        found["details"] = (
+            dict(info.details) | await _tool_changes(machine) | await _first_point(machine, listen)
+        )
         return {"format": 1, "connected": True, **found}
+
+
+async def _tool_changes(machine: Machine) -> dict[str, str]:
+    if not isinstance(machine, DrivenMachine):
+        return {}
+    changes = {}
+    for tool in [tool for tool in machine.info.tools if tool != machine.info.tool][:_MOST_TOOLS]:
+        told = await machine.ask_about_tool(tool)
+        place = f", at {describe(np.array(told.check_in))}" if told.check_in else ""
+        ball = f"; ball radius {told.probe_radius:g} mm" if told.probe_radius else ""
+        changes[f"change to {tool}"] = f"{told.change or 'its motion is not told'}{place}{ball}"
+    return changes
 
 
 async def _first_point(machine: Machine, listen: float) -> dict[str, str]:
@@ -56,7 +86,7 @@ async def _first_point(machine: Machine, listen: float) -> dict[str, str]:
     await machine.begin()
     with suppress(TimeoutError, MachineTimeoutError):
         if points := await asyncio.wait_for(machine.read(), listen):
-            return {"first point": "X{:.3f} Y{:.3f} Z{:.3f}".format(*points.centres[0])}
+            return {"first point": describe(points.centres[0])}
     return {"first point": f"none in {listen:g} s; take one while doctor listens, to check the settings"}
 
 
@@ -79,5 +109,6 @@ def _as_text(found: dict[str, Any]) -> str:
             f"Connected: {found['description']}. Nothing was moved.",
             *(f"  {name:<{width}}  {value}" for name, value in rows.items() if value),
             *(f"Warning: {warning}" for warning in found["warnings"]),
+            *(f"Note: {notice}." for notice in found["notices"]),
         ]
     )

@@ -14,7 +14,7 @@ from agent.errors import BadInputError, ExitStatus
 from agent.files.plans import load_plan
 from agent.settings import Settings
 from agent.simulation.bench import simulated
-from agent.simulation.options import FAULTS, Options
+from agent.simulation.options import FAULTS_AND_STATES, Options
 from drivers.vectors import describe
 from metrology.geometry.motion import pose_from_angles
 
@@ -31,7 +31,12 @@ from metrology.geometry.motion import pose_from_angles
 @click.option("--probe-radius", type=float, metavar="MM", help="Default: the plan's, or 1.")
 @click.option("--points", type=int, metavar="N", help="About how many a scanner sends.")
 @click.option("--speed", type=float, metavar="TIMES", help="1 is real time. Default: as fast as possible.")
-@click.option("--fault", type=click.Choice(FAULTS), help="Inject it once.")
+@click.option(
+    "--fault",
+    type=click.Choice(FAULTS_AND_STATES),
+    metavar="NAME",
+    help=f"One of {', '.join(FAULTS_AND_STATES)}.",
+)
 @click.option("--fault-after", type=int, metavar="N", help="Points before the fault.")
 @configured("part_at")
 def command(plan_file: Path, listen: str, settings: Settings, **given: Any) -> ExitStatus:

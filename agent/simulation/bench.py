@@ -20,6 +20,7 @@ from metrology.patches import Skin
 from metrology.plan import Plan
 from metrology.registration.placement import Placement
 from simulator.clock import Clock
+from simulator.faults import Condition, Fault
 from simulator.machine import SimulatedMachine
 from simulator.part import NamedError, Workpiece, askew
 from simulator.scene import Tool
@@ -62,8 +63,9 @@ def make_machine(plan: Plan, part_at: Array, options: Options) -> SimulatedMachi
         pre_travel=options.pre_travel,
         seed=options.seed,
         clock=Clock(options.speed),
+        conditions=[options.fault] if isinstance(options.fault, Condition) else [],
     )
-    if options.fault:
+    if isinstance(options.fault, Fault):
         machine.faults.inject(options.fault, options.fault_after)
     return machine
 

@@ -6,10 +6,11 @@ from pydantic import BeforeValidator, Field, FiniteFloat
 
 from drivers import MachineUrlError
 from drivers.url import Positive, Settings, parse_settings
-from simulator.faults import Fault
+from simulator.faults import Condition, Fault
 from simulator.part import ErrorKind
 
 FAULTS = [fault.value for fault in Fault]
+FAULTS_AND_STATES = FAULTS + [condition.value for condition in Condition]
 
 
 def _errors(text: Any) -> Any:
@@ -17,6 +18,12 @@ def _errors(text: Any) -> Any:
     if any(len(entry) != 3 or entry[1] not in get_args(ErrorKind) for entry in entries):
         raise ValueError(f"write FEATURE:KIND:AMOUNT, where KIND is one of {', '.join(get_args(ErrorKind))}")
     return entries
+
+
+def _fault(text: Any) -> Any:
+    if text not in FAULTS_AND_STATES:
+        raise ValueError(f"give one of {', '.join(FAULTS_AND_STATES)}")
+    return text
 
 
 class Options(Settings):
@@ -32,7 +39,7 @@ class Options(Settings):
     probe_radius: Annotated[float, Field(ge=0.1, le=100)] | None = None
     points: int = Field(50_000, ge=1, le=20_000_000)
     speed: Positive | None = None
-    fault: Fault | None = None
+    fault: Annotated[Fault | Condition, BeforeValidator(_fault)] | None = None
     fault_after: int = Field(20, ge=0)
 
 

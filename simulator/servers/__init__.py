@@ -28,6 +28,11 @@ async def serve(
     A `standalone` one may be reached by its bare path, so it also sends to a client that says nothing.
     """
     scheme, _, rest = listen.partition("://")
+    for condition in machine.conditions:
+        if scheme.lower() not in condition.schemes:
+            raise MachineUrlError(
+                f"the fault {condition} needs the protocol {' or '.join(condition.schemes)}"
+            )
     server = _make_server(machine, scheme.lower(), listen, 0.0 if unprompted else 1.0 if standalone else None)
     query = "&".join(f"{name}={value}" for name, value in server.client_settings().items())
     if rest.partition("?")[0].strip("/") or isinstance(server, IppServer):

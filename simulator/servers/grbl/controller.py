@@ -5,11 +5,12 @@ import math
 import re
 from collections import deque
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from drivers.machine import Array
-from simulator.faults import Fault
+from simulator.faults import Condition, Fault
 from simulator.machine import CollisionError, SimulatedMachine
 from simulator.servers.grbl.gcode import GcodeError, Interpreter, Move
 from simulator.servers.grbl.reports import GrblOptions, Reports
@@ -32,10 +33,13 @@ class GrblController:
 
     def __init__(self, machine: SimulatedMachine, options: GrblOptions) -> None:
         self._machine = machine
+        if options.firmware == "grbl" and machine.conditions & {Condition.NO_PROBE, Condition.NOT_HOMED}:
+            options = options.model_copy(update={"firmware": "grblhal"})  # plain Grbl knows neither
         self._options = options
         self._reports = Reports(machine, options)
-        self._gcode = Interpreter(options.work_offset)
-        self._state = "Idle" if machine.homed else "Alarm"
+        self._gcode = Interpreter(options.work_offset, can_probe=self._reports.can_probe)
+        self._gcode.spindle = 3.0 if Condition.SPINDLE_ON in machine.conditions else 5.0
+        self._state = "Alarm" if self._reports.locks and not machine.homed else "Idle"
         self._deaf = False  # until a reset
         self._lines: deque[str] = deque()
         self._worker: asyncio.Task[None] | None = None
@@ -56,6 +60,9 @@ class GrblController:
 
     async def converse(self, wire: Wire) -> None:
         self._wire, line = wire, ""
+        if not self._reports.can_home:  # as an Arduino does when its port is opened
+            self._reports.zero, self._state = self._machine.position.copy(), "Idle"
+            self._restart(lost=False)
         try:
             while data := await wire.read():
                 for piece in _PIECES.findall(data.decode("latin-1")):
@@ -86,14 +93,14 @@ class GrblController:
             self._restart(lost=in_motion)
         elif command == "?" and not self._deaf:
             state = "Run" if self._machine.moving and self._state == "Idle" else self._state
-            self._say(self._reports.status(state, self._triggered))
+            self._say(self._reports.status(state, self._triggered, self._gcode.spindle))
         elif command == "!" and not self._deaf and self._state == "Idle":
             await cancel(self._worker)
             self._state = "Hold:0"
 
     def _restart(self, *, lost: bool) -> None:
         self._lines.clear()
-        self._gcode = Interpreter(self._options.work_offset)
+        self._gcode = Interpreter(self._options.work_offset, can_probe=self._reports.can_probe)
         self._deaf, self._last_error, self._last_probe = False, 0, (np.zeros(3), False)
         self._machine.homed = self._machine.homed and not lost
         self._state = "Alarm" if lost or self._state == "Alarm" else "Idle"
@@ -127,7 +134,9 @@ class GrblController:
         elif block and self._last_error and self._options.firmware == "grblhal":
             raise GcodeError(self._last_error)
         elif block:
-            move = self._gcode.read(block, self._machine.position)
+            zero = self._reports.zero
+            move = self._gcode.read(block, self._machine.position - zero)
+            move = move and replace(move, target=move.target + zero)
         if move and not self._machine.reaches(move.target):
             raise _AlarmError(2)
         try:
@@ -140,6 +149,8 @@ class GrblController:
             raise _AlarmError(1) from None  # a real machine would plough on
 
     async def _system_command(self, command: str) -> None:
+        if command == "$H" and not self._reports.can_home:
+            raise GcodeError(5)
         if command == "$H":
             self._state = "Home"
             with suppress(CollisionError):

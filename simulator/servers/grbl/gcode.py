@@ -29,13 +29,15 @@ class Move:
 class Interpreter:
     """Holds the modal state, which a reset puts back."""
 
-    def __init__(self, work_offset: Vector) -> None:
+    def __init__(self, work_offset: Vector, *, can_probe: bool = True) -> None:
         self._offset = work_offset
+        self._motions = _MOTIONS if can_probe else _MOTIONS[:2]
+        self.spindle = 5.0  # its M code
         self._motion, self._units, self._distance, self._feed = 0.0, 21.0, 90.0, 0.0
 
     def modes(self) -> str:
         codes = f"G{self._motion:g} G54 G17 G{self._units:g} G{self._distance:g} G94"
-        return f"[GC:{codes} M5 M9 T0 F{self._feed:g} S0]"
+        return f"[GC:{codes} M{self.spindle:g} M9 T0 F{self._feed:g} S0]"
 
     def read(self, block: str, position: Array) -> Move | None:
         """`block` is in upper case, without spaces or comments."""
@@ -44,7 +46,8 @@ class Interpreter:
         pairs = [(letter, float(number)) for letter, number in _WORD.findall(block)]
         codes = [number for letter, number in pairs if letter == "G"]
         words = dict(pairs)
-        if set(words) - set("GXYZFPN") or set(codes) - {*_MOTIONS, *_WITHOUT_EFFECT, 20, 21, 90, 91}:
+        unknown = set(codes) - {*self._motions, *_WITHOUT_EFFECT, 20, 21, 90, 91}
+        if unknown or set(words) - set("GXYZFPNMS") or words.get("M", 5) not in (3, 4, 5):
             raise GcodeError(20)
         motion, units, distance = (
             next((code for code in codes if code in group), present)
@@ -66,6 +69,7 @@ class Interpreter:
             move = Move(motion, np.array(target), feed / 60 if motion else _RAPID)
             _check(move, position, 53 in codes)
         self._motion, self._units, self._distance, self._feed = motion, units, distance, feed
+        self.spindle = words.get("M", self.spindle)
         return move
 
 

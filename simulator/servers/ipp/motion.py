@@ -8,7 +8,7 @@ import numpy as np
 from drivers.ipp.syntax import Call, write_values
 from drivers.machine import Array, CircleScan, LineScan
 from drivers.vectors import along_scan, as_direction, as_point, as_vector, last_within, scan_steps
-from simulator.faults import Fault
+from simulator.faults import Condition, Fault
 from simulator.machine import SimulatedMachine
 from simulator.scene import Contact
 from simulator.servers.ipp.exchange import Exchange, RefusalError
@@ -17,6 +17,7 @@ from simulator.servers.ipp.tooling import Tooling
 _POINTS_TO_A_LINE = 25
 _LONGEST_SCAN = 1_000_000
 _FOLLOWING = 0.5  # mm by which the surface may rise from one point of a scan to the next
+_POOR_QUALITY, _POOR_BY = 80.0, 0.05  # Q, and mm
 
 
 class Motion:
@@ -33,16 +34,29 @@ class Motion:
         x, y, z = (contact.centre if contact else self._machine.position).tolist()
         a, b = self._tooling.angles
         known = {"X": x, "Y": y, "Z": z, "Tool.A": a, "Tool.B": b, "ER": self._tooling.effective_radius}
+        known["Q"] = _POOR_QUALITY if Condition.POOR_HITS in self._machine.conditions else 0.0
         normal = tuple(contact.normal.tolist()) if contact else (0.0, 0.0, 0.0)
         return tuple(Call(name, normal if name == "IJK" else (known.get(name, 0.0),)) for name in names)
 
     def describe_hit(self, contact: Contact) -> tuple[Call, ...]:
+        if Condition.POOR_HITS in self._machine.conditions:
+            contact = Contact(contact.centre + _POOR_BY * contact.normal, contact.normal)
         return self.describe(self._reports["OnPtMeasReport"], contact)
 
     async def on_report(self, exchange: Exchange) -> None:
+        if exchange.name == "OnScanReport":
+            self._require_scanning()
         self._reports[exchange.name] = list(exchange.properties)
 
+    def _require_scanning(self) -> None:
+        if Condition.NO_SCANNING in self._machine.conditions:
+            raise RefusalError(501)
+
     async def get(self, exchange: Exchange) -> None:
+        if Condition.FIXED_HEAD in self._machine.conditions and {"Tool.A", "Tool.B"} & set(
+            exchange.properties
+        ):
+            raise RefusalError(509)
         exchange.answer(*self.describe(list(exchange.properties)))
 
     async def home(self, exchange: Exchange) -> None:
@@ -97,6 +111,7 @@ class Motion:
 
     async def scan(self, exchange: Exchange) -> None:
         machine, parameters = self._machine, self._tooling.parameters
+        self._require_scanning()
         points, normals = _scan_path(exchange)
         await self._touch(exchange, points[0], normals[0])
         height = float((machine.position - points[0]) @ normals[0])

@@ -9,6 +9,7 @@ from drivers.ipp.conformance import Command, NonconformingError, parse_command
 from drivers.ipp.error_codes import PREDEFINED, predefined
 from drivers.ipp.syntax import MAX_LINE, UNSOLICITED, Word, call, write_values
 from drivers.lines import LineBuffer
+from simulator.faults import Condition
 from simulator.machine import CollisionError, OutOfTravelError, SimulatedMachine
 from simulator.scene import Contact
 from simulator.servers.ipp.exchange import Exchange, RefusalError
@@ -29,7 +30,8 @@ class IppServer:
         self._tooling = tooling = Tooling(machine)
         self._motion = motion = Motion(machine, tooling)
         self._system = "MachineCsy"
-        self.user_enabled = self._in_session = self._in_error = False
+        self.user_enabled = Condition.LOCKED_JOYSTICK not in machine.conditions
+        self._in_session = self._in_error = False
         self._daemons: dict[str, list[str]] = {}
         self._pending: deque[Exchange] = deque()
         self._worker: asyncio.Task[None] | None = None

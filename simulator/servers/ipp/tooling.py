@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from drivers.ipp.syntax import Call, Value, Word, call
+from drivers.ipp.syntax import Call, Value, Word, call, coordinates
 from drivers.machine import Array
+from simulator.faults import Condition
 from simulator.machine import SimulatedMachine
 from simulator.servers.ipp.exchange import Exchange, RefusalError
 
@@ -22,13 +23,28 @@ _RANGES = {  # least, default, most
     "ScanPar.Retract": (0.0, 2.0, 1000.0),
 }
 _STEEPEST = 115.0  # degrees that the head tilts
+_LONG_RETRACT = (25.0, 25.0, 1000.0)
+_SWING = 150.0  # mm by which the ball dips while the head turns to another tool
+_BESIDE_THE_TABLE = 50.0  # mm from the travel's low corner, at which the rack stands
 
 
 class Tooling:
     def __init__(self, machine: SimulatedMachine) -> None:
         self._machine = machine
         self._found: str | None = None
-        self.parameters = {name: limits[1] for name, limits in _RANGES.items()}
+        self._ranges = dict(_RANGES)
+        if Condition.LONG_RETRACT in machine.conditions:
+            self._ranges["ScanPar.Retract"] = _LONG_RETRACT
+        self.parameters = self._defaults()
+        if Condition.STALE_SPEED in machine.conditions:
+            self.parameters["PtMeasPar.Speed"] = _RANGES["PtMeasPar.Speed"][2]
+
+    def _defaults(self) -> dict[str, float]:
+        return {name: limits[1] for name, limits in self._ranges.items()}
+
+    @property
+    def _rack(self) -> Array:
+        return np.asarray(np.add(self._machine.travel[0], _BESIDE_THE_TABLE))
 
     @property
     def effective_radius(self) -> float:
@@ -49,6 +65,8 @@ class Tooling:
     async def _turn(self, axis: Array) -> None:
         """The head turns about the ball, which stays where it is."""
         machine = self._machine
+        if Condition.FIXED_HEAD in machine.conditions:
+            raise RefusalError(1502)
         if axis[2] < math.cos(math.radians(_STEEPEST)):
             raise RefusalError(2505)
         await machine.clock.sleep(2.0)
@@ -74,9 +92,19 @@ class Tooling:
     async def change_tool(self, exchange: Exchange) -> None:
         tool = self._machine.tools[self._named(exchange)]
         if tool is not self._machine.tool:
-            await self._machine.clock.sleep(5.0 if exchange.name == "ChangeTool" else 0.0)
+            if exchange.name == "ChangeTool":
+                await self._move_to_change()
             self._machine.tool = tool
-            self.parameters = {name: limits[1] for name, limits in _RANGES.items()}
+            self.parameters = self._defaults()
+
+    async def _move_to_change(self) -> None:
+        machine, speed = self._machine, self.parameters["GoToPar.Speed"]
+        if Condition.TOOL_RACK in machine.conditions:
+            await machine.move(self._rack, speed)
+        elif Condition.TOOL_SWING in machine.conditions:
+            for end in (machine.position - (0, 0, _SWING), machine.position):
+                await machine.move(end, speed)
+        await machine.clock.sleep(5.0)
 
     async def find_tool(self, exchange: Exchange) -> None:
         self._found = None
@@ -84,7 +112,11 @@ class Tooling:
 
     async def get_change_tool_action(self, exchange: Exchange) -> None:
         self._named(exchange)
-        exchange.answer(call("ChangeToolAction", Word("Switch"), *(call(axis, 0.0) for axis in "XYZ")))
+        conditions = self._machine.conditions
+        action, place = "Rotate" if Condition.TOOL_SWING in conditions else "Switch", np.zeros(3)
+        if Condition.TOOL_RACK in conditions:
+            action, place = "MoveAuto", self._rack
+        exchange.answer(call("ChangeToolAction", Word(action), *coordinates(place)))
 
     async def enum_tools(self, exchange: Exchange) -> None:
         for name in self._machine.tools:
@@ -110,7 +142,7 @@ class Tooling:
             raise RefusalError(1503)
         parameter, _, part = name.rpartition(".") if name.count(".") == 2 else (name, "", "Act")
         if parameter in _RANGES:
-            least, default, most = _RANGES[parameter]
+            least, default, most = self._ranges[parameter]
             actual = self.parameters[parameter] if owner == "Tool" else default
             return ({"Min": least, "Def": default, "Max": most, "Act": actual}[part],)
         if name in ("Name", "Id"):
@@ -126,7 +158,7 @@ class Tooling:
             owner, _, name = path.removesuffix(".Act").partition(".")
             if owner != "Tool":
                 raise RefusalError(506)
-            least, _, most = _RANGES[name]
+            least, _, most = self._ranges[name]
             self.parameters[name] = min(max(value, least), most)
             if not least <= value <= most:
                 exchange.report(504)
