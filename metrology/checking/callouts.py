@@ -6,10 +6,13 @@ from metrology.checking.rules import feature_problems, key_problems
 from metrology.datums.scheme import Scheme, scheme_of
 from metrology.errors import InputError
 from metrology.features.drawing import Drawing
-from metrology.features.sizes import material_limits, measure_of, require_gauging_place
+from metrology.features.material import material_limits
+from metrology.features.sizes import measure_of, require_gauging_place
 from metrology.plan import Characteristic
 from metrology.plan.characteristics import DIMENSIONS, FORM, ORIENTATION, PROFILE, RUNOUT
 from metrology.tolerances import dimensions, location
+from metrology.tolerances.distance import drawn_distance
+from metrology.tolerances.elements import drawn_elements
 from metrology.tolerances.orientation import oriented_core
 from metrology.tolerances.profile import section_normal
 from metrology.tolerances.runout import runout_axis
@@ -61,7 +64,9 @@ class Callouts:
                 characteristic.by == "surface" and characteristic.projected
             ),
             "modifier: under asme, concentricity is regardless of size; use position": (
-                kind == "concentricity" and characteristic.modifier != "RFS" and self._plan.standard == "asme"
+                kind == "concentricity"
+                and characteristic.modifier != "RFS"
+                and self._drawing.rules.concentricity == "midpoints"
             ),
             "best_fit: it goes with `form_only`; add that, or remove the datums that should not hold": (
                 characteristic.best_fit and not characteristic.form_only
@@ -141,9 +146,10 @@ class Callouts:
         if kind == "symmetry":
             for group in location.symmetric_groups(characteristic, drawing):
                 location.symmetry_plane(characteristic, drawing, scheme, group)
-        elif kind in ("distance", "angle"):
-            work = dimensions.distance if kind == "distance" else dimensions.angles
-            work(characteristic, dimensions.drawn_elements(drawing, names))
+        elif kind == "distance":
+            drawn_distance(characteristic, drawing, names)
+        elif kind == "angle":
+            dimensions.angles(characteristic, drawn_elements(drawing, names))
         else:
             for name in names:
                 self._rehearse_feature(characteristic, scheme, name)

@@ -8,6 +8,8 @@ from metrology.features.drawing import Drawing
 from metrology.features.sizes import measure_of, nominal_sizes
 from metrology.plan import Characteristic
 from metrology.tolerances import dimensions
+from metrology.tolerances.distance import drawn_distance
+from metrology.tolerances.elements import drawn_elements
 
 # A fit such as g6, p6 or even a11 leaves its nominal outside the limits, but by less than these.
 _FARTHEST = 1.0  # mm or degrees
@@ -36,10 +38,10 @@ def value_of(characteristic: Characteristic, drawing: Drawing, names: Sequence[s
         return sizes["diameter"] / 2 if measure == "radius" else sizes[measure]
     if characteristic.type == "coordinate":
         return float(made.nominal(names[0]).situation.point @ np.array(characteristic.direction))
-    elements = dimensions.drawn_elements(made, names)
     if characteristic.type == "distance":
-        return dimensions.distance(characteristic, elements)[0][characteristic.measure or "centre"]
-    drawn = np.array(dimensions.angles(characteristic, dimensions.drawn_elements(drawing, names)))
+        return drawn_distance(characteristic, made, names)
+    elements = drawn_elements(made, names)
+    drawn = np.array(dimensions.angles(characteristic, drawn_elements(drawing, names)))
     meant = int(np.argmin(np.abs(drawn - drawn.clip(*characteristic.limits)).round(6)))
     turned = (dimensions.angles(characteristic, elements)[meant] - drawn[meant] + 180) % 360 - 180
     return float(drawn[meant] + turned)

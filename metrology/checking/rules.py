@@ -30,7 +30,7 @@ _RUNOUT = _Rule("tolerance", "datums direction", f"{_ROUND} plane")
 _PROFILE = "datums simultaneous composite outside form_only best_fit"
 
 _RULES: dict[CharacteristicType, _Rule] = {
-    "size": _Rule("limits", "measure envelope", f"{_ROUND} torus slot ellipse width wedge *circle"),
+    "size": _Rule("limits", "measure envelope fit", f"{_ROUND} torus slot ellipse width wedge *circle"),
     "flatness": _Rule("tolerance", "modifier zone", "plane width wedge *plane"),
     "straightness": _Rule("tolerance", "modifier zone direction", "line plane cylinder cone *line"),
     "circularity": _Rule("tolerance", "", f"{_ROUND} *circle"),

@@ -1,30 +1,61 @@
 """The fixed-size boundaries of datums at (M) and (L)."""
 
+from dataclasses import dataclass
+
 from metrology.datums.scheme import Scheme, Stage
 from metrology.features.drawing import Drawing
-from metrology.features.sizes import material_limits
-from metrology.geometry.shapes import Shape
+from metrology.features.material import MaterialLimits, is_median_form, lengthwise, material_limits
+from metrology.features.nominal import Nominal
 from metrology.geometry.twist_space import TRANSLATIONS
 from metrology.plan import Characteristic
-from metrology.plan.characteristics import ORIENTATION
+from metrology.plan.characteristics import ORIENTATION, RUNOUT
 from metrology.plan.datums import DatumReference
 
-_LOCATING = ("position", "coaxiality", "symmetry")
+_LOCATING = ("position", "coaxiality", "concentricity", "symmetry", *RUNOUT)
 
 
-def boundary_of(drawing: Drawing, scheme: Scheme, stage: Stage, name: str) -> Shape:
-    """The material limit of a datum feature, with its own tolerance to the higher datums."""
-    limits, maximum = material_limits(drawing, name), stage.reference.boundary == "M"
-    control = _own_tolerance(drawing, scheme, stage, name)
+@dataclass(frozen=True)
+class Boundary:
+    sizes: dict[str, float]
+    slides: bool
+    """It may move as with (T), because the drawing does not say where the feature is that way."""
+
+
+def boundary_of(drawing: Drawing, scheme: Scheme, stage: Stage, name: str) -> Boundary:
+    """The material limits of a datum feature, each with the feature's own tolerance to the higher datums."""
+    nominal, maximum = drawing.nominal(name), stage.reference.boundary == "M"
+    controls = _own_tolerances(drawing, scheme, stage, name)
+    sizes, chosen = {}, {}
+    for limits in material_limits(drawing, name):
+        control = next((c for c in controls if _bears_on(c, nominal, limits.measure)), None)
+        sizes[limits.measure] = limits.virtual_size(maximum, _room(control, limits, maximum))
+        chosen[limits.measure] = control
+    locating = [control for control in chosen.values() if control and control.type in _LOCATING]
+    if nominal.type == "slot":
+        is_open = chosen.get("length") not in locating
+    else:
+        is_open = nominal.type != "width" and any(control.direction for control in locating)
+    only_oriented = drawing.rules.boundary == "same modifier" and not locating
+    return Boundary(sizes, stage.reference.translates or is_open or only_oriented)
+
+
+def _room(control: Characteristic | None, limits: MaterialLimits, maximum: bool) -> float:
     if control is None or control.tolerance is None:
-        return limits.boundary(maximum, 0.0)
+        return 0.0
     # A tolerance at the opposite material condition has its whole bonus at this one.
     opposite = control.modifier == ("LMC" if maximum else "MMC")
-    return limits.boundary(maximum, control.tolerance + (limits.tolerance if opposite else 0.0))
+    return control.tolerance + (limits.tolerance if opposite else 0.0)
 
 
-def _own_tolerance(drawing: Drawing, scheme: Scheme, stage: Stage, name: str) -> Characteristic | None:
-    """Of the controls that hold the feature to the higher datums, the one that gives the tightest boundary.
+def _bears_on(control: Characteristic, nominal: Nominal, measure: str) -> bool:
+    """A slot's two sizes each have their own tolerance."""
+    if nominal.type != "slot" or (control.direction is None and control.type != "symmetry"):
+        return True
+    return (lengthwise(nominal, control.direction) > 0.7) == (measure == "length")
+
+
+def _own_tolerances(drawing: Drawing, scheme: Scheme, stage: Stage, name: str) -> list[Characteristic]:
+    """The controls that hold the feature to the higher datums, the one with the tightest boundary first.
 
     A boundary that the higher datums or its own pattern locate must leave room for the position tolerance.
     """
@@ -35,20 +66,28 @@ def _own_tolerance(drawing: Drawing, scheme: Scheme, stage: Stage, name: str) ->
     )
     needs_location = len(stage.features) > 1 or (is_located and not stage.reference.translates)
 
-    def rank(control: Characteristic) -> tuple[bool, int, float] | None:
-        cited = [DatumReference.parse(text).name for text in control.datums]
-        to_itself = cited == [stage.reference.name] and len(stage.features) > 1
-        if control.type in ("straightness", "flatness"):
-            applies = not higher and control.modifier != "RFS"
-        elif control.type in _LOCATING + ORIENTATION:
-            related = set(cited) <= set(higher) or cited[: len(higher)] == higher or to_itself
-            applies = related and bool(higher or len(stage.features) > 1)
-        else:
-            applies = False
-        if not applies or name not in control.features or control.tolerance is None:
-            return None
+    def rank(control: Characteristic) -> tuple[bool, int, float]:
         locates = control.type in _LOCATING and not (control.composite and is_located)
-        return needs_location and not locates, -len(set(cited) & set(higher)) * is_located, control.tolerance
+        shared = len(set(_cited(control)) & set(higher))
+        return needs_location and not locates, -shared * is_located, control.tolerance or 0.0
 
-    ranked = [(order, c) for c in drawing.plan.characteristics if (order := rank(c)) is not None]
-    return min(ranked, key=lambda entry: entry[0])[1] if ranked else None
+    controls = [c for c in drawing.plan.characteristics if name in c.features]
+    return sorted((c for c in controls if _counts(c, drawing, stage, name, higher)), key=rank)
+
+
+def _counts(control: Characteristic, drawing: Drawing, stage: Stage, name: str, higher: list[str]) -> bool:
+    is_strict, is_pattern = drawing.rules.boundary == "same modifier", len(stage.features) > 1
+    if is_strict and control.modifier != ("MMC" if stage.reference.boundary == "M" else "LMC"):
+        return False
+    if is_median_form(control, drawing.nominal(name)):
+        return not higher
+    if control.type not in _LOCATING + ORIENTATION or not (higher or is_pattern):
+        return False
+    cited = _cited(control)
+    if cited == higher or (is_pattern and cited == [stage.reference.name]):
+        return True
+    return not is_strict and (set(cited) <= set(higher) or cited[: len(higher)] == higher)
+
+
+def _cited(control: Characteristic) -> list[str]:
+    return [DatumReference.parse(text).name for text in control.datums]

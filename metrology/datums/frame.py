@@ -1,5 +1,6 @@
 """Establishes a frame on a part: each datum in turn, within the freedom that the higher ones leave."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from metrology.datums.scheme import Scheme, Stage
 from metrology.errors import FitError
 from metrology.features.coverage import require_hold
-from metrology.features.part import Part, blaming
+from metrology.features.part import Part, blaming, has_escaped
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, invert
 from metrology.geometry.shapes import Plane
@@ -57,6 +58,18 @@ def same_pose(one: Array, other: Array, scheme: Scheme) -> bool:
 
 
 def seat(stage: Stage, part: Part, pose: Array) -> Solution:
+    if stage.criterion != "mating" or not stage.is_default_fit:
+        return _seat(stage, part, pose)
+    # A real simulator cannot slip between the points, or out of the open side of an arc.
+    steady = _seat(replace(stage, criterion="constrained-l2"), part, pose)
+    with suppress(FitError):
+        mating = _seat(stage, part, pose)
+        if not has_escaped(np.concatenate(mating.distances), np.concatenate(steady.distances)):
+            return mating
+    return steady
+
+
+def _seat(stage: Stage, part: Part, pose: Array) -> Solution:
     with blaming(f"datum {stage.reference.name}"):
         terms = _terms_in_space(stage, part, pose) if stage.in_space else _surface_terms(stage, part, pose)
         if len(stage.own) or any(term.free_offset for term in terms):

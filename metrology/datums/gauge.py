@@ -10,20 +10,28 @@ import numpy as np
 from metrology.datums.boundaries import boundary_of
 from metrology.datums.frame import Frame, same_pose, seat
 from metrology.datums.scheme import Stage
+from metrology.features.material import virtual_condition
 from metrology.features.part import Part
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, invert
 from metrology.geometry.shapes import Shape
 from metrology.geometry.twist_space import NO_MOTION, beyond
 from metrology.solver import Limit, minimise_excess
+from metrology.unseen import Filled, filled
 
 # A point this far past a boundary, in the plan's units, is on it.
 ROUNDING = 1e-9
 _MOST_ROUNDS = 8
+# Play at a short datum feature is several times as much at the features that it holds.
+_LEVER = 4.0
 
 
 class BoundaryViolation(Exception):
     """A datum feature does not fit its own boundary, so the gauge does not go on."""
+
+    def __init__(self, message: str, depth: float) -> None:
+        super().__init__(message)
+        self.depth = depth
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +48,7 @@ class Reading:
     shape: Shape
     points: Array
     distances: Array
+    frame_from_machine: Array
 
 
 def against_boundary(shape: Shape, points: Array, maximum: bool) -> Limit:
@@ -77,7 +86,7 @@ def read(limits: Sequence[Limit], pose: Array) -> list[Reading]:
             shapes = minimise_excess(members, pose=pose, freedom=NO_MOTION).shapes
         for index, shape in zip(indices, shapes, strict=True):
             points = apply(frame_from_machine, limits[index].points)
-            readings[index] = Reading(shape, points, shape.distance(points))
+            readings[index] = Reading(shape, points, shape.distance(points), frame_from_machine)
     return [readings[index] for index in range(len(limits))]
 
 
@@ -87,8 +96,9 @@ def _worst(limits: Sequence[Limit], pose: Array) -> float:
 
 
 class Gauge:
-    def __init__(self, frame: Frame, part: Part) -> None:
-        self.frame, self._part, self._scheme = frame, part, frame.scheme
+    def __init__(self, frame: Frame, part: Part, *, fills: bool = True) -> None:
+        """Unless it `fills` the gaps, its boundaries meet only the points that were touched."""
+        self.frame, self._part, self._scheme, self._fills = frame, part, frame.scheme, fills
         stages = frame.scheme.stages
         first = next((index for index, stage in enumerate(stages) if stage.reference.boundary), len(stages))
         self._loose = [stage for stage in stages[first:] if stage.reference.boundary]
@@ -101,6 +111,18 @@ class Gauge:
     @property
     def has_boundaries(self) -> bool:
         return bool(self._loose)
+
+    @cached_property
+    def on_touched_points(self) -> "Gauge":
+        return Gauge(self.frame, self._part, fills=False)
+
+    @property
+    def leeway(self) -> float:
+        """How far the stand-ins on its datum features may put it from where a real gauge could go."""
+        return _LEVER * max((surface.leeway for surface in self._surfaces.values()), default=0.0)
+
+    def accepts(self, zones: Sequence[Zone]) -> bool:
+        return _worst([zone.limit for zone in zones], self.best_pose(zones)) <= ROUNDING
 
     def best_pose(self, zones: Sequence[Zone]) -> Array:
         """machine_from_gauge. It clears every boundary; raises `BoundaryViolation` if no pose does."""
@@ -121,15 +143,22 @@ class Gauge:
                 break
         return best
 
+    @cached_property
+    def _surfaces(self) -> dict[str, Filled]:
+        return {name: filled(self._part, name) for stage in self._loose for name in stage.features}
+
     def _boundaries_of(self, stage: Stage) -> list[Limit]:
-        limits = []
-        for name in stage.features:
-            cloud = self._part.cloud(name)
-            shape = boundary_of(self._part.drawing, self._scheme, stage, name).offset(cloud.radius)
-            limit = against_boundary(shape, self._part.gauged_points(name), stage.reference.boundary == "M")
-            if stage.reference.translates and len(stage.own):
-                limit = replace(limit, own_freedom=stage.own, group=stage.reference.name)
-            limits.append(limit)
+        part, limits = self._part, []
+        boundaries = [boundary_of(part.drawing, self._scheme, stage, name) for name in stage.features]
+        slides = len(stage.slides) and all(boundary.slides for boundary in boundaries)
+        for name, boundary in zip(stage.features, boundaries, strict=True):
+            cloud = part.cloud(name)
+            shape = virtual_condition(cloud.nominal, boundary.sizes, part.fit(name).shape)
+            points = self._surfaces[name].points if self._fills else cloud.points
+            limit = against_boundary(shape.offset(cloud.radius), points, stage.reference.boundary == "M")
+            limits.append(
+                replace(limit, own_freedom=stage.slides, group=stage.reference.name) if slides else limit
+            )
         return limits
 
     @cached_property
@@ -151,7 +180,8 @@ class Gauge:
                 among = ", together with the higher datums' boundaries," if held else ""
                 raise BoundaryViolation(
                     f"datum feature {stage.reference.name} violates its {which} material boundary"
-                    f"{among} by {2 * depth:.4g} in size"
+                    f"{among} by {2 * depth:.4g} in size",
+                    depth,
                 )
         return pose, limits
 

@@ -33,12 +33,19 @@ class Stage:
     after: Array
     seating: Array
     """The motions by which it is fitted: those that it removes, as far as its points can tell them."""
-    own: Array
-    """The translations that its simulator makes alone, because its location is not held."""
+    slides: Array
+    """The translations that its simulator can make alone without undoing its purpose."""
+    is_located: bool
+    """Its simulator keeps its basic location, and makes none of them."""
     in_space: bool
     """It is fitted as a bare point, line or plane, not along its surface normals."""
     criterion: Criterion
+    is_default_fit: bool
     envelope: bool
+
+    @property
+    def own(self) -> Array:
+        return NO_MOTION if self.is_located else self.slides
 
     @property
     def rows(self) -> Array:
@@ -115,11 +122,13 @@ def _stage(drawing: Drawing, reference: DatumReference, before: Array, metric: M
     seating = local.seen(local.complement(before, after), rows)
 
     only_orients = len(nominals) == 1 and nominals[0].type in ("plane", "line")
-    located = plan.standard == "asme" and not reference.translates and not only_orients
+    located = drawing.rules.holds_location and not reference.translates and not only_orients
     datums = [plan.datums[label] for label in reference.labels]
     chosen = {datum.fit for datum in datums if datum.fit}
     if len(chosen) > 1:
         raise InputError(f"the members of {reference.name} are fitted in one shot; give them the same `fit`")
+    mates = all(nominal.type in _MATES for nominal in nominals)
+    default = drawing.rules.sized_datum_fit if mates else drawing.rules.datum_fit
     return Stage(
         reference,
         features,
@@ -127,9 +136,11 @@ def _stage(drawing: Drawing, reference: DatumReference, before: Array, metric: M
         before,
         after,
         seating,
-        NO_MOTION if located else _own_translations(before, seating, rows, local),
+        _own_translations(before, seating, rows, local),
+        located,
         in_space,
-        "l2" if in_space else next(iter(chosen), _default_criterion(plan.standard, nominals)),
+        "l2" if in_space else next(iter(chosen), default),
+        not chosen,
         any(datum.envelope for datum in datums),
     )
 
@@ -149,9 +160,3 @@ def _own_translations(before: Array, seating: Array, rows: Array, metric: Metric
         return own
     imitations = np.linalg.lstsq(rows @ own.T, rows @ imitated.T, rcond=None)[0].T @ own
     return metric.complement(own, imitations)
-
-
-def _default_criterion(standard: str, nominals: Sequence[Nominal]) -> Criterion:
-    if standard == "iso":
-        return "mating" if all(nominal.type in _MATES for nominal in nominals) else "constrained-minimax"
-    return "constrained-l2" if standard == "asme" else "l2"

@@ -1,12 +1,14 @@
 """One feature's points, prepared as the plan asks, and the fits made to them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from metrology.errors import InputError
 from metrology.features.coverage import require_hold
+from metrology.features.faces import drawn_apart
 from metrology.features.nominal import Nominal
 from metrology.features.records import FeaturePoints
 from metrology.fitting.filters import gaussian_filter, remove_outliers
@@ -37,18 +39,20 @@ class Cloud:
     def term(self, **options: object) -> Term:
         return replace(Term(self.centres_shape, self.points, self.weights), **options)  # type: ignore[arg-type]
 
-    def fit(self, criterion: Criterion, machine_from_plan: Array) -> "Association":
+    def fit(self, criterion: Criterion, machine_from_plan: Array, *, inside: bool = False) -> "Association":
+        """`inside` fits from within the material, as if that were the air."""
         nominal = self.nominal
         if len(self.points) < nominal.unknowns:
             raise InputError(
                 f"too few points: it has {len(self.points)}, and a {nominal.type} needs {nominal.unknowns}"
             )
         require_hold([(nominal, self.points)], nominal.fit_freedom, machine_from_plan)
-        solution = associate([self.term()], criterion, pose=machine_from_plan, freedom=nominal.fit_freedom)
-        centres = solution.shapes[0].moved(solution.pose)
-        return Association(
-            self, criterion, centres, solution.distances[0], solution.contacts[0], solution.warnings
-        )
+        term = self.term(shape=self.centres_shape.inverted()) if inside else self.term()
+        solution = associate([term], criterion, pose=machine_from_plan, freedom=nominal.fit_freedom)
+        centres, distances = solution.shapes[0].moved(solution.pose), solution.distances[0]
+        if inside:
+            centres, distances = centres.inverted(), -distances
+        return Association(self, criterion, centres, distances, solution.contacts[0], solution.warnings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +65,8 @@ class Association:
     distances: Array
     contacts: Indices
     warnings: tuple[str, ...]
+    derived: dict[str, Any] = field(default_factory=dict)
+    """What has been worked out from it, and several characteristics need."""
 
     @cached_property
     def shape(self) -> Shape:
@@ -74,6 +80,9 @@ class Association:
 
 def prepared(feature: Measured, nominal: Nominal, taken: FeaturePoints, machine_from_plan: Array) -> Cloud:
     cloud = Cloud(nominal, taken.points, taken.probe_radius if nominal.has_surface else 0.0)
+    if nominal.type == "width":
+        points, apart = drawn_apart(cloud.centres_shape.moved(machine_from_plan), taken.points, taken.normals)
+        cloud = replace(cloud, points=points, radius=cloud.radius + nominal.shape.air_side * apart)
     steps = []
     if feature.outliers is not None:
         keep = remove_outliers(

@@ -9,11 +9,12 @@ from metrology.features.nominal import Nominal, nominal_of
 from metrology.geometry.twist_space import Metric
 from metrology.plan import Plan
 from metrology.plan.features import Constructed
+from metrology.plan.standards import RULES
 
 
 class Drawing:
     def __init__(self, plan: Plan) -> None:
-        self.plan = plan
+        self.plan, self.rules = plan, RULES[plan.standard]
         self._nominals: dict[str, Nominal] = {}
 
     @staticmethod

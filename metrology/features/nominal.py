@@ -9,6 +9,7 @@ import numpy as np
 from metrology.features.situation import Situation
 from metrology.geometry import shapes
 from metrology.geometry.arrays import Array, basis_about
+from metrology.geometry.bends import bends_of
 from metrology.geometry.shapes import Shape
 from metrology.geometry.twist_space import ALL_MOTIONS, Metric, beyond, wrenches
 from metrology.plan import features as plan
@@ -191,9 +192,15 @@ def _section(feature: plan.Circle | plan.Torus | plan.Slot | plan.Ellipse) -> No
 
 def _surface(feature: plan.Surface) -> Nominal:
     points, normals = np.array(feature.points), np.array(feature.normals)
-    if feature.extruded is not None:
-        along = np.array(feature.extruded)
+    along = None if feature.extruded is None else np.array(feature.extruded)
+    if along is not None:
         normals -= np.outer(normals @ along, along)
-        step = along * Metric.around(points).reach / 2
-        points, normals = np.vstack([points - step, points + step]), np.vstack([normals, normals])
-    return Nominal(feature.type, Situation.at(points.mean(axis=0)), shapes.Facets(points, normals), points)
+    section = shapes.Facets(points, normals)
+    # Datum targets are met by flat pads, whatever lies between them.
+    bends = bends_of(points, section.directions, along) if feature.type == "surface" else None
+    if along is not None:
+        step, twice = along * Metric.around(points).reach / 2, np.tile(np.arange(len(points)), 2)
+        points, normals = np.vstack([points - step, points + step]), normals[twice]
+        bends = bends and bends.of(twice)
+    shape = shapes.Facets(points, normals, bends)
+    return Nominal(feature.type, Situation.at(points.mean(axis=0)), shape, points)

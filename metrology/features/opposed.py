@@ -3,20 +3,24 @@
 Where no point was taken opposite another, the surface there is interpolated from its neighbours.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from metrology.errors import InputError
 from metrology.features.cloud import Association
-from metrology.features.sections import Ring, Trend, rings_of, trend_along_axis
-from metrology.geometry.arrays import Array, Indices, basis_about
+from metrology.features.faces import nearest, smooth_terms
+from metrology.features.rings import Ring, rings_of
+from metrology.features.sweeps import WIDEST_GAP, Sweep
+from metrology.features.trend import scatter_of
+from metrology.geometry.arrays import Array, Mask, basis_about
 from metrology.geometry.motion import apply
 from metrology.geometry.shapes import Slot, Sphere
 
-# Across a wider gap between two points, the surface is unknown.
-_WIDEST_GAP = np.radians(121)
 _MOST_FOR_HARMONICS = 64
+_MOST_COMMON_LOBES = 5
+# A point this near the opposite place, as a share of the feature's reach, was aimed at it.
+_AIMED = 0.03
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class Pairs:
 
     near: Array
     far: Array
+    leeways: Array
+    """How wrong each size may be because its far point was not touched."""
 
     @property
     def sizes(self) -> Array:
@@ -36,89 +42,95 @@ class Pairs:
             raise InputError("no points lie opposite each other, so there are no midpoints; probe both sides")
         return (self.near + self.far) / 2
 
+    @property
+    def leeway(self) -> float:
+        return float(self.leeways.max(initial=0.0))
+
+    def where(self, chosen: Mask) -> "Pairs":
+        return Pairs(self.near[chosen], self.far[chosen], self.leeways[chosen])
+
 
 def opposed_points(fit: Association) -> Pairs:
     """Across a circle, cylinder, cone, sphere, width, wedge or the straight sides of a slot."""
     shape, points = fit.shape, fit.surface_points
     placement = shape.placement
     if isinstance(shape, Sphere):
-        return _across_sphere(shape, points)
+        return _across_sphere(shape, points, scatter_of(fit.distances, 4))
     if isinstance(shape, Slot):
-        straight = np.abs(shape.localise(points)[0]) <= (shape.length - shape.width) / 2
-        return across_plane(points[straight], placement[:3, 3], placement[:3, 1])
+        x, y, _ = shape.localise(points)
+        straight = np.abs(x) <= (shape.length - shape.width) / 2 + _AIMED * shape.width / 10
+        return across_plane(points[straight], y[straight] > 0, placement[:3, 1])
     if fit.cloud.nominal.situation.kind == "plane":
-        return across_plane(points, placement[:3, 3], placement[:3, 2])
-    rings, in_bands = rings_of(fit)
-    trend = trend_along_axis(fit) if in_bands else Trend.none(len(points))
-    near, far = zip(*(_across_ring(ring, trend) for ring in rings), strict=True)
-    return Pairs(apply(placement, np.vstack(near)), apply(placement, np.vstack(far)))
+        return across_plane(points, fit.centres_shape.localise(fit.cloud.points)[2] > 0, placement[:3, 2])
+    rings = [across_ring(ring) for ring in rings_of(fit).all]
+    return Pairs(
+        apply(placement, np.vstack([pairs.near for pairs in rings])),
+        apply(placement, np.vstack([pairs.far for pairs in rings])),
+        np.concatenate([pairs.leeways for pairs in rings]),
+    )
 
 
-def across_plane(points: Array, origin: Array, normal: Array) -> Pairs:
-    """Pairs along `normal`, between the points on the two sides of a median plane."""
-    heights, places = (points - origin) @ normal, (points - origin) @ np.array(basis_about(normal)).T
-    above = heights > 0
+def across_plane(points: Array, above: Mask, normal: Array) -> Pairs:
+    """A pair for each point, along `normal`, between the face `above` and the other."""
     if above.all() or not above.any():
-        return Pairs(points[:0], points[:0])
-    opposite = np.empty(len(points))
+        return Pairs(points[:0], points[:0], np.zeros(0))
+    arms = points - points.mean(axis=0)
+    heights, places = arms @ normal, arms @ np.array(basis_about(normal)).T
+    places /= float(np.abs(places).max()) or 1.0
+    opposite, leeways = np.empty(len(points)), np.empty(len(points))
     for face in (above, ~above):
-        # The face's slope carries a height from the nearest point to the place that is wanted.
-        middle = places[face].mean(axis=0)
-        slope = np.linalg.lstsq(places[face] - middle, heights[face] - heights[face].mean(), rcond=0.01)[0]
-        nearest = _nearest(places[face], places[~face])
-        opposite[~face] = heights[face][nearest] + (places[~face] - places[face][nearest]) @ slope
-    return Pairs(points, points + np.outer(opposite - heights, normal))
+        # The face's slope and bow carry a height from the nearest point to the place that is wanted.
+        terms = smooth_terms(places - places[face].mean(axis=0), face, most_degree=2)
+        shape, _, rank, _ = np.linalg.lstsq(terms[face], heights[face], rcond=0.01)
+        rest = heights[face] - terms[face] @ shape
+        away, index = nearest(places[face], places[~face])
+        opposite[~face] = terms[~face] @ shape + rest[index]
+        leeways[~face] = _leeways(scatter_of(rest, int(rank)), away)
+    return Pairs(points, points + np.outer(opposite - heights, normal), leeways)
 
 
-def _nearest(known: Array, wanted: Array) -> Indices:
-    from scipy.spatial import KDTree  # slow to import, and many plans never need it
-
-    return np.asarray(KDTree(known).query(wanted)[1], dtype=np.intp)
+def _leeways(scatter: float, away: Array) -> Array:
+    return np.where(away < _AIMED, 0.0, scatter * np.clip(4 * away, _AIMED, 2.0))
 
 
-def _across_sphere(sphere: Sphere, points: Array) -> Pairs:
+def _across_sphere(sphere: Sphere, points: Array, scatter: float) -> Pairs:
     radii = np.linalg.norm(points - sphere.point, axis=1)
     directions = (points - sphere.point) / radii[:, None]
-    nearest = _nearest(directions, -directions)
-    opposed = np.sum(directions * directions[nearest], axis=1) < -np.cos(_WIDEST_GAP / 2)
-    return Pairs(points[opposed], (sphere.point - directions * radii[nearest, None])[opposed])
+    away, index = nearest(directions, -directions)
+    pairs = Pairs(points, sphere.point - directions * radii[index, None], _leeways(scatter, away))
+    return pairs.where(away < 2 * np.sin(WIDEST_GAP / 4))
 
 
-def _across_ring(ring: Ring, trend: Trend) -> tuple[Array, Array]:
-    """Places are complex numbers here. `trend` carries the far side of a band to each point's own height."""
-    swell, drift = trend.swell[ring.indices], trend.drift[ring.indices] @ [1, 1j]
-    places = ring.points @ [1, 1j] - drift
-    places *= 1 - swell / np.abs(places)
-    turns = np.angle(places)
-    order = np.argsort(turns)
-    places, turns, standoff, centre = places[order], turns[order], ring.standoff - swell[order], 0j
-    if max((turns[1:] - turns[:-1]).max(initial=0), turns[0] + 2 * np.pi - turns[-1]) < _WIDEST_GAP:
-        # A gauge spans the section's own centre, which a bent axis moves off the fitted one.
-        points = places.view(np.float64).reshape(-1, 2)
-        spread, squares = points - points.mean(axis=0), np.einsum("ni,ni->n", points, points)
-        centre = complex(*np.linalg.solve(spread.T @ spread, spread.T @ squares / 2))
-    radii = np.abs(places - centre)
-    outward = (places - centre) / radii
-    far_radii, known = _radii_opposite(np.angle(outward), radii)
-    middles = centre + drift[order]
-    ends = middles + outward * (radii - standoff), middles - outward * (far_radii - standoff)
-    near, far = (ring.lifted(end[known].view(np.float64).reshape(-1, 2)) for end in ends)
-    return near, far
+def across_ring(ring: Ring) -> Pairs:
+    """In the fitted shape's coordinates."""
+    # A gauge spans the section's own centre, which a bent axis moves off the fitted one.
+    centre = ring.centre if ring.sweep.goes_round else np.zeros(2)
+    arms = ring.points - centre
+    radii, turns = np.hypot(*arms.T), np.arctan2(arms[:, 1], arms[:, 0])
+    sweep = ring.sweep if ring.sweep.trend else replace(ring.sweep, turns=turns, readings=radii - ring.radius)
+    far, leeways = _readings_opposite(sweep)
+    if sweep.trend:  # its readings are about the fitted axis, as the trend is
+        far_arms = ring.ball_centres_at(sweep.turns + np.pi)[:, :2] - centre
+        far = np.hypot(*far_arms.T) - ring.radius
+    outward = arms / radii[:, None]
+    near_ends = centre + outward * (radii - ring.standoff)[:, None]
+    far_ends = centre - outward * (ring.radius + far - ring.standoff)[:, None]
+    before, after = sweep.gaps_at(sweep.turns + np.pi)
+    known = (before + after < WIDEST_GAP) | (np.minimum(before, after) < np.radians(5))
+    return Pairs(ring.lifted(near_ends), ring.lifted(far_ends), leeways).where(known)
 
 
-def _radii_opposite(angles: Array, radii: Array) -> tuple[Array, Indices]:
-    order = np.argsort(angles, kind="stable")
-    knots = np.append(angles[order], angles[order[0]] + 2 * np.pi)
-    wanted = (angles + np.pi - knots[0]) % (2 * np.pi) + knots[0]
-    gaps, count = knots[1:] - knots[:-1], len(angles)
-    if count % 2 and 3 <= count <= _MOST_FOR_HARMONICS and np.ptp(gaps) < 0.25 * gaps.mean():
-        # An odd ring has no opposed points, and straight lines between them would mistake lobes for size.
-        waves = np.arange(-(count // 2), count // 2 + 1)
-        amplitudes = np.linalg.solve(np.exp(1j * np.outer(angles, waves)), radii)
-        return (np.exp(1j * np.outer(wanted, waves)) @ amplitudes).real, np.arange(count)
-    known = np.arange(count)
-    if gaps.max() >= _WIDEST_GAP:
-        cell = np.minimum(np.searchsorted(knots, wanted, side="right") - 1, count - 1)
-        beside_a_point = np.minimum(wanted - knots[cell], knots[cell + 1] - wanted) < np.radians(5)
-        known = np.flatnonzero((gaps[cell] < _WIDEST_GAP) | beside_a_point)
-    return np.interp(wanted, knots, np.append(radii[order], radii[order[0]])), known
+def _readings_opposite(sweep: Sweep) -> tuple[Array, Array]:
+    """With how wrong each may be."""
+    wanted, count = sweep.turns + np.pi, len(sweep.turns)
+    steps = np.add(*sweep.gaps_at(wanted))
+    is_odd_ring = count % 2 and 3 <= count <= _MOST_FOR_HARMONICS and np.ptp(steps) < 0.25 * steps.mean()
+    if sweep.trend or not is_odd_ring or sweep.widest_gap > 1.25 * 2 * np.pi / count:
+        return sweep.at(wanted), sweep.leeway_at(wanted)
+    # An odd ring has no opposed points, and straight lines between them would mistake lobes for size.
+    waves = np.arange(-(count // 2), count // 2 + 1)
+    amplitudes = np.linalg.solve(np.exp(1j * np.outer(sweep.turns, waves)), sweep.readings)
+    # Five points see three lobes, which leave the size alone, as two, which do not.
+    mistakable = (waves % 2 == 0) & (waves != 0) & (count - np.abs(waves) <= _MOST_COMMON_LOBES)
+    leeway = 2.2 * np.abs(amplitudes[mistakable]).sum()
+    return (np.exp(1j * np.outer(wanted, waves)) @ amplitudes).real, np.full(count, leeway)

@@ -12,8 +12,7 @@ from metrology.features.cloud import Association, Cloud, prepared
 from metrology.features.constructions import construct
 from metrology.features.drawing import Drawing
 from metrology.features.locating import best_rotation, turned_about
-from metrology.features.records import FeaturePoints, thinned
-from metrology.features.sections import rings_of
+from metrology.features.records import FeaturePoints
 from metrology.features.situation import Situation, principal_axes
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, rotate
@@ -23,7 +22,12 @@ from metrology.solver import Criterion
 
 # These fix their own direction. The others lie in a plane that is taken from the part.
 _SELF_ORIENTING = ("plane", "width", "wedge", "cylinder", "cone", "torus")
-_COSINE_OF_NEARBY = np.cos(np.radians(50))
+_ENVELOPES = ("constrained-l2", "constrained-l1", "constrained-minimax", "mating")
+
+
+def has_escaped(closed: Array, settled: Array) -> bool:
+    """Whether a shape that closes on points has slipped between them, by its distances and a steady fit's."""
+    return bool(np.ptp(closed) > 3 * np.ptp(settled) + 1e-9)
 
 
 @contextmanager
@@ -38,9 +42,10 @@ def blaming(subject: str) -> Iterator[None]:
 class Part:
     def __init__(self, drawing: Drawing, measured: Mapping[str, FeaturePoints], rough_pose: Array) -> None:
         self.drawing, self.plan, self.measured = drawing, drawing.plan, measured
-        self.rough_pose = rough_pose
+        self.rules, self.rough_pose = drawing.rules, rough_pose
         self._clouds: dict[str, Cloud] = {}
         self._fits: dict[tuple[str, Criterion], Association] = {}
+        self._inner_fits: dict[str, Association] = {}
         self._situations: dict[str, Situation] = {}
 
     @cached_property
@@ -79,7 +84,7 @@ class Part:
     def criterion(self, name: str) -> Criterion:
         """The criterion of a feature's own axis and size."""
         chosen: Criterion | None = getattr(self.plan.features[name], "fit", None)
-        return chosen or ("constrained-l2" if self.plan.standard == "asme" else "l2")
+        return chosen or self.rules.feature_fit
 
     def fit(self, name: str, criterion: Criterion | None = None) -> Association:
         key = name, criterion or self.criterion(name)
@@ -88,6 +93,22 @@ class Part:
             with blaming(f"feature {name!r}"):
                 self._fits[key] = cloud.fit(key[1], self._start(name))
         return self._fits[key]
+
+    def envelope(self, name: str, maximum: bool = True) -> Association:
+        """The mating envelope of a feature of size; or the minimum material one, inside the material."""
+        if self.criterion(name) in (_ENVELOPES if maximum else ("minimum-material",)):
+            return self.fit(name)
+        if not maximum:
+            if name not in self._inner_fits:
+                with blaming(f"feature {name!r}"):
+                    inner = self.cloud(name).fit("constrained-l2", self._start(name), inside=True)
+                self._inner_fits[name] = inner
+            return self._inner_fits[name]
+        with suppress(MetrologyError):  # a slot has two sizes, and an arc holds no such fit
+            fit = self.fit(name, self.rules.envelope_fit)
+            if not has_escaped(fit.distances, self.fit(name).distances):
+                return fit
+        return self.fit(name, "constrained-l2")
 
     def surface_points(self, name: str) -> Array:
         """Ball-compensated; for a constructed feature, the centres that it goes through, or its marks."""
@@ -98,29 +119,6 @@ class Part:
         if cloud.nominal.type in ("surface", "targets"):
             return cloud.points - cloud.radius * cloud.centres_shape.moved(self.pose).normals(cloud.points)
         return self.fit(name).surface_points if cloud.radius else cloud.points
-
-    def gauged_points(self, name: str) -> Array:
-        """Ball centres for a boundary. The fit stands in on an untouched side, where a gauge would escape."""
-        cloud, pose = self.cloud(name), self.pose
-        drawn, samples = cloud.centres_shape.moved(pose), apply(pose, cloud.nominal.samples)
-        facing = drawn.normals(samples) @ drawn.normals(thinned(cloud.points, 512)).T
-        untouched = np.vstack([samples[facing.max(axis=1) < _COSINE_OF_NEARBY], self._open_ends(name)])
-        if not len(untouched):
-            return cloud.points
-        fitted = self.fit(name).centres_shape
-        stand_ins = untouched - fitted.distance(untouched)[:, None] * fitted.normals(untouched)
-        return np.vstack([cloud.points, stand_ins])
-
-    def _open_ends(self, name: str) -> Array:
-        """Scattered points leave gaps at a cylinder's ends, through which a gauge would tilt."""
-        if self.drawing.nominal(name).type != "cylinder" or not rings_of(fit := self.fit(name))[1]:
-            return np.zeros((0, 3))
-        shape = fit.centres_shape
-        levels, turns = shape.localise(fit.cloud.points)[2], np.radians(np.arange(0, 360, 15))
-        ring = shape.sizes[0] * np.column_stack([np.cos(turns), np.sin(turns), np.zeros(len(turns))])
-        return apply(
-            shape.placement, np.vstack([ring + np.array([0, 0, end]) for end in (levels.min(), levels.max())])
-        )
 
     def situation(self, name: str) -> Situation:
         """The feature's centre, axis or median plane, in machine coordinates."""
@@ -134,14 +132,14 @@ class Part:
                 if found.kind != "point" and found.direction @ drawn < 0:
                     found = replace(found, direction=-found.direction)
             else:
-                found = self._measured_situation(name)
+                found = self.situation_by(name)
             self._situations[name] = found
         return self._situations[name]
 
-    def marks(self, name: str, machine_from_frame: Array) -> Array:
+    def marks(self, name: str, machine_from_frame: Array, fit: Association | None = None) -> Array:
         """Where the feature is judged, in machine coordinates: an axis at the frame's nominal end planes."""
         drawn = self.drawing.nominal(name).situation.moved(machine_from_frame)
-        situation = self.situation(name)
+        situation = self.situation_by(name, fit) if fit else self.situation(name)
         with blaming(f"feature {name!r}"):
             return situation.cut_at(drawn.marks, drawn.direction)
 
@@ -149,7 +147,8 @@ class Part:
         nominal = self.drawing.nominal(name)
         return self.rough_pose if nominal.type in (*_SELF_ORIENTING, "sphere") else self.pose
 
-    def _measured_situation(self, name: str) -> Situation:
+    def situation_by(self, name: str, fit: Association | None = None) -> Situation:
+        """That of a measured feature, by another fit than its own if one is given."""
         nominal = self.drawing.nominal(name)
         if nominal.situation.kind == "point" and nominal.type != "sphere":
             return Situation.at(self.surface_points(name).mean(axis=0))
@@ -157,7 +156,7 @@ class Part:
         if nominal.type == "line":
             point, direction = self._line_through(name, drawn.direction)
         else:
-            shape = self.fit(name).shape
+            shape = (fit or self.fit(name)).shape
             point, direction = shape.placement[:3, 3], shape.placement[:3, 2]
         if nominal.type == "sphere":
             return Situation.at(point)

@@ -1,7 +1,6 @@
-"""A feature's sizes, and the material conditions that its size limits set."""
+"""A feature's sizes, and which of them a characteristic means."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -94,56 +93,3 @@ def measure_of(characteristic: Characteristic, nominal: Nominal) -> str:
     if list(misses.values()).count(0.0) > 1:
         raise InputError(f"the limits would suit its {' or its '.join(sizes)}; say which with `measure`")
     return min(misses, key=lambda name: misses[name])
-
-
-@dataclass(frozen=True)
-class MaterialLimits:
-    nominal: Nominal
-    low: float
-    high: float
-
-    @property
-    def tolerance(self) -> float:
-        return max(self.high - self.low, 0.0)
-
-    def departure(self, size: float, maximum: bool) -> float:
-        """From the maximum or the least material size, toward the other one and no farther."""
-        from_high = maximum == (self.nominal.shape.air_side > 0)
-        return min(max(self.high - size if from_high else size - self.low, 0.0), self.tolerance)
-
-    def boundary(self, maximum: bool, geometric_tolerance: float) -> Shape:
-        """The virtual condition: the material limit, moved outward by the geometric tolerance."""
-        shape = self.nominal.shape
-        limit = self.high if maximum == (shape.air_side > 0) else self.low
-        to_limit = shape.air_side * (limit - linear_size(shape))
-        return shape.offset((to_limit + (geometric_tolerance if maximum else -geometric_tolerance)) / 2)
-
-
-def linear_size(shape: Shape) -> float:
-    """The diameter or width of a feature of size."""
-    return next(iter(sizes_of(shape, np.zeros(3)).values()))
-
-
-def size_characteristics(drawing: Drawing, name: str) -> list[Characteristic]:
-    """Those that limit the diameter or width of a feature of size."""
-    nominal = drawing.nominal(name)
-    return [
-        c
-        for c in drawing.plan.characteristics
-        if c.type == "size" and c.limits and name in c.features and measure_of(c, nominal) != "length"
-    ]
-
-
-def material_limits(drawing: Drawing, name: str) -> MaterialLimits:
-    nominal = drawing.nominal(name)
-    if not nominal.has_size:
-        raise InputError(
-            f"{name!r} is a {nominal.type}, which has no material condition; remove the modifier"
-        )
-    limits = [
-        np.multiply(c.limits or (), 2 if c.measure == "radius" else 1)
-        for c in size_characteristics(drawing, name)
-    ]
-    if not limits:
-        raise InputError(f"a material condition needs size limits; add a `size` characteristic for {name!r}")
-    return MaterialLimits(nominal, float(np.max(limits, axis=0)[0]), float(np.min(limits, axis=0)[1]))

@@ -14,16 +14,19 @@ _SEEN = 512
 _MOST_CONTACTS = 20
 
 
-def warnings_for(shape: Shape, points: Array, contacts: Indices, *, planar: bool = False) -> tuple[str, ...]:
+def warnings_for(
+    shape: Shape, points: Array, contacts: Indices, *, planar: bool = False, least_effect: float = 0.0
+) -> tuple[str, ...]:
     """Short coverage, and a spike among the contacts. `shape` is the fit to `points`, in their coordinates.
 
     `planar` says that the shape stands for a circle or a line, whose tilt the points need not fix.
+    What would move a result by less than `least_effect` is not worth a warning.
     """
     seen = scattered(len(points), _SEEN)
     found = [
-        _short_arc(shape, points, seen),
+        _short_arc(shape, points, seen, least_effect),
         None if planar else _narrow(shape, points[seen]),
-        _spike(shape, points, seen, contacts),
+        _spike(shape, points, seen, contacts, least_effect),
     ]
     return tuple(warning for warning in found if warning)
 
@@ -56,7 +59,7 @@ def coverage(shape: Shape, points: Array) -> float:
     )
 
 
-def _short_arc(shape: Shape, points: Array, seen: Indices) -> str | None:
+def _short_arc(shape: Shape, points: Array, seen: Indices, least_effect: float) -> str | None:
     if (
         not isinstance(shape, Cylinder | Cone | Sphere | Torus)
         or coverage(shape, points[seen]) >= SHORT_ARC - 1e-6
@@ -66,9 +69,13 @@ def _short_arc(shape: Shape, points: Array, seen: Indices) -> str | None:
     if degrees >= SHORT_ARC - 1e-6:
         return None
     gain = 1 / max(1 - math.cos(math.radians(degrees) / 2), 1e-12)
+    # A few points hide their own scatter in the fit.
+    if len(points) >= 10 and gain * np.ptp(shape.distance(points[seen])) < least_effect:
+        return None
     return (
         f"short arc: the points cover only {degrees:.0f}°, "
-        f"so an error in them is about {gain:.0f} times as large in the centre and the radius"
+        f"so an error in them is about {gain:.0f} times as large in the centre and the radius; "
+        "cover more of it, or judge it by profile"
     )
 
 
@@ -81,15 +88,16 @@ def _narrow(shape: Shape, points: Array) -> str | None:
     if isinstance(shape, Plane):
         least, most = np.linalg.eigvalsh(scatter[:2, :2])
         return (
-            "narrow: the points lie nearly in a line, so the tilt about it is poorly fixed"
+            "narrow: the points lie nearly in a line, so the tilt about it is poorly fixed; spread them out"
             if least < 1e-4 * most
             else None
         )
     short = scatter[2, 2] < 1e-4 * scatter.trace()
-    return "narrow: the points lie nearly in one section, so the axis is poorly fixed" if short else None
+    advice = "narrow: the points lie nearly in one section, so the axis is poorly fixed; spread them along it"
+    return advice if short else None
 
 
-def _spike(shape: Shape, points: Array, seen: Indices, contacts: Indices) -> str | None:
+def _spike(shape: Shape, points: Array, seen: Indices, contacts: Indices, least_effect: float) -> str | None:
     """A contact that stands farther out from the other points than their whole range, tilt apart."""
     if not 0 < len(contacts) <= _MOST_CONTACTS or len(points) < 10 or isinstance(shape, Line):
         return None
@@ -108,6 +116,8 @@ def _spike(shape: Shape, points: Array, seen: Indices, contacts: Indices) -> str
     # The others' residuals, had the suspect been left out of the fit.
     others = np.delete(residuals + left @ left[row] * height, row) * np.sign(height)
     rounding = 1e-9 * float(np.ptp(points[seen])) + 1e-14 * float(np.abs(points[seen]).max())
+    if abs(height) < least_effect:
+        return None
     if abs(height) * math.sqrt(spare[suspect]) - others.max() <= max(float(np.ptp(others)), rounding):
         return None
     if len(seen) < len(points):
@@ -118,7 +128,7 @@ def _spike(shape: Shape, points: Array, seen: Indices, contacts: Indices) -> str
             return None
     return (
         f"spike: point {contacts[suspect]} holds the fit and stands {abs(height):.3g} out from the rest; "
-        "it may be dirt or a burr"
+        "it may be dirt or a burr, so clean the part and measure again"
     )
 
 

@@ -12,9 +12,10 @@ from metrology.features.drawing import Drawing
 from metrology.features.part import Part
 from metrology.features.records import FeaturePoints
 from metrology.geometry.motion import apply, invert
+from metrology.inspection.advice import datum_warnings
 from metrology.inspection.intake import take_in
 from metrology.inspection.records import Evaluation
-from metrology.inspection.summaries import feature_result, frame_result, frame_warnings, has_own_fit
+from metrology.inspection.summaries import feature_result, frame_result, has_own_fit
 from metrology.inspection.uncertainty import expanded_uncertainties
 from metrology.inspection.verdicts import characteristic_result, worst_of
 from metrology.plan import Plan
@@ -76,7 +77,7 @@ def evaluate(
         with suppress(MetrologyError):  # its characteristics say why
             frame = frames.gauge(datums).frame
             frame_results[frame.scheme.key] = frame_result(frame, part)
-            warnings += frame_warnings(frame, part)
+    warnings += datum_warnings(frames)
     result = error_result(plan, "").model_copy(
         update={
             "verdict": verdict,
@@ -141,8 +142,9 @@ def _verdict(
     if verdict == "pass" and open_items:
         return "inconclusive", f"all that was checked passes, but not checked: {', '.join(open_items[:10])}"
     if verdict == "inconclusive":
-        doubtful = [c.id for c in characteristics if c.verdict == "inconclusive"]
-        return verdict, f"too near a limit to decide: {', '.join(doubtful[:10])}"
+        doubtful = [c for c in characteristics if c.verdict == "inconclusive"]
+        names = ", ".join(c.id for c in doubtful[:10])
+        return verdict, f"the points cannot decide {names} ({doubtful[0].id}: {doubtful[0].message})"
     return verdict, None
 
 

@@ -5,8 +5,8 @@ import numpy as np
 from metrology.datums.frame import Frame
 from metrology.features.part import Part
 from metrology.features.records import thinned
-from metrology.fitting.diagnostics import warnings_for
 from metrology.geometry.arrays import Array
+from metrology.inspection.advice import feature_warnings
 from metrology.plan.features import Constructed
 from metrology.result import MOST_CONTACTS, FeatureResult, FrameResult, Triple
 from metrology.tolerances.size import measured_sizes
@@ -46,11 +46,10 @@ def feature_result(part: Part, name: str) -> FeatureResult:
         ].tolist()
     if has_own_fit(part, name):
         fit = part.fit(name)
-        advice = warnings_for(fit.centres_shape, cloud.points, fit.contacts, planar=nominal.is_section)
         update |= {
             "form": float(np.ptp(fit.distances)),
             "criterion": fit.criterion,
-            "warnings": [*fit.warnings, *advice],
+            "warnings": feature_warnings(part, name),
         }
     return found.model_copy(update=update)
 
@@ -65,17 +64,3 @@ def frame_result(frame: Frame, part: Part) -> FrameResult:
                 normals = seat.shapes[index].moved(seat.pose).normals(centres)
                 contacts[name] = [triple(point) for point in centres - cloud.radius * normals]
     return FrameResult(matrix=frame.pose.tolist(), free=len(frame.scheme.freedom), contacts=contacts)
-
-
-def frame_warnings(frame: Frame, part: Part) -> list[str]:
-    warnings = []
-    for stage, seat in zip(frame.scheme.stages, frame.seats, strict=True):
-        found = list(seat.warnings)
-        if stage.in_space and any(nominal.has_surface for nominal in stage.nominals):
-            found.append("it fixes directions along its surface, which depend on where it was touched")
-        if len(stage.seating) < len(stage.before) - len(stage.after):
-            found.append(
-                "its points cannot tell all that it constrains, so the rest follows the part as it lies"
-            )
-        warnings += [f"datum {stage.reference.name} in {frame.scheme.key}: {warning}" for warning in found]
-    return warnings

@@ -16,6 +16,7 @@ from metrology.tolerances.finding import Finding
 from metrology.tolerances.judging import Outcome
 
 _WORST_FIRST: tuple[Verdict, ...] = ("error", "fail", "inconclusive", "pass")
+_TIED = 1e-7
 
 
 def worst_of(verdicts: Sequence[Verdict]) -> Verdict:
@@ -60,9 +61,7 @@ def characteristic_result(
             **drawn, verdict=verdict, lower=lower, upper=upper, zone=characteristic.zone, message=str(outcome)
         )
     rows = [_judgement(finding, uncertainties, drawing.plan) for finding in outcome]
-    worst = min(
-        range(len(rows)), key=lambda row: (_WORST_FIRST.index(rows[row].verdict), outcome[row].margin)
-    )
+    worst = _headline(rows, outcome)
     finding = outcome[worst]
     return CharacteristicResult(
         **drawn,
@@ -72,6 +71,15 @@ def characteristic_result(
         shift=None if finding.shift is None else _shift(finding.shift),
         rows=rows if len(rows) > 1 else [],
     )
+
+
+def _headline(rows: Sequence[Judgement], findings: Sequence[Finding]) -> int:
+    """The row with the least margin. A gauge evens out a pattern's margins; the worst value then speaks."""
+    verdict = worst_of([row.verdict for row in rows])
+    candidates = [index for index, row in enumerate(rows) if row.verdict == verdict]
+    least = min(findings[index].margin for index in candidates)
+    tied = [index for index in candidates if not findings[index].margin > least + _TIED]
+    return max(tied, key=lambda index: abs(findings[index].value - (findings[index].nominal or 0.0)))
 
 
 def _is_angle(characteristic: Characteristic, drawing: Drawing) -> bool:
@@ -85,11 +93,14 @@ def _judgement(finding: Finding, uncertainties: Mapping[str, float] | None, plan
     verdict, reason = _decide(finding.margin, uncertainty, plan, tried=uncertainties is not None)
     if verdict == "pass" and finding.doubt:
         verdict, reason = "inconclusive", finding.doubt
-    if verdict == "fail" and (finding.lower or -math.inf) <= finding.value <= finding.upper:
+    elif verdict == "fail" and finding.doubt_of_failure:
+        verdict, reason = "inconclusive", finding.doubt_of_failure
+    lower = -math.inf if finding.lower is None else finding.lower
+    if verdict == "fail" and lower <= finding.value <= finding.upper:
         outside = [
             f"{name.replace('_', ' ')} {figure:.6g}"
             for name, figure in finding.details.items()
-            if figure in finding.judged and not (finding.lower or -math.inf) <= figure <= finding.upper
+            if figure in finding.judged and not lower <= figure <= finding.upper
         ]
         reason = f"outside the limits: {', '.join(outside)}"
     return Judgement(

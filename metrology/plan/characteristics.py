@@ -58,6 +58,8 @@ class Characteristic(PlanTable):
     """Size: diameter, radius, width, length or angle. Distance: centre, minimum or maximum."""
     envelope: Flag | None = None
     """Size: whether the envelope must lie in the limits. On by default under `asme` alone."""
+    fit: Literal["l2"] | None = None
+    """Size: judge the least-squares size alone, as ISO's (GG) does."""
     by: Literal["axis", "surface"] = "axis"
     """At MMC or LMC: judge the axis, or the surface against its virtual condition."""
     simultaneous: Flag | Name | None = None

@@ -9,10 +9,12 @@ from metrology.solver.association import associate
 from metrology.solver.criteria import CRITERIA, Criterion
 from metrology.solver.errors import InfeasibleError, UnboundedError
 from metrology.solver.excess import minimise_excess
+from metrology.solver.search import TIE
 from metrology.solver.terms import Limit, Solution, Term
 
 __all__ = [
     "CRITERIA",
+    "TIE",
     "Criterion",
     "InfeasibleError",
     "Limit",

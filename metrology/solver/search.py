@@ -36,6 +36,7 @@ class Search:
         self.state = self.assembly.start
         self.iterations = 0
         self.warnings: list[str] = []
+        self._tied_pose: Array | None = None
         self.distances: list[Array] = []
         has_facets = any(isinstance(each.body.shape, Facets) for each in self.sets)
         self._pairings = _MOST_PAIRINGS if has_facets else 0
@@ -89,6 +90,7 @@ class Search:
             objective,
             self.iterations,
             tuple(self.warnings),
+            self._tied_pose,
         )
 
     @property
@@ -168,6 +170,7 @@ class Search:
             self._settle()
         else:
             self.warnings.append(TIE)
+            self._tied_pose = self.assembly.pose(rival.state)
         return rival.better
 
     def _pass(self, state: State) -> list[Array]:

@@ -62,3 +62,4 @@ class Solution:
     objective: float
     iterations: int
     warnings: tuple[str, ...] = ()
+    tied_pose: Array | None = None  # of another solution that is as good

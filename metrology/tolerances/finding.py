@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
+from metrology.datums.gauge import ROUNDING
 from metrology.geometry.arrays import Array
 
 
@@ -39,6 +40,12 @@ class Finding:
     note: str | None = None
     doubt: str | None = None
     """Why the points cannot support a pass, although the value may."""
+    doubt_of_failure: str | None = None
+    """Why they cannot support a fail."""
+
+    @property
+    def is_out(self) -> bool:
+        return self.margin < -ROUNDING
 
     @property
     def margin(self) -> float:

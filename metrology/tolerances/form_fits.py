@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from metrology.errors import InputError
-from metrology.features.sections import Ring
 from metrology.geometry.arrays import Array
 from metrology.geometry.shapes import Cylinder, Shape
 from metrology.geometry.twist_space import ALL_MOTIONS
@@ -21,6 +20,10 @@ class Form:
     deviations: Array
     subject: str = ""
     note: str | None = None
+    leeway: float = 0.0
+    """How much of the value may come of points that were not in sections, or not opposed."""
+    bonus: float | None = None
+    """That of the section which has the least margin, where each earns its own."""
 
 
 def require_spare(count: int, unknowns: int, what: str) -> None:
@@ -37,6 +40,8 @@ def solve(shape: Shape, points: Array, freedom: Array, criterion: Criterion) -> 
     return associate([Term(shape, points)], criterion, pose=np.eye(4), freedom=freedom)
 
 
-def ring_fit(ring: Ring, criterion: Criterion, internal: bool) -> Solution:
-    circle = Cylinder(np.zeros(3), _Z, float(np.hypot(*ring.points.T).mean()), internal)
-    return solve(circle, ring.lifted(ring.points), ALL_MOTIONS[:2], criterion)
+def circle_fit(points: Array, criterion: Criterion, internal: bool) -> Array:
+    """The deviations of points (n, 2) that lie roughly round the origin."""
+    circle = Cylinder(np.zeros(3), _Z, float(np.hypot(*points.T).mean()), internal)
+    lifted = np.column_stack([points, np.zeros(len(points))])
+    return solve(circle, lifted, ALL_MOTIONS[:2], criterion).distances[0]

@@ -10,6 +10,7 @@ from metrology.errors import MetrologyError
 from metrology.features.part import Part
 from metrology.plan import Characteristic, Plan
 from metrology.plan.characteristics import DIMENSIONS, FORM, ORIENTATION, PROFILE, RUNOUT
+from metrology.plan.standards import RULES
 from metrology.tolerances import location, profile
 from metrology.tolerances.dimensions import judge_dimension
 from metrology.tolerances.finding import Finding
@@ -44,7 +45,11 @@ def team_of(characteristic: Characteristic, plan: Plan) -> Hashable:
     """Characteristics with the same key are one simultaneous requirement."""
     together = characteristic.simultaneous
     if together is None:
-        together = plan.standard == "asme" and bool(characteristic.datums) and not characteristic.composite
+        together = (
+            RULES[plan.standard].simultaneous_by_default
+            and bool(characteristic.datums)
+            and not characteristic.composite
+        )
     if not together or characteristic.form_only or characteristic.type not in ("position", *PROFILE):
         return characteristic.id
     return characteristic.datums, together, bool(characteristic.composite)
@@ -78,7 +83,7 @@ def _judge_on_gauge(team: Sequence[Characteristic], part: Part, gauge: Gauge) ->
     requirements = [r for member in team for r in _requirements(member, part, gauge.frame)]
     if first.composite:
         requirements = [requirement.floating("lower segment") for requirement in requirements]
-    if first.form_only and part.plan.standard == "legacy" and not gauge.has_boundaries:
+    if first.form_only and part.rules.classic_dimensions and not gauge.has_boundaries:
         gauge = Gauge(profile.least_squares_pose(requirements, gauge.frame), part)
     requirements = [each for whole in requirements for each in _line_elements(whole, part, gauge.frame)]
 
@@ -89,7 +94,7 @@ def _judge_on_gauge(team: Sequence[Characteristic], part: Part, gauge: Gauge) ->
     for batch in batches:
         for requirement, finding in zip(batch, judge_together(batch, gauge), strict=True):
             rows = worst[requirement.characteristic.id]
-            if finding.feature not in rows or finding.margin < rows[finding.feature].margin:
+            if finding.feature not in rows or _rank(finding) < _rank(rows[finding.feature]):
                 rows[finding.feature] = finding
     if len(team) > 1:
         note = "one gauge pose for " + ", ".join(member.id for member in team[:8])
@@ -100,16 +105,22 @@ def _judge_on_gauge(team: Sequence[Characteristic], part: Part, gauge: Gauge) ->
     return {key: list(rows.values()) for key, rows in worst.items()}
 
 
+def _rank(finding: Finding) -> tuple[bool, bool, float]:
+    """A feature with several zones is as bad as its worst: a sure failure, then a doubt."""
+    is_sure = finding.is_out and not finding.doubt_of_failure
+    return not is_sure, not (finding.is_out or finding.doubt), finding.margin
+
+
 def _requirements(characteristic: Characteristic, part: Part, frame: Frame) -> list[Requirement]:
     if characteristic.type == "symmetry":
         groups = location.symmetric_groups(characteristic, part.drawing)
-        return [location.symmetry(characteristic, part, names, frame) for names in groups]
+        return [each for names in groups for each in location.symmetry(characteristic, part, names, frame)]
     build = location.position if characteristic.type == "position" else location.concentricity
     if characteristic.type in ORIENTATION:
         build = orientation
     elif characteristic.type in PROFILE:
         build = profile.profile
-    return [build(characteristic, part, name, frame) for name in characteristic.features]
+    return [each for name in characteristic.features for each in build(characteristic, part, name, frame)]
 
 
 def _line_elements(requirement: Requirement, part: Part, frame: Frame) -> list[Requirement]:

@@ -8,16 +8,21 @@ from metrology.datums.frame import Frame
 from metrology.datums.scheme import Scheme
 from metrology.errors import InputError
 from metrology.features.drawing import Drawing
+from metrology.features.material import lengthwise
 from metrology.features.nominal import Nominal
 from metrology.features.opposed import across_plane, opposed_points
 from metrology.features.part import Part, blaming
+from metrology.features.rings import ROUND
 from metrology.features.situation import Situation
-from metrology.geometry.arrays import Array, unit
-from metrology.geometry.motion import apply, rotate
+from metrology.geometry.arrays import unit
+from metrology.geometry.motion import rotate
 from metrology.plan import Characteristic
 from metrology.plan.features import Constructed
-from metrology.tolerances.requirement import Requirement, about_core, by_surface
+from metrology.tolerances.medians import Toleranced, midpoints, slot_ends, toleranced
+from metrology.tolerances.requirement import Requirement, about_core
+from metrology.tolerances.virtual_condition import by_surface, is_gauged
 
+_SLOT_METHOD = "centre line at the worse end of its straight sides"
 _Z_AXIS = Situation("line", np.zeros(3), np.array([0.0, 0.0, 1.0]), np.empty((0, 3)))
 
 
@@ -44,35 +49,33 @@ def true_core(characteristic: Characteristic, nominal: Nominal) -> Situation:
     return core
 
 
-def judged_points(characteristic: Characteristic, part: Part, name: str, pose: Array) -> tuple[Array, str]:
-    """The machine points that must lie in a location or orientation zone, and what they are."""
+def position(characteristic: Characteristic, part: Part, name: str, frame: Frame) -> list[Requirement]:
     nominal = part.drawing.nominal(name)
-    drawn = nominal.situation
-    if characteristic.projected:
-        # A hole's zone stands out of the part, where the bolt will be.
-        outward = nominal.shape.air_side < 0 and part.plan.standard != "legacy"
-        ends = drawn.marks[0] + np.outer(
-            [0, characteristic.projected * (-1 if outward else 1)], drawn.direction
-        )
-        axis = replace(part.situation(name), marks=ends)
-        with blaming(f"feature {name!r}"):
-            return axis.cut_at(
-                apply(pose, ends), rotate(pose, drawn.direction)
-            ), "axis over the projected length"
-    if nominal.type in ("plane", "line") and not isinstance(part.plan.features[name], Constructed):
-        part.situation(name)  # refuses points that do not span the feature
-        return part.surface_points(name), "all points"
-    what = {"line": "axis at its worse end", "plane": "median plane at its worst corner"}
-    return part.marks(name, pose), what[drawn.kind] if drawn.has_length else "centre"
+    core = true_core(characteristic, nominal)
+    if is_gauged(characteristic, part, name, core):
+        return [by_surface(characteristic, part, name, core)]
+    if nominal.type == "slot" and not part.rules.classic_dimensions:
+        return _along_a_slot(characteristic, part, name, core, part.rules.medians == "extracted")
+    return [
+        about_core(characteristic, part, [name], core, toleranced(characteristic, part, name, frame.pose))
+    ]
 
 
-def position(characteristic: Characteristic, part: Part, name: str, frame: Frame) -> Requirement:
-    if characteristic.by == "surface":
-        return by_surface(characteristic, part, name)
-    core = true_core(characteristic, part.drawing.nominal(name))
-    return about_core(
-        characteristic, part, name, core, *judged_points(characteristic, part, name, frame.pose)
-    )
+def _along_a_slot(
+    characteristic: Characteristic, part: Part, name: str, core: Situation, by_midpoints: bool
+) -> list[Requirement]:
+    """Each end of its straight sides has a zone about its own true position, so a turn counts."""
+    drawn, found = slot_ends(characteristic, part, name)
+    aside = core.offsets(part.drawing.nominal(name).situation.point)
+    zones = [
+        (replace(core, point=place - aside, marks=place[None]), Toleranced(end[None], _SLOT_METHOD))
+        for place, end in zip(drawn, found, strict=True)
+    ]
+    if by_midpoints and core.kind == "plane" and not lengthwise(part.drawing.nominal(name), core.direction):
+        pairs = opposed_points(part.fit(name))
+        if len(pairs.near):
+            zones.append((replace(core, marks=drawn), midpoints(pairs, characteristic.tolerance or 0.0)))
+    return [about_core(characteristic, part, [name], *zone) for zone in zones]
 
 
 def datum_axis(drawing: Drawing, scheme: Scheme) -> Situation:
@@ -88,30 +91,25 @@ def concentric_core(characteristic: Characteristic, drawing: Drawing, scheme: Sc
     own = drawing.nominal(name).situation
     if characteristic.type == "concentricity" and own.kind == "point":
         centres = scheme.situations or [_Z_AXIS] * drawing.plan.aligned
-        if centres and (drawing.plan.standard == "legacy" or centres[0].kind == "point"):
+        if centres and (drawing.rules.concentricity == "centroid" or centres[0].kind == "point"):
             return Situation.at(centres[0].point)
     axis = datum_axis(drawing, scheme)
     return replace(axis, marks=axis.foot(own.marks))
 
 
-def concentricity(characteristic: Characteristic, part: Part, name: str, frame: Frame) -> Requirement:
+def concentricity(characteristic: Characteristic, part: Part, name: str, frame: Frame) -> list[Requirement]:
     """Also coaxiality."""
-    if characteristic.by == "surface":
-        return by_surface(characteristic, part, name)
     core = concentric_core(characteristic, part.drawing, frame.scheme, name)
-    nominal, standard = part.drawing.nominal(name), part.plan.standard
-    points, method = judged_points(characteristic, part, name, frame.pose)
-    if characteristic.type == "concentricity":
-        if standard == "legacy":
-            points, method = points.mean(axis=0)[None], "centroid"
-        elif (
-            standard == "asme"
-            and nominal.has_surface
-            and nominal.type in ("circle", "cylinder", "cone", "sphere")
-        ):
-            with blaming(f"feature {name!r}"):
-                points, method = opposed_points(part.fit(name)).midpoints, "midpoints of opposed points"
-    return about_core(characteristic, part, name, core, points, method)
+    if is_gauged(characteristic, part, name, core):
+        return [by_surface(characteristic, part, name, core)]
+    nominal, held = part.drawing.nominal(name), toleranced(characteristic, part, name, frame.pose)
+    rule = part.rules.concentricity if characteristic.type == "concentricity" else "axis"
+    if rule == "centroid":
+        held = Toleranced(held.points.mean(axis=0)[None], "centroid")
+    elif rule == "midpoints" and nominal.has_surface and nominal.type in (*ROUND, "sphere"):
+        with blaming(f"feature {name!r}"):
+            held = midpoints(opposed_points(part.fit(name)), characteristic.tolerance or 0.0)
+    return [about_core(characteristic, part, [name], core, held)]
 
 
 def symmetric_groups(characteristic: Characteristic, drawing: Drawing) -> list[tuple[str, ...]]:
@@ -158,19 +156,30 @@ def symmetry_plane(
     return Situation("plane", datum.point, unit(datum.offsets(datum.point + normal)), marks)
 
 
-def symmetry(characteristic: Characteristic, part: Part, names: tuple[str, ...], frame: Frame) -> Requirement:
-    core = symmetry_plane(characteristic, part.drawing, frame.scheme, names)
-    nominal = part.drawing.nominal(names[0])
-    method = "midpoints of opposed points"
+def symmetry(
+    characteristic: Characteristic, part: Part, names: tuple[str, ...], frame: Frame
+) -> list[Requirement]:
+    core, name = symmetry_plane(characteristic, part.drawing, frame.scheme, names), names[0]
+    nominal, regardless = part.drawing.nominal(name), characteristic.modifier == "RFS"
+    if is_gauged(characteristic, part, name, core):
+        return [by_surface(characteristic, part, name, core)]
+    if nominal.type == "slot" and not part.rules.classic_dimensions:
+        return _along_a_slot(characteristic, part, name, core, regardless)
     if len(names) == 2 or nominal.type in ("surface", "set"):
         points = np.vstack([part.surface_points(name) for name in names])
         normal = rotate(frame.pose, core.direction)
         heights = points @ normal
-        with blaming(f"feature {names[0]!r}"):
-            points = across_plane(points, normal * (heights.max() + heights.min()) / 2, normal).midpoints
-    elif nominal.type in ("width", "wedge", "slot") and characteristic.modifier == "RFS":
-        with blaming(f"feature {names[0]!r}"):
-            points = opposed_points(part.fit(names[0])).midpoints
+        above = heights > (heights.max() + heights.min()) / 2
+        if len(names) == 2:
+            above = np.arange(len(points)) < len(part.surface_points(name))
+        pairs = across_plane(points, above, normal)
+    elif nominal.type in ("width", "wedge", "slot") and regardless:
+        pairs = opposed_points(part.fit(name))
     else:
-        points, method = judged_points(characteristic, part, names[0], frame.pose)
-    return about_core(characteristic, part, "-".join(names), core, points, method)
+        return [
+            about_core(characteristic, part, names, core, toleranced(characteristic, part, name, frame.pose))
+        ]
+    with blaming(f"feature {name!r}"):
+        return [
+            about_core(characteristic, part, names, core, midpoints(pairs, characteristic.tolerance or 0.0))
+        ]

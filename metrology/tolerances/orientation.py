@@ -14,8 +14,10 @@ from metrology.features.situation import Situation
 from metrology.geometry.arrays import Array, unit
 from metrology.geometry.twist_space import TRANSLATIONS
 from metrology.plan import Characteristic
-from metrology.tolerances.location import judged_points, true_core
-from metrology.tolerances.requirement import Requirement, about_core, by_surface, floating_alone
+from metrology.tolerances.location import true_core
+from metrology.tolerances.medians import toleranced
+from metrology.tolerances.requirement import Requirement, about_core, floating_alone
+from metrology.tolerances.virtual_condition import by_surface, is_gauged
 
 _ONE_DEGREE = math.sin(math.radians(1))
 
@@ -31,7 +33,7 @@ def oriented_core(characteristic: Characteristic, drawing: Drawing, scheme: Sche
     nominal = replace(nominal, situation=own)
 
     if own.kind == "line" and characteristic.direction is None:
-        if nominal.type == "line" and drawing.plan.standard == "legacy" and characteristic.zone is None:
+        if nominal.type == "line" and drawing.rules.classic_dimensions and characteristic.zone is None:
             return own
         if (
             characteristic.zone == "planes"
@@ -63,13 +65,12 @@ def _squared_up(characteristic: Characteristic, own: Situation, datums: list[Sit
     )
 
 
-def orientation(characteristic: Characteristic, part: Part, name: str, frame: Frame) -> Requirement:
-    if characteristic.by == "surface":
-        return floating_alone(by_surface(characteristic, part, name), part.drawing.nominal(name).situation)
+def orientation(characteristic: Characteristic, part: Part, name: str, frame: Frame) -> list[Requirement]:
     core = oriented_core(characteristic, part.drawing, frame.scheme, name)
-    points, what = judged_points(characteristic, part, name, frame.pose)
-    cloud = part.cloud(name) if what == "all points" else None
-    if cloud and cloud.nominal.type == "plane":
-        points = cloud.points  # a range of ball centres needs no compensation
-    method = f"narrowest zone at the basic angle: {what}"
-    return floating_alone(about_core(characteristic, part, name, core, points, method), core)
+    if is_gauged(characteristic, part, name, core):
+        return [floating_alone(by_surface(characteristic, part, name, core), core)]
+    held = toleranced(characteristic, part, name, frame.pose)
+    if held.on_surface is not None and part.drawing.nominal(name).type == "plane":
+        held = replace(held, points=part.cloud(name).points)  # a range of ball centres needs no compensation
+    held = replace(held, method=f"narrowest zone at the basic angle: {held.method}")
+    return [floating_alone(about_core(characteristic, part, [name], core, held), core)]

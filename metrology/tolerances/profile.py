@@ -6,27 +6,28 @@ from dataclasses import replace
 import numpy as np
 
 from metrology.datums.frame import Frame
-from metrology.datums.gauge import Reading, Zone
+from metrology.datums.gauge import ROUNDING, Reading, Zone
 from metrology.errors import InputError
 from metrology.features.drawing import Drawing
 from metrology.features.part import Part
 from metrology.features.sections import sections_of
 from metrology.geometry.arrays import Array
-from metrology.geometry.motion import rotate
+from metrology.geometry.motion import apply, rotate
 from metrology.geometry.shapes import Facets, Plane
 from metrology.geometry.twist_space import ALL_MOTIONS
 from metrology.plan import Characteristic
 from metrology.solver import Limit, Term, associate
 from metrology.tolerances.finding import Finding, Trace
 from metrology.tolerances.requirement import Requirement
+from metrology.unseen import at_the_edges, at_the_nominals, edge_doubt, filled
 
 
-def profile(characteristic: Characteristic, part: Part, name: str, frame: Frame) -> Requirement:
+def profile(characteristic: Characteristic, part: Part, name: str, frame: Frame) -> list[Requirement]:
     assert characteristic.tolerance is not None
     cloud, tolerance = part.cloud(name), characteristic.tolerance
     _require_every_point(part, name, frame)
     high = tolerance / 2 if characteristic.outside is None else characteristic.outside
-    middle, legacy = high - tolerance / 2, part.plan.standard == "legacy"
+    middle, legacy = high - tolerance / 2, part.rules.classic_dimensions
     limit = Limit(cloud.centres_shape, cloud.points, high - tolerance, high)
     if characteristic.form_only:
         limit = replace(limit, free_offset=True, group=characteristic.id)
@@ -44,7 +45,7 @@ def profile(characteristic: Characteristic, part: Part, name: str, frame: Frame)
             if cloud.radius
             else reading.points
         )
-        return Finding(
+        found = Finding(
             name,
             most - least if legacy else twice_worst,
             None,
@@ -54,8 +55,36 @@ def profile(characteristic: Characteristic, part: Part, name: str, frame: Frame)
             details={"minimum": least, "maximum": most, "twice_worst": twice_worst},
             trace=Trace(surface, reading.distances - middle),
         )
+        return _with_the_unseen(found, part, reading, middle)
 
-    return Requirement(characteristic, name, Zone(limit, cloud.nominal.rows), finding)
+    return [Requirement(characteristic, name, Zone(limit, cloud.nominal.rows), finding)]
+
+
+def _with_the_unseen(found: Finding, part: Part, reading: Reading, middle: float) -> Finding:
+    """The value is that of the points. What lies between and beyond them can only put it in doubt."""
+    name, shape, upper = found.feature, reading.shape, found.upper + ROUNDING
+    deviations, cloud = reading.distances - middle, part.cloud(name)
+    if isinstance(shape, Facets):
+        sizes, leeways = np.abs(deviations), shape.leeways(reading.points)
+        if 2 * (sizes - leeways).max() <= upper < 2 * (sizes + leeways).max():
+            doubt = (
+                f"between its nominal points the surface is known only to {leeways.max():.2g}; "
+                "touch it at them, or give more of them"
+            )
+            return replace(found, doubt=doubt, doubt_of_failure=doubt)
+    # A section that has moved by itself has spent its freedom on the very offset that gaps would hide.
+    if found.is_out or len(deviations) < len(cloud.points):
+        return found
+    if isinstance(shape, Facets):
+        worst = 2 * np.abs(at_the_nominals(part, name, shape, reading.points, deviations)).max()
+        return replace(found, doubt=edge_doubt(worst)) if worst > upper else found
+    stand_ins = filled(part, name, whole=False).stand_ins
+    between = shape.distance(apply(reading.frame_from_machine, stand_ins)) - middle
+    if (worst := 2 * np.abs(between).max(initial=0.0)) > upper:
+        return replace(found, doubt=f"between the points it would read about {worst:.4g}; take more points")
+    points, deviations = np.vstack([cloud.points, stand_ins]), np.append(deviations, between)
+    worst = 2 * np.abs(at_the_edges(part, name, points, deviations)).max()
+    return replace(found, doubt=edge_doubt(worst)) if worst > upper else found
 
 
 def _require_every_point(part: Part, name: str, frame: Frame) -> None:

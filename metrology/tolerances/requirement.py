@@ -6,19 +6,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from metrology.datums.frame import same_pose
-from metrology.datums.gauge import Gauge, Reading, Zone, against_boundary, excess, read
+from metrology.datums.gauge import ROUNDING, BoundaryViolation, Gauge, Reading, Zone, read
+from metrology.errors import FitError
 from metrology.features.nominal import mark_rows
 from metrology.features.part import Part
 from metrology.features.situation import Situation
-from metrology.features.sizes import material_limits
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import invert
 from metrology.geometry.shapes import Cylinder, Plane, Shape, Sphere
 from metrology.geometry.twist_space import TRANSLATIONS, translations
 from metrology.plan import Characteristic
+from metrology.plan.characteristics import ORIENTATION
 from metrology.solver import Limit
+from metrology.tolerances.bonus import bonus_of
 from metrology.tolerances.finding import Finding, Trace
-from metrology.tolerances.size import bonus_of
+from metrology.tolerances.medians import Toleranced
+from metrology.unseen import INFERRED, at_the_edges, edge_doubt
 
 ZONE_NAMES = {"point": "sphere", "line": "diameter", "plane": "planes"}
 
@@ -29,71 +32,99 @@ class Requirement:
     feature: str
     zone: Zone
     finding: Callable[[Reading], Finding]
+    touched: Array | None = None
+    """Where some of the zone's points are inferred: those that are not."""
+    leeway: float = 0.0
+    """How far from the truth an inferred one may be."""
 
     def floating(self, group: Hashable | None = None, directions: Array = TRANSLATIONS) -> "Requirement":
         """The same zone, free to translate: the datums then only orient it."""
         limit = replace(self.zone.limit, own_freedom=directions, group=group)
         return replace(self, zone=replace(self.zone, limit=limit))
 
+    @property
+    def touched_zone(self) -> Zone:
+        limit = self.zone.limit
+        return (
+            self.zone if self.touched is None else Zone(replace(limit, points=self.touched), self.zone.rows)
+        )
+
 
 def about_core(
-    characteristic: Characteristic, part: Part, name: str, core: Situation, points: Array, method: str
+    characteristic: Characteristic, part: Part, names: Sequence[str], core: Situation, held: Toleranced
 ) -> Requirement:
-    """`points` must lie in a sphere, a cylinder or two planes about `core`. Its size is the value."""
+    """`held` must lie in a sphere, a cylinder or two planes about `core`. Its size is the value."""
     assert characteristic.tolerance is not None
-    bonus = bonus_of(characteristic, part, name)
-    upper = characteristic.tolerance + bonus
+    bonus = bonus_of(characteristic, part, names[0], core.direction if core.kind == "plane" else None)
+    name, upper = "-".join(names), characteristic.tolerance + bonus.amount
     if core.kind == "plane":
-        limit = Limit(Plane(core.point, core.direction), points, -upper / 2, upper / 2)
+        limit = Limit(Plane(core.point, core.direction), held.points, -upper / 2, upper / 2)
     else:
         shape: Shape = (
             Cylinder(core.point, core.direction, 0.0) if core.kind == "line" else Sphere(core.point, 0.0)
         )
-        limit = Limit(shape, points, high=upper / 2)
+        limit = Limit(shape, held.points, high=upper / 2)
+
+    def doubt(reading: Reading, value: float) -> str | None:
+        if held.on_surface is None or value > upper + ROUNDING:
+            return bonus.doubt(upper - value)
+        carried = at_the_edges(part, names[0], held.on_surface, reading.distances)
+        floats = core.kind == "plane" and characteristic.type in ORIENTATION
+        value = float(np.ptp(carried) if floats else 2 * np.abs(carried).max())
+        return edge_doubt(value) if value > upper + ROUNDING else None
 
     def finding(reading: Reading) -> Finding:
         worst = int(np.argmax(np.abs(reading.distances)))
-        offset = replace(core, point=reading.shape.placement[:3, 3]).offsets(reading.points[worst])
         value = 2 * abs(float(reading.distances[worst]))
-        trace = Trace(reading.points, reading.distances)
         return Finding(
-            name, value, None, upper, method, bonus, zone=ZONE_NAMES[core.kind], offset=offset, trace=trace
+            name,
+            value,
+            None,
+            upper,
+            held.method,
+            bonus.amount,
+            zone=ZONE_NAMES[core.kind],
+            offset=replace(core, point=reading.shape.placement[:3, 3]).offsets(reading.points[worst]),
+            trace=Trace(reading.points, reading.distances),
+            doubt=doubt(reading, value),
         )
 
-    return Requirement(characteristic, name, Zone(limit, mark_rows(core.marks, core.across)), finding)
+    zone = Zone(limit, mark_rows(core.marks, core.across))
+    return Requirement(characteristic, name, zone, finding, held.touched, held.leeway)
 
 
 def floating_alone(requirement: Requirement, core: Situation) -> Requirement:
     return requirement.floating(directions=translations(core.across))
 
 
-def by_surface(characteristic: Characteristic, part: Part, name: str) -> Requirement:
-    """The surface must clear its virtual condition. The value is a perfect feature's with that clearance."""
-    assert characteristic.tolerance is not None
-    cloud, maximum = part.cloud(name), characteristic.modifier == "MMC"
-    boundary = material_limits(part.drawing, name).boundary(maximum, characteristic.tolerance)
-    limit = against_boundary(boundary.offset(cloud.radius), part.gauged_points(name), maximum)
-    bonus = bonus_of(characteristic, part, name)
-    upper = characteristic.tolerance + bonus
-
-    def finding(reading: Reading) -> Finding:
-        intrusion = excess(limit, reading.distances)
-        return Finding(
-            name,
-            upper + 2 * intrusion,
-            None,
-            upper,
-            "surface against the virtual condition",
-            bonus,
-            details={"clearance": -intrusion},
-            trace=Trace(reading.points, reading.distances),
-        )
-
-    return Requirement(characteristic, name, Zone(limit, cloud.nominal.rows), finding)
-
-
 def judge_together(requirements: Sequence[Requirement], gauge: Gauge) -> list[Finding]:
     """One finding for each requirement, all at the one pose that suits the worst of them best."""
+    try:
+        findings = _at_the_best_pose(requirements, gauge)
+    except BoundaryViolation as violation:
+        if violation.depth > gauge.leeway:
+            raise
+        findings = _at_the_best_pose(requirements, gauge.on_touched_points)
+        doubt = f"{violation}, but only where no point was taken; take more points on it"
+        return [replace(finding, doubt=doubt) for finding in findings]
+    # A margin is across the zone, and so twice a point's own.
+    failures = [(-f.margin / 2, r) for f, r in zip(findings, requirements, strict=True) if f.is_out]
+    if not failures or any(depth > r.leeway + gauge.leeway for depth, r in failures):
+        return findings
+    if _touched_points_fail(requirements, gauge):
+        return findings
+    return [replace(finding, doubt_of_failure=finding.doubt_of_failure or INFERRED) for finding in findings]
+
+
+def _touched_points_fail(requirements: Sequence[Requirement], gauge: Gauge) -> bool:
+    zones = [zone for r in requirements if len((zone := r.touched_zone).limit.points)]
+    try:
+        return bool(zones) and not gauge.on_touched_points.accepts(zones)
+    except FitError:  # the gauge has slipped out between them
+        return False
+
+
+def _at_the_best_pose(requirements: Sequence[Requirement], gauge: Gauge) -> list[Finding]:
     frame = gauge.frame
     limits = [requirement.zone.limit for requirement in requirements]
     pose = gauge.best_pose([requirement.zone for requirement in requirements])

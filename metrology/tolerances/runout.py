@@ -1,14 +1,19 @@
 """Circular and total runout: what an indicator would read as the part turns about the datum axis."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from metrology.datums.frame import Frame
+from metrology.datums.gauge import ROUNDING
 from metrology.datums.scheme import Scheme
 from metrology.errors import InputError
 from metrology.features.drawing import Drawing
+from metrology.features.nominal import Nominal
 from metrology.features.part import Part, blaming
 from metrology.features.sections import Sections, sections_of
 from metrology.features.situation import Situation
+from metrology.features.sweeps import WIDEST_GAP, Sweep, sweeps_of
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, invert
 from metrology.geometry.shapes import Cone, Cylinder, Plane, Shape, Sphere
@@ -18,8 +23,9 @@ from metrology.solver import Term, associate
 from metrology.tolerances.finding import Finding, Trace
 from metrology.tolerances.form_fits import centred, require_spare
 from metrology.tolerances.location import datum_axis
+from metrology.unseen import INFERRED, at_the_edges, edge_doubt
 
-_WIDEST_GAP = np.radians(100)
+_OPEN_ARC = np.radians(100)
 
 
 def runout_axis(drawing: Drawing, scheme: Scheme, name: str) -> Situation:
@@ -39,36 +45,70 @@ def judge_runout(characteristic: Characteristic, part: Part, name: str, frame: F
     centres = apply(invert(frame.pose), cloud.points)
     shape, method = _turned_shape(part, name, axis, centres, frame)
     readings = shape.distance(centres)
-    if isinstance(shape, Cone) and part.plan.standard == "legacy":
+    if isinstance(shape, Cone) and part.rules.classic_dimensions:
         readings /= np.cos(shape.half_angle)
 
+    is_circular, tolerance = characteristic.type == "circular-runout", characteristic.tolerance + ROUNDING
+    x, y, z = Plane(axis.point, axis.direction).localise(centres)
+    turns, levels = np.arctan2(y, x), np.hypot(x, y) if isinstance(shape, Plane) else z
     sections = Sections([np.arange(len(centres))], are_bands=False)
-    if characteristic.type == "circular-runout" and cloud.nominal.type != "circle":
-        is_face = isinstance(shape, Plane)
-        levels = np.linalg.norm(axis.offsets(centres), axis=1) if is_face else centres @ axis.direction
+    if cloud.nominal.type != "circle":
         sections = sections_of(levels, cloud.nominal.metric.reach)
-        method += ", worst section"
     # A lone point, such as a sphere's pole, has no runout of its own.
     groups = [indices for indices in sections.groups if len(indices) > 1] or sections.groups
+    groups = groups if is_circular else [np.arange(len(centres))]
     with blaming(f"feature {name!r}"):
         require_spare(min(map(len, groups)), 2, "points around the axis")
     worst = max(groups, key=lambda indices: float(np.ptp(readings[indices])))
-    trace = Trace(centres[worst] - cloud.radius * shape.normals(centres[worst]), centred(readings[worst]))
-    value = float(np.ptp(readings[worst]))
-    unseen = 0.0 if isinstance(shape, Sphere) else _wobble_on_an_arc(shape, centres, readings)
-    doubt = None
-    if unseen > characteristic.tolerance:
-        doubt = f"the points leave part of the turn out, and a whole turn would read about {unseen:.3g}"
+    touched, in_bands = float(np.ptp(readings[worst])), is_circular and sections.are_bands
+
+    whole, leeway = touched, float(np.ptp(readings))
+    if not isinstance(shape, Plane) or levels.max() <= _turning_radius(cloud.nominal, axis):
+        whole, leeway = _turning(sweeps_of(sections, turns, levels, readings), is_circular)
+    whole = whole if in_bands else max(whole, touched)
+    value = touched if part.rules.classic_dimensions else whole
+    carried = at_the_edges(part, name, cloud.points, readings) - readings
+    farther = whole + max(float(np.ptp((readings + carried)[group])) for group in groups) - touched
+    on_an_arc = 0.0 if isinstance(shape, Sphere) else _wobble_on_an_arc(shape, centres, readings)
+    doubts = {
+        f"the points leave part of the turn out; a whole turn would read about {on_an_arc:.3g}": on_an_arc,
+        f"between the points it would read about {whole:.4g}; take more points": whole,
+        edge_doubt(farther): farther,
+    }
+    is_proven = (touched > tolerance and not in_bands) or whole - leeway > tolerance
     return Finding(
-        name, value, None, characteristic.tolerance, method, trace=trace, note=sections.note, doubt=doubt
+        name,
+        value,
+        None,
+        characteristic.tolerance,
+        method + (", worst section" if is_circular and cloud.nominal.type != "circle" else ""),
+        trace=Trace(centres[worst] - cloud.radius * shape.normals(centres[worst]), centred(readings[worst])),
+        note=sections.note if is_circular else None,
+        doubt=next((doubt for doubt, reading in doubts.items() if reading > tolerance), None),
+        doubt_of_failure=None if is_proven else INFERRED,
     )
+
+
+def _turning(sweeps: Sequence[Sweep], is_circular: bool) -> tuple[float, float]:
+    """The indicator's range with the gaps between points filled, and how wrong that may be."""
+    turned = [np.append(sweep.readings, sweep.at(sweep.open_turns(WIDEST_GAP))) for sweep in sweeps]
+    ranges = map(np.ptp, turned if is_circular else [np.concatenate(turned)])
+    return float(max(ranges)), max(sweep.leeway for sweep in sweeps)
+
+
+def _turning_radius(face: Nominal, axis: Situation) -> float:
+    """How far out the drawn face goes all the way round the axis, with a little to spare."""
+    corners = axis.offsets(face.situation.marks)
+    edges = np.roll(corners, -1, axis=0) - corners
+    inside = np.cross(corners, edges) @ face.situation.direction / np.linalg.norm(edges, axis=1)
+    return 1.05 * float(inside.min())
 
 
 def _wobble_on_an_arc(shape: Shape, centres: Array, readings: Array) -> float:
     """The range that eccentricity and tilt give over a whole turn; 0 where the points go all round."""
     x, y, z = shape.localise(centres)
     turns = np.sort(np.arctan2(y, x))
-    if len(turns) < 4 or np.diff(turns, append=turns[0] + 2 * np.pi).max() < _WIDEST_GAP:
+    if len(turns) < 4 or np.diff(turns, append=turns[0] + 2 * np.pi).max() < _OPEN_ARC:
         return 0.0
     radii = np.hypot(x, y)
     if isinstance(shape, Plane):
@@ -84,7 +124,7 @@ def _wobble_on_an_arc(shape: Shape, centres: Array, readings: Array) -> float:
 
 def _turned_shape(part: Part, name: str, axis: Situation, centres: Array, frame: Frame) -> tuple[Shape, str]:
     """A perfect surface about the datum axis, to read the ball centres against."""
-    drawn, legacy = part.cloud(name).centres_shape, part.plan.standard == "legacy"
+    drawn, legacy = part.cloud(name).centres_shape, part.rules.classic_dimensions
     internal = drawn.air_side < 0
     match drawn:
         case Cylinder():

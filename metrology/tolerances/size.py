@@ -1,17 +1,18 @@
-"""Size, and the bonus that it earns."""
+"""Size: by the fit, by two points, and by the envelopes that the standard asks for."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from metrology.features.opposed import opposed_points
+from metrology.datums.gauge import ROUNDING
+from metrology.features.material import required_envelopes
+from metrology.features.opposed import Pairs, opposed_points
 from metrology.features.part import Part
 from metrology.features.sizes import (
     face_across,
     gauge_point,
-    linear_size,
-    material_limits,
     measure_of,
     nominal_sizes,
-    size_characteristics,
     sizes_of,
     taper_direction,
 )
@@ -20,8 +21,12 @@ from metrology.geometry.motion import apply, rotate
 from metrology.plan import Characteristic
 from metrology.solver import Criterion
 from metrology.tolerances.finding import Finding
+from metrology.unseen import INFERRED, at_the_edges, edge_doubt
 
-_ENVELOPES = ("constrained-l2", "constrained-l1", "constrained-minimax", "mating")
+_ENVELOPES = {
+    "MMC": ("envelope", "envelope"),
+    "LMC": ("least_material_envelope", "perfect form at LMC"),
+}
 
 
 def measured_sizes(part: Part, name: str, criterion: Criterion | None = None) -> dict[str, float]:
@@ -49,48 +54,58 @@ def _gauging_place(part: Part, name: str) -> Array:
 
 def judge_size(characteristic: Characteristic, part: Part, name: str) -> Finding:
     assert characteristic.limits
-    nominal, standard = part.drawing.nominal(name), part.plan.standard
+    nominal = part.drawing.nominal(name)
     measure = measure_of(characteristic, nominal)
     key, scale = ("diameter", 0.5) if measure == "radius" else (measure, 1.0)
-    value = scale * measured_sizes(part, name)[key]
-    method = f"{measure}, {part.criterion(name) if nominal.has_surface else 'l2'}"
-    details: dict[str, float] = {}
-    note = None
-
-    wants_envelope = standard == "asme" if characteristic.envelope is None else characteristic.envelope
-    if nominal.has_size and key != "length" and (wants_envelope or standard == "asme"):
-        local = scale * opposed_points(part.fit(name)).sizes
-        if len(local):
-            details = {"local_minimum": float(local.min()), "local_maximum": float(local.max())}
-        else:
-            note = "no points lie opposite each other, so the local sizes were not checked"
-        if wants_envelope:
-            criterion: Criterion | None = "constrained-l2" if standard == "asme" else "mating"
-            criterion = None if part.criterion(name) in _ENVELOPES else criterion
-            details["envelope"] = scale * measured_sizes(part, name, criterion)[key]
-            method += "; envelope and local sizes"
-        elif details:
-            value = details["local_maximum" if nominal.shape.air_side > 0 else "local_minimum"]
-            method = f"{measure}, local sizes"
-    return Finding(
+    criterion = (characteristic.fit or part.criterion(name)) if nominal.has_surface else "l2"
+    fitted = Finding(
         name,
-        value,
+        scale * measured_sizes(part, name, criterion)[key],
         *characteristic.limits,
-        method,
+        f"{measure}, {criterion}",
         nominal=scale * nominal_sizes(nominal)[key],
-        judged=(value, *details.values()),
-        details=details,
-        note=note,
     )
+    if not nominal.has_size or key == "length":
+        return fitted
+    envelopes = required_envelopes(characteristic, part.drawing, name)
+    if not envelopes and _asks_for_least_squares(characteristic, part, name):
+        return fitted
+
+    details = {
+        _ENVELOPES[at][0]: scale * sizes_of(part.envelope(name, at == "MMC").shape, np.zeros(3))[key]
+        for at in sorted(envelopes, reverse=True)
+    }
+    checks = " and ".join([*(_ENVELOPES[at][1] for at in sorted(envelopes, reverse=True)), "local sizes"])
+    # Where an envelope is the feature's own fit, and is lifted, it must not be judged after all.
+    is_lifted = part.rules.envelope_by_default and "MMC" not in envelopes
+    value = scale * measured_sizes(part, name, "l2")[key] if is_lifted else fitted.value
+    method = f"{measure}, {checks}" if is_lifted else f"{fitted.method}; {checks}"
+    firm = replace(fitted, value=value, method=method, judged=(value, *details.values()), details=details)
+    pairs = opposed_points(part.fit(name))
+    if not len(pairs.near):
+        return replace(firm, note="no points lie opposite each other, so the local sizes were not checked")
+    found = with_local_sizes(firm, part, name, pairs, scale)
+    fullest = found.details["local_maximum" if nominal.shape.air_side > 0 else "local_minimum"]
+    return replace(found, value=fullest) if is_lifted else found
 
 
-def bonus_of(characteristic: Characteristic, part: Part, name: str) -> float:
-    """The departure from the characteristic's material condition, never more than the size tolerance."""
-    if characteristic.modifier == "RFS":
-        return 0.0
-    size = linear_size(part.fit(name).shape)
-    if characteristic.type in ("straightness", "flatness"):
-        # Where the plan lifts the envelope, a bent feature earns its bonus by local size.
-        control = size_characteristics(part.drawing, name)[0]
-        size = judge_size(control, part, name).value * (2 if control.measure == "radius" else 1)
-    return material_limits(part.drawing, name).departure(size, characteristic.modifier == "MMC")
+def _asks_for_least_squares(characteristic: Characteristic, part: Part, name: str) -> bool:
+    if characteristic.fit or not part.rules.local_sizes:
+        return True
+    return getattr(part.plan.features[name], "fit", None) == "l2" and not part.rules.envelope_by_default
+
+
+def with_local_sizes(
+    firm: Finding, part: Part, name: str | None, pairs: Pairs, scale: float = 1.0
+) -> Finding:
+    """The finding, with every two-point size in its limits too, out to the edges of the feature `name`."""
+    assert firm.lower is not None
+    sizes = scale * pairs.sizes
+    extremes = {"local_minimum": float(sizes.min()), "local_maximum": float(sizes.max())}
+    found = replace(firm, judged=(*firm.judged, *extremes.values()), details=extremes | firm.details)
+    if found.is_out:
+        beyond = np.maximum(sizes - firm.upper, firm.lower - sizes) - scale * pairs.leeways
+        return found if firm.is_out or beyond.max() > ROUNDING else replace(found, doubt_of_failure=INFERRED)
+    carried = at_the_edges(part, name, pairs.near, sizes) if name else sizes
+    beyond = np.maximum(carried - firm.upper, firm.lower - carried)
+    return replace(found, doubt=edge_doubt(carried[beyond.argmax()])) if beyond.max() > ROUNDING else found

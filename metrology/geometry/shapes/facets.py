@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from metrology.errors import InputError
 from metrology.geometry.arrays import Array, Indices, null_space
+from metrology.geometry.bends import Bends
 from metrology.geometry.motion import adjoint, apply, rotate, translation
 from metrology.geometry.shapes.shape import Shape, Slope
 
@@ -14,13 +15,13 @@ from metrology.geometry.shapes.shape import Shape, Slope
 class Facets(Shape):
     """A surface given as nominal `points` (n, 3) with normals, `directions`, out of the material.
 
-    A measured point's distance is to the tangent plane at the nearest nominal point.
+    A measured point's distance is to the facet at the nearest nominal point: its tangent plane, or with
+    `bends` the quadric that curves as they say, which is exact for a cylinder or a sphere.
     """
 
     points: Array
     directions: Array
-
-    flat = True
+    bends: Bends | None = None
 
     def __post_init__(self) -> None:
         points = np.asarray(self.points, dtype=np.float64).reshape(-1, 3)
@@ -28,7 +29,7 @@ class Facets(Shape):
         length = np.linalg.norm(directions, axis=1, keepdims=True)
         if points.shape != directions.shape or not len(points) or not np.all(length > 0):
             raise InputError("a surface needs nominal points, each with a normal that is not zero")
-        vars(self).update(points=points, directions=directions / length)
+        vars(self).update(points=points, directions=directions / length, flat=self.bends is None)
 
     @cached_property
     def placement(self) -> Array:
@@ -43,18 +44,39 @@ class Facets(Shape):
 
     def slope(self, local: Array, sizes: Array) -> Slope:
         nearest = self.nearest(local)
-        normals = self.directions[nearest].T
-        return np.einsum("in,in->n", local - self.points[nearest].T, normals), normals, normals[:0]
+        normals, arms = self.directions[nearest].T, local - self.points[nearest].T
+        heights = np.einsum("in,in->n", arms, normals)
+        if self.bends is None:
+            return heights, normals, normals[:0]
+        curvatures, ways = self.bends.curvatures[nearest], self.bends.ways[nearest]
+        along, most = np.einsum("nki,in->nk", ways, arms), curvatures[:, 0]
+        level = heights + (np.sum(curvatures * along**2, axis=1) + most * heights**2) / 2
+        gradient = normals * (1 + most * heights) + np.einsum("nki,nk->in", ways, curvatures * along)
+        root = np.sqrt(np.maximum(1 + 2 * most * level, 1e-4))
+        return 2 * level / (1 + root), gradient / root, normals[:0]
+
+    def leeways(self, points: Array) -> Array:
+        """How far the real nominal surface may lie from the facet, at each of these points."""
+        if self.bends is None:
+            return np.zeros(len(points))
+        nearest = self.nearest(points.T)
+        along = np.einsum("nki,ni->nk", self.bends.ways[nearest], points - self.points[nearest])
+        return np.asarray(np.einsum("nk,nkj,nj->n", along, self.bends.doubts[nearest], along) / 2)
 
     def paired(self, local: Array) -> Shape:
         nearest = self.nearest(local)
-        return _PairedFacets(self.points[nearest], self.directions[nearest])
+        bends = self.bends and self.bends.of(nearest)
+        return _PairedFacets(self.points[nearest], self.directions[nearest], bends)
 
     def moved(self, pose: Array) -> Self:
-        return self._with(points=apply(pose, self.points), directions=rotate(pose, self.directions))
+        bends = self.bends and replace(self.bends, ways=rotate(pose, self.bends.ways))
+        return self._with(
+            points=apply(pose, self.points), directions=rotate(pose, self.directions), bends=bends
+        )
 
     def offset(self, distance: float) -> Self:
-        return self._with(points=self.points + distance * self.directions)
+        bends = self.bends and self.bends.offset(distance)
+        return self._with(points=self.points + distance * self.directions, bends=bends)
 
     def symmetry(self) -> Array:
         centre = self.points.mean(axis=0)

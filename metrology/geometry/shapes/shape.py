@@ -31,7 +31,7 @@ class Shape(ABC):
     # Which of the six twists, in the shape's own coordinates, leave it unchanged.
     invariant_twists: ClassVar[tuple[int, ...]] = ()
     # Whether the distance is linear in the point, piece by piece.
-    flat: ClassVar[bool] = False
+    flat: bool = False
     _direction_names: ClassVar[tuple[str, ...]] = ("direction",)
 
     def __post_init__(self) -> None:
@@ -91,6 +91,10 @@ class Shape(ABC):
 
     def with_sizes(self, sizes: ArrayLike) -> Self:
         return self._with(**dict(zip(self.size_names, np.asarray(sizes, dtype=float).tolist(), strict=True)))
+
+    def inverted(self) -> Self:
+        """A hole for a pin, and a pin for a hole."""
+        return self._with(internal=self.air_side > 0)
 
     def localise(self, points: ArrayLike) -> Array:
         """Points (n, 3) as columns (3, n) in the shape's own coordinates."""

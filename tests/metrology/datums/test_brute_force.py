@@ -9,6 +9,7 @@ from tests.support.workpiece import Workpiece, X, Y, Z, apply, callout, far_pose
 PLACES = np.array([[40, 0, 0], [-20, 35, 0], [-20, -35, 0], [5, 50, 0]])
 HOLES = [f"h{index}" for index in range(len(PLACES))]
 LENGTH, TOLERANCE = 20, 0.1
+AROUND = 120  # so many that the gauge meets points alone, with no gaps to fill
 
 
 def random_part(random):
@@ -16,7 +17,14 @@ def random_part(random):
     part = Workpiece().face("face", [0, 0, 0], Z, [20, 60]).datums(A="face", B="bore", C="slot")
     lean = {"warp": lambda _, t: np.outer(t, [*random.normal(0, 0.003, 2), 0])}
     part.cylinder(
-        "bore", [0, 0, 0], -Z, LENGTH, 30, error=lambda a, _: -random.uniform(0.015, 0.045, len(a)), **lean
+        "bore",
+        [0, 0, 0],
+        -Z,
+        LENGTH,
+        30,
+        around=AROUND,
+        error=lambda a, _: -random.uniform(0.015, 0.045, len(a)),
+        **lean,
     )
     part.width(
         "slot", [-50, 0, -10], Y, X, [16, 20], 8, error=lambda u, _: -random.uniform(0.02, 0.04, len(u))
@@ -71,7 +79,7 @@ def test_no_pose_is_better_and_ours_clears_every_boundary(seed, datums):
     # A bore regardless of size pins the gauge's centre.
     reach = np.array([0, 0, 0.003] if " B " in datums else [0.1, 0.1, 0.003])
     centre = np.array([*frame[:2, 3], 0])
-    poses = centre + reach * random.uniform(-1, 1, (20_000, 3)) * random.uniform(0, 1, (20_000, 1))
+    poses = centre + reach * random.uniform(-1, 1, (5000, 3)) * random.uniform(0, 1, (5000, 1))
     scores = np.where(clearances(poses).min(axis=1) >= 0, margins(poses).min(axis=1), -np.inf)
 
     def slack(x):

@@ -34,7 +34,7 @@ CASES = {
     "slot to ellipse": (callout("distance", "slot oval"), 40),
     "line to plane": (callout("distance", "front edge"), 60),
     "line to plane, least": (callout("distance", "edge front", measure="minimum"), 59.97),
-    "plane to plane": (callout("distance", "bottom top"), 20),
+    "plane to plane": (callout("distance", "bottom top", measure="centre"), 20),
     "plane to plane, most": (callout("distance", "bottom top", measure="maximum"), 20.02),
     "2D": (callout("distance", "ball bead", "A", plane=Z), 50),
     "2D along an axis": (callout("distance", "ball bead", "A B", plane=Z, direction=X), 30),

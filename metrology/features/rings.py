@@ -1,0 +1,89 @@
+"""The cross-sections of a circle, cylinder or cone."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from metrology.features.cloud import Association
+from metrology.features.sections import Sections, sections_of
+from metrology.features.sweeps import Sweep, sweeps_of
+from metrology.geometry.arrays import Array
+from metrology.geometry.shapes import Cone
+
+ROUND = ("circle", "cylinder", "cone")
+
+
+@dataclass(frozen=True, eq=False)
+class Ring:
+    """A section, in the fitted shape's coordinates. Ball centres are as round as the surface."""
+
+    sweep: Sweep
+    """How far the ball centres lie outside `radius`."""
+    radius: float
+    height: float
+    """Of the surface, which on a cone is not that of the ball centres."""
+    standoff: float
+    """How much farther from the centre the ball centres lie than the surface does."""
+
+    @cached_property
+    def points(self) -> Array:
+        """(n, 2) ball centres."""
+        return _polar(self.sweep.turns, self.radius + self.sweep.readings)
+
+    @cached_property
+    def centre(self) -> Array:
+        """(2,) by least squares. Known lobes are left out, since uneven points would feel them."""
+        points = _polar(self.sweep.turns, self.radius + self.sweep.readings - self.sweep.lobes)
+        centre = np.zeros(2)
+        for _ in range(3):
+            radii = np.hypot(*(points - centre).T)
+            outward = (points - centre) / radii[:, None]
+            centre += np.linalg.lstsq(outward - outward.mean(axis=0), radii - radii.mean(), rcond=1e-4)[0]
+        return centre
+
+    def lifted(self, points: Array) -> Array:
+        return np.column_stack([points, np.full(len(points), self.height)])
+
+    def ball_centres_at(self, turns: Array) -> Array:
+        """(n, 3) where the ball would have been."""
+        across = _polar(turns, self.radius + self.sweep.at(turns))
+        return np.column_stack([across, np.full(len(turns), self.sweep.level)])
+
+
+@dataclass(frozen=True, eq=False)
+class Rings:
+    """In order along the axis."""
+
+    all: list[Ring]
+    sections: Sections
+
+    @property
+    def carrying(self) -> float:
+        """How wrong a radius may be because scattered points were carried into rings."""
+        return self.all[0].sweep.carrying
+
+
+def _polar(turns: Array, radii: Array) -> Array:
+    return np.column_stack([radii * np.cos(turns), radii * np.sin(turns)])
+
+
+def rings_of(fit: Association) -> Rings:
+    if "rings" not in fit.derived:
+        fit.derived["rings"] = _rings_of(fit)
+    rings: Rings = fit.derived["rings"]
+    return rings
+
+
+def _rings_of(fit: Association) -> Rings:
+    shape, drawn = fit.centres_shape, fit.cloud.nominal.situation
+    x, y, levels = shape.localise(fit.cloud.points)
+    sections = Sections([np.arange(len(levels))], are_bands=False)
+    if drawn.has_length:
+        sections = sections_of(levels, float(np.linalg.norm(np.diff(drawn.marks, axis=0))))
+    half_angle = shape.half_angle if isinstance(shape, Cone) else 0.0
+    radius, taper = float(shape.sizes[0]), np.tan(half_angle)
+    standoff = shape.air_side * fit.cloud.radius
+    sweeps = sweeps_of(sections, np.arctan2(y, x), levels, np.hypot(x, y) - radius - taper * levels)
+    rise, spread = standoff * np.sin(half_angle), standoff * np.cos(half_angle)
+    return Rings([Ring(s, radius + taper * s.level, s.level + rise, spread) for s in sweeps], sections)

@@ -1,0 +1,46 @@
+"""The bonus that a feature's size earns at MMC or LMC."""
+
+from dataclasses import dataclass
+
+from metrology.features.material import lengthwise, material_limits, required_envelopes, size_characteristics
+from metrology.features.part import Part
+from metrology.geometry.arrays import Array
+from metrology.plan import Characteristic
+from metrology.plan.characteristics import FORM
+
+
+@dataclass(frozen=True)
+class Bonus:
+    amount: float = 0.0
+    overrun: float = 0.0
+    """How far the envelope lies beyond the material limit, where the size allows that."""
+
+    def doubt(self, margin: float) -> str | None:
+        if margin >= self.overrun - 1e-9:
+            return None
+        return (
+            "its axis or median plane is in the zone, but its form may carry the surface past the virtual "
+            'condition; judge it with by = "surface"'
+        )
+
+
+def bonus_of(characteristic: Characteristic, part: Part, name: str, across: Array | None = None) -> Bonus:
+    """Never more than the size tolerance. `across` is the normal of a two-plane zone."""
+    if characteristic.modifier == "RFS":
+        return Bonus()
+    maximum, drawing = characteristic.modifier == "MMC", part.drawing
+    # An envelope holds the very bend that a form tolerance is about.
+    by_envelope = part.rules.modifiers != "fitted size" and characteristic.type not in FORM
+    shape = (part.envelope(name, maximum) if by_envelope else part.fit(name)).shape
+    limits = material_limits(drawing, name)
+    first, *others = (float(each.bonus(each.size_of(shape), maximum)) for each in limits)
+    share = lengthwise(drawing.nominal(name), across)
+    # A round zone about a slot grows only as far as both of its sizes let it.
+    amount = min([first, *others]) if across is None else (1 - share) * first + share * sum(others)
+    is_held = any(
+        characteristic.modifier in required_envelopes(size, drawing, name)
+        for size in size_characteristics(drawing, name)
+    )
+    if is_held or not by_envelope or share:
+        return Bonus(amount)
+    return Bonus(amount, max(-limits[0].departure(limits[0].size_of(shape), maximum), 0.0))

@@ -1,0 +1,57 @@
+"""The distance between two opposed faces, which a micrometer could take anywhere that they overlap."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from metrology.features.nominal import Nominal
+from metrology.features.opposed import across_plane
+from metrology.features.part import Part
+from metrology.geometry.arrays import Array, Mask, unit
+from metrology.geometry.motion import apply, invert
+from metrology.tolerances.finding import Finding
+from metrology.tolerances.size import with_local_sizes
+
+_GRID = np.array([(u, v) for u in np.linspace(0.02, 0.98, 25) for v in np.linspace(0.02, 0.98, 25)])
+
+
+def everywhere_between(centres: Finding, part: Part, names: Sequence[str], across: Array) -> Finding:
+    """The finding as it is, unless the features are such faces and `across` is the way between them."""
+    one, other = nominals = [part.drawing.nominal(name) for name in names]
+    if not all(nominal.has_surface and nominal.type == "plane" for nominal in nominals):
+        return centres
+    normal = one.situation.direction
+    if normal @ other.situation.direction > -0.9998 or np.linalg.norm(across @ normal) < 0.9998:
+        return centres
+    shares = [_over(_grid(face), opposite).mean() for face, opposite in ((one, other), (other, one))]
+    if not max(shares):
+        return centres
+
+    faces = [part.surface_points(name) for name in names]
+    overlapping = [
+        # A face that lies wholly over the other does so however the part is turned.
+        np.ones(len(points), dtype=bool) if share == 1 else _over(apply(invert(part.pose), points), opposite)
+        for points, share, opposite in zip(faces, shares, (other, one), strict=True)
+    ]
+    first, second = (part.situation(name).direction for name in names)
+    is_first = np.arange(sum(map(len, faces))) < len(faces[0])
+    pairs = across_plane(np.vstack(faces), is_first, unit(first - second)).where(np.concatenate(overlapping))
+    if not len(pairs.near):
+        return replace(centres, doubt="no point lies where the two faces overlap; touch them there")
+    firm = replace(centres, judged=(centres.value,), method=f"{centres.method}; and local sizes")
+    # Of two faces, the smaller one's edges end the overlap.
+    edged = names[int(np.argmax(shares))] if max(shares) == 1 else None
+    return with_local_sizes(firm, part, edged, pairs)
+
+
+def _grid(face: Nominal) -> Array:
+    corners = face.situation.marks
+    return np.asarray(corners[0] + _GRID @ (corners[[1, 3]] - corners[0]))
+
+
+def _over(points: Array, face: Nominal) -> Mask:
+    corners = face.situation.marks
+    sides = corners[[1, 3]] - corners[0]
+    places = (points - corners[0]) @ sides.T / np.sum(sides**2, axis=1)
+    return np.asarray(np.all((places > -0.001) & (places < 1.001), axis=1))
