@@ -7,6 +7,7 @@ import numpy as np
 
 from metrology.result import Judgement, Result
 
+_ALSO_JUDGED = ("envelope", "least_material_envelope", "local_minimum", "local_maximum")
 _NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
@@ -33,7 +34,7 @@ def deciding_value(judgement: Judgement) -> float | None:
     high = np.inf if judgement.upper is None else judgement.upper
     if value is None or judgement.verdict != "fail" or not low <= value <= high:
         return value
-    sizes = [judgement.details.get(key, value) for key in ("envelope", "local_minimum", "local_maximum")]
+    sizes = [judgement.details.get(key, value) for key in _ALSO_JUDGED]
     worst = max([value, *sizes], key=lambda size: max(low - size, size - high))
     excess = max(low - worst, worst - high, -(judgement.margin or 0.0))
     return low - excess if worst - low < high - worst else high + excess

@@ -1,7 +1,7 @@
 // Values between their limits, a row for each feature: for sizes, and for whatever has no picture.
 import { fixed, gridAxis, keyBelow, label, put, sheet } from "./paper.js";
 
-const ALSO_JUDGED = ["envelope", "local_minimum", "local_maximum"];
+const ALSO_JUDGED = ["envelope", "least_material_envelope", "local_minimum", "local_maximum"];
 
 export function drawLimits(parent, plot) {
   const [width, left, right, pitch] = [440, 84, 366, 26];
