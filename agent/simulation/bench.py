@@ -22,7 +22,7 @@ from metrology.registration.placement import Placement
 from simulator.clock import Clock
 from simulator.faults import Condition, Fault
 from simulator.machine import SimulatedMachine
-from simulator.part import NamedError, Workpiece, askew
+from simulator.part import NamedError, Workpiece, askew, good_part
 from simulator.scene import Tool
 from simulator.servers import serve
 
@@ -37,14 +37,22 @@ class Bench:
     url: str
 
 
-def make_part(plan: Plan, skin: Skin, part_at: Array, options: Options) -> Workpiece:
+def make_part(
+    plan: Plan, skin: Skin, part_at: Array, options: Options, good: Plan | None = None
+) -> Workpiece:
     # An aligned plan says that the machine's coordinates are its own.
     share = 0.0 if plan.aligned else options.askew
     pose = askew(Placement.expected(plan, skin, part_at), np.random.default_rng(options.seed), share)
     errors = [NamedError(name, kind, amount * plan.mm_per_unit) for name, kind, amount in options.errors]
     try:
         return Workpiece(
-            skin, pose, errors, seed=options.seed, waves=options.waviness, cloud_size=options.points
+            skin,
+            pose,
+            errors,
+            good=good,
+            seed=options.seed,
+            waves=options.waviness,
+            cloud_size=options.points,
         )
     except InputError as error:
         raise BadInputError(str(error)) from None
@@ -52,10 +60,12 @@ def make_part(plan: Plan, skin: Skin, part_at: Array, options: Options) -> Workp
 
 def make_machine(plan: Plan, part_at: Array, options: Options) -> SimulatedMachine:
     skin = Skin.of(plan, part_at[2, :3])
+    good = good_part(plan, skin)
+    options = options.fine_enough_for(good.room)
     corners = apply(part_at, corners_of(skin.box))
     low, high = corners.min(axis=0) - _ROOM, corners.max(axis=0) + _ROOM
     machine = SimulatedMachine(
-        make_part(plan, skin, part_at, options),
+        make_part(plan, skin, part_at, options, good.plan),
         tools=_tools(plan, options.probe_radius),
         travel=(as_vector(low), as_vector(high)),
         home=as_vector(np.append(corners.mean(axis=0)[:2], high[2] - _ROOM + 100)),

@@ -1,6 +1,6 @@
 """The settings of a simulated machine, as the query of `sim://` gives them."""
 
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, FiniteFloat
 
@@ -11,6 +11,7 @@ from simulator.part import ErrorKind
 
 FAULTS = [fault.value for fault in Fault]
 FAULTS_AND_STATES = FAULTS + [condition.value for condition in Condition]
+_ORDINARY_ROOM = 0.01  # mm: half of the finest tolerance that the default noise and waviness suit
 
 
 def _errors(text: Any) -> Any:
@@ -41,6 +42,11 @@ class Options(Settings):
     speed: Positive | None = None
     fault: Annotated[Fault | Condition, BeforeValidator(_fault)] | None = None
     fault_after: int = Field(20, ge=0)
+
+    def fine_enough_for(self, room: float) -> Self:
+        """Noise and waviness that were not asked for shrink to suit surfaces that may stray by `room` mm."""
+        share, unstated = min(1.0, room / _ORDINARY_ROOM), {"noise", "waviness"} - self.model_fields_set
+        return self.model_copy(update={key: share * getattr(self, key) for key in unstated})
 
 
 def options_of(url: str) -> Options:

@@ -37,7 +37,7 @@ def gains_of(drawing: Drawing) -> Mapping[str, float]:
     plan, teams, random = drawing.plan, teams_of(drawing.plan), np.random.default_rng(0)
     names = dict.fromkeys(name for team in teams for name in sources_of(team, drawing))
     features, step = plan.measured_features, _NUDGE * drawing.metric.reach
-    motions = {name: drawing.metric_of((name,)).span(ALL_MOTIONS) * step for name in names}
+    motions = {name: _unit_motions(drawing, name) * step for name in names}
     nudged = [
         redrawn(
             drawing,
@@ -51,6 +51,14 @@ def gains_of(drawing: Drawing) -> Mapping[str, float]:
         for at, member in enumerate(team):
             gains[member.id] = max(float(np.abs(each[at] - drawn[at]).max()) for each in made) / step
     return gains
+
+
+def _unit_motions(drawing: Drawing, name: str) -> Array:
+    """Six twists. Those that its surface feels move that by one unit, so a narrow face tilts more."""
+    motions, rows = drawing.metric_of((name,)).span(ALL_MOTIONS), drawing.nominal(name).rows
+    rates = rows @ motions.T
+    squares, ways = np.linalg.eigh(rates.T @ rates / len(rates))
+    return np.asarray((ways / np.sqrt(np.where(squares > 1e-4, squares, 1.0))).T @ motions)
 
 
 def blindness_problems(drawing: Drawing) -> Iterator[str]:

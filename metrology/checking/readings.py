@@ -76,11 +76,19 @@ def twist_of(drawing: Drawing, made: Drawing, name: str) -> Array:
     nominal, there = drawing.nominal(name), made.nominal(name).situation
     marks = nominal.situation.marks
     if nominal.type == "slot":  # it can also turn about its axis
-        return _explaining(nominal, nominal.rows, standing_out(made, name, nominal.samples))
+        return _explaining(nominal, nominal.rows, _displaced(drawing, made, name))
     if not nominal.situation.has_length:
         return np.concatenate([there.point - nominal.situation.point, np.zeros(3)])
     moves = (there.foot(marks) - marks) @ nominal.situation.across.T
     return _explaining(nominal, mark_rows(marks, nominal.situation.across), moves.ravel())
+
+
+def _displaced(drawing: Drawing, made: Drawing, name: str) -> Array:
+    """At its samples, without a change of size. On a taper, that is a move like any other."""
+    nominal, shape = drawing.nominal(name), made.nominal(name).shape
+    if nominal.type not in ("cone", "wedge"):
+        shape = shape.with_sizes(nominal.shape.sizes)
+    return -shape.distance(nominal.samples)
 
 
 def _explaining(nominal: Nominal, rows: Array, deviations: Array) -> Array:
@@ -94,7 +102,7 @@ def _frame_twist(scheme: Scheme, drawing: Drawing, made: Drawing) -> Array:
         deviations = [
             mark_rows(nominal.situation.marks, nominal.situation.across) @ twist_of(drawing, made, name)
             if stage.in_space
-            else standing_out(made, name, nominal.samples)
+            else _displaced(drawing, made, name)
             for name, nominal in zip(stage.features, stage.nominals, strict=True)
         ]
         rows = stage.rows

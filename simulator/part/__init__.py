@@ -1,6 +1,7 @@
 """Any plan's part, made imperfectly and set down askew."""
 
+from simulator.part.centring import GoodPart, good_part
 from simulator.part.errors import ErrorKind, NamedError
 from simulator.part.workpiece import Workpiece, askew
 
-__all__ = ["ErrorKind", "NamedError", "Workpiece", "askew"]
+__all__ = ["ErrorKind", "GoodPart", "NamedError", "Workpiece", "askew", "good_part"]

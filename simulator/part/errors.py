@@ -1,14 +1,15 @@
 """The ways in which a feature can be spoiled. Lengths are mm."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 
+from metrology.checking.remaking import moved
 from metrology.errors import InputError
 from metrology.geometry.arrays import Array, basis_about
-from metrology.geometry.motion import apply, exp, rotate, translation
+from metrology.geometry.motion import exp, translation
 from metrology.patches import Patch
 from metrology.patches.cutouts import localised
 from metrology.patches.flat import Flat
@@ -19,8 +20,7 @@ ErrorKind = Literal["size", "offset", "lean", "lobing", "bow", "taper", "dust"]
 Relief = Callable[[Array], Array]
 """How far the real surface stands toward the air, near points (n, 3)."""
 
-_PLACES = ["origin", "points"]
-_DIRECTIONS = ["axis", "normal", "x_axis", "direction", "normals"]
+_SIZES = ("tube_diameter", "diameter", "width")
 _DEEPEST_RELIEF = 0.5  # beyond this a surface is no longer a small change of its nominal
 _SPECK = 0.5  # mm; the radius of a speck of dust, as the ball feels it
 
@@ -39,18 +39,17 @@ class NamedError:
         return InputError(f"the simulator cannot give {self.feature!r} the error `{self.kind}`: {reason}")
 
 
-def remade(feature: Measured, error: NamedError) -> Measured:
-    """The feature with another size, place or direction."""
-    values: dict[str, Any] = dict(feature)
-    if error.kind == "size":
-        key = next((key for key in ("tube_diameter", "diameter", "width") if key in values), None)
-        if key is None or values[key] + error.amount <= 0:
-            raise error.refusal("it has no such size")
-        return feature.model_copy(update={key: values[key] + error.amount})
-    motion = _motion(values, error)
-    changes = {key: apply(motion, values[key]) for key in _PLACES if key in values}
-    changes |= {key: rotate(motion, values[key]) for key in _DIRECTIONS if values.get(key)}
-    return feature.model_copy(update={key: _tuples(array) for key, array in changes.items()})
+def spoiled(good: Measured, drawn: Measured, errors: Sequence[NamedError]) -> Measured:
+    """The feature with another size, place or direction. An error of size counts from the drawn size."""
+    if sizes := [error for error in errors if error.kind == "size"]:
+        key = next((key for key in _SIZES if hasattr(drawn, key)), None)
+        if key is None or (size := getattr(drawn, key) + sum(error.amount for error in sizes)) <= 0:
+            raise sizes[0].refusal("it has no such size")
+        good = good.model_copy(update={key: size})
+    for error in errors:
+        if error.kind in ("offset", "lean"):
+            good = moved(good, _motion(dict(good), error))
+    return good
 
 
 def _motion(values: dict[str, Any], error: NamedError) -> Array:
@@ -67,10 +66,6 @@ def _motion(values: dict[str, Any], error: NamedError) -> Array:
     else:
         raise error.refusal("it has no length to lean over")
     return translation(middle) @ exp([0, 0, 0, *(hinge * error.amount / span)]) @ translation(-middle)
-
-
-def _tuples(array: Array) -> tuple[Any, ...]:
-    return tuple(map(tuple, array.tolist())) if array.ndim == 2 else tuple(array.tolist())
 
 
 def relief_of(patch: Patch, error: NamedError, specks: list[Array]) -> Relief:

@@ -1,7 +1,7 @@
-"""The part's real surfaces, in the plan's coordinates: the nominal ones, spoiled."""
+"""The part's real surfaces, in the plan's coordinates: those of the good part, spoiled."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from metrology.patches import Patch, Skin
 from metrology.patches.flat import Flat
 from metrology.patches.rays import TOUCHING
 from metrology.patches.wall import Wall
-from simulator.part.errors import NamedError, Relief, relief_of, remade, waviness
+from metrology.plan.features import Measured
+from simulator.part.errors import NamedError, Relief, relief_of, spoiled, waviness
 
 _HIGHEST = 1.5  # mm that all of a patch's errors of form may add up to
 
@@ -24,16 +25,21 @@ def _ends(face: Patch, wall: Wall) -> bool:
 
 class Surfaces:
     def __init__(
-        self, nominal: Skin, errors: Sequence[NamedError], random: np.random.Generator, waves: float
+        self,
+        nominal: Skin,
+        good: Mapping[str, Measured],
+        errors: Sequence[NamedError],
+        random: np.random.Generator,
+        waves: float,
     ):
-        features = dict(nominal.features)
         for error in errors:
-            if error.feature not in features:
-                raise error.refusal(f"the plan has no such feature; {suggestion(error.feature, features)}")
-            if error.moves_feature:
-                features[error.feature] = remade(features[error.feature], error)
-        moved = any(error.moves_feature for error in errors)
-        self.skin = Skin(features, nominal.extent, nominal.up) if moved else nominal
+            if error.feature not in good:
+                raise error.refusal(f"the plan has no such feature; {suggestion(error.feature, good)}")
+        features = {
+            name: spoiled(feature, nominal.features[name], [e for e in errors if e.feature == name])
+            for name, feature in good.items()
+        }
+        self.skin = nominal if features == nominal.features else Skin(features, nominal.extent, nominal.up)
         self._end_faces: dict[Patch, list[Patch]] = {
             wall: [face for face in self.skin.near(wall.box, TOUCHING) if _ends(face, wall)]
             for wall in self.skin.surfaces

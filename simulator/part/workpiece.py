@@ -10,7 +10,9 @@ from metrology.geometry.arrays import Array, unit
 from metrology.geometry.motion import apply, invert, rotate
 from metrology.patches import Patch, Skin, hand_places, places_in_space, point_count
 from metrology.patches.freeform import Freeform
+from metrology.patches.millimetres import features_in_mm
 from metrology.patches.rays import way_out
+from metrology.plan import Plan
 from metrology.registration.placement import Placement
 from simulator.part.errors import NamedError
 from simulator.part.surfaces import Surfaces
@@ -27,7 +29,10 @@ def askew(expected: Placement, random: np.random.Generator, share: float = 1.0) 
 
 
 class Workpiece:
-    """A `Scene`. `waves` is the height of its waviness; `cloud_size` about how many points a scan has."""
+    """A `Scene`. `waves` is the height of its waviness; `cloud_size` about how many points a scan has.
+
+    `good` is the plan with the features as they are made before any error; by default, as they are drawn.
+    """
 
     def __init__(
         self,
@@ -35,13 +40,15 @@ class Workpiece:
         machine_from_plan: Array,
         errors: Sequence[NamedError] = (),
         *,
+        good: Plan | None = None,
         seed: int = 0,
         waves: float = 0.001,
         cloud_size: int = 50_000,
     ) -> None:
         self.machine_from_plan, self._plan_from_machine = machine_from_plan, invert(machine_from_plan)
         self._nominal, self._seed, self._cloud_size = nominal, seed, cloud_size
-        self._surfaces = Surfaces(nominal, errors, np.random.default_rng([seed, 1]), waves)
+        made = features_in_mm(good) if good else nominal.features
+        self._surfaces = Surfaces(nominal, made, errors, np.random.default_rng([seed, 1]), waves)
         self._box = self._surfaces.skin.box
         for name in dict.fromkeys(error.feature for error in errors if error.kind == "dust"):
             for _, points in self._places(name)[:1]:
@@ -84,7 +91,7 @@ class Workpiece:
         for name, feature in self._nominal.features.items():
             if not self._nominal.patches[name]:
                 yield apply(
-                    self.machine_from_plan, places_in_space(self._nominal, name, point_count(feature))
+                    self.machine_from_plan, places_in_space(self._surfaces.skin, name, point_count(feature))
                 )
             for patch, points in self._places(name):
                 yield apply(self.machine_from_plan, self._surfaces.centres(patch, points, radius))

@@ -1,0 +1,52 @@
+"""The ways in which a feature can be made off its nominal. A unit of each moves its surface about a unit."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from metrology.checking.remaking import moved, redrawn, with_values
+from metrology.features.drawing import Drawing
+from metrology.geometry.arrays import Array
+from metrology.geometry.motion import exp
+from metrology.geometry.twist_space import ALL_MOTIONS, TRANSLATIONS
+from metrology.plan.features import Measured, Slot, Surface
+from simulator.part.demands import Change
+
+
+@dataclass(frozen=True, eq=False)
+class Adjustment:
+    feature: str
+    key: str | None
+    """The key of the plan that `step` is added to; without one, `step` is a twist."""
+    step: Array
+
+
+def adjustments_of(drawing: Drawing, name: str, change: Change) -> list[Adjustment]:
+    feature, nominal = drawing.plan.measured_features[name], drawing.nominal(name)
+    if change != "size":
+        metric = nominal.metric
+        motions = TRANSLATIONS if change == "slide" else metric.complement(ALL_MOTIONS, TRANSLATIONS)
+        return [Adjustment(name, None, twist) for twist in metric.seen(motions, nominal.rows)]
+    if isinstance(feature, Surface):
+        return [Adjustment(name, "points", np.array(feature.normals))]
+    steps = [(key, 1.0) for key in ("diameter", "tube_diameter", "width")]
+    steps += [("length", 1.0)] * isinstance(feature, Slot) + [
+        ("angle", math.degrees(1 / nominal.metric.reach))
+    ]
+    found = [Adjustment(name, key, np.array(step)) for key, step in steps if hasattr(feature, key)]
+    return found + [
+        Adjustment(name, "diameters", step) for step in np.eye(2) if hasattr(feature, "diameters")
+    ]
+
+
+def adjusted(drawing: Drawing, amounts: Iterable[tuple[Adjustment, float]]) -> Drawing:
+    drawn, made = drawing.plan.measured_features, dict[str, Measured]()
+    for adjustment, amount in amounts:
+        name, key, step = adjustment.feature, adjustment.key, amount * adjustment.step
+        feature = made.get(name, drawn[name])
+        made[name] = (
+            with_values(feature, {key: getattr(feature, key) + step}) if key else moved(feature, exp(step))
+        )
+    return redrawn(drawing, made)

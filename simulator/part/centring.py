@@ -1,0 +1,101 @@
+"""The good part: in the middle of its limits, as far as they can be met together."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from metrology.features.drawing import Drawing
+from metrology.geometry.arrays import Array
+from metrology.patches import Skin
+from metrology.plan import Plan
+from simulator.part.adjustments import Adjustment, adjusted, adjustments_of
+from simulator.part.demands import Change, Demand, demands_of
+from simulator.part.twins import twins_of
+
+_CENTRED = 1e-3  # of the room
+_MOST_ROUNDS = 24
+_STEP = 1e-4  # mm
+_RELUCTANCE = 1e-3  # per mm: among parts that are equally good, the one nearest to the nominals
+_RELUCTANCE_OF_A_DATUM = 0.03
+_LEAST_SHARE = 0.02  # of the room, counted as left even where the limits contradict each other
+
+
+@dataclass(frozen=True)
+class GoodPart:
+    plan: Plan
+    """With the features as they are made."""
+    room: float
+    """How far, in mm, its surfaces may stray before the tightest tolerance is used up."""
+
+
+def good_part(plan: Plan, skin: Skin) -> GoodPart:
+    drawing = made = Drawing.of(plan)
+    demands = list(demands_of(drawing))
+    if any(_worst(demand, drawing) > _CENTRED for demand in demands):
+        made = _centred(drawing, [*demands, *twins_of(drawing, skin)])
+    rooms = [demand.room * max(1 - _worst(demand, made), _LEAST_SHARE) for demand in demands]
+    return GoodPart(made.plan, min(rooms, default=math.inf) * plan.mm_per_unit)
+
+
+def _worst(demand: Demand, made: Drawing) -> float:
+    return float(np.abs(demand.use(made)).max())
+
+
+def _centred(drawing: Drawing, demands: Sequence[Demand]) -> Drawing:
+    """A feature is adjusted only once a demand on it is off its middle, so most stay as they are drawn."""
+    plan, step = drawing.plan, _STEP / drawing.plan.mm_per_unit
+    datums = {source for d in plan.datums.values() for name in d.features for source in plan.sources(name)}
+    taken: set[tuple[str, Change]] = set()
+    adjustments: list[Adjustment] = []
+    rates, amounts, made = list[Array](), np.zeros(0), drawing
+    for _ in range(_MOST_ROUNDS):
+        uses = [demand.use(made) for demand in demands]
+        off = [demand for demand, use in zip(demands, uses, strict=True) if np.abs(use).max() > _CENTRED]
+        wanted = sorted({means for demand in off for means in demand.means} - taken)
+        # A datum moves only when nothing else will do, as the probe finds the part by its datums.
+        wanted = [
+            (name, change) for name, change in wanted if name not in datums or change == "size"
+        ] or wanted
+        taken.update(wanted)
+        for adjustment in (each for means in wanted for each in adjustments_of(drawing, *means)):
+            nudged = adjusted(made, [(adjustment, step)])
+            changes = [
+                demand.use(nudged) - use if adjustment.feature in demand.sources else 0 * use
+                for demand, use in zip(demands, uses, strict=True)
+            ]
+            adjustments.append(adjustment)
+            rates.append(np.concatenate(changes) / step)
+        if not off or not adjustments:
+            break
+        before, matrix = np.pad(amounts, (0, len(rates) - len(amounts))), np.column_stack(rates)
+        reluctance = [_RELUCTANCE_OF_A_DATUM if a.feature in datums else _RELUCTANCE for a in adjustments]
+        amounts = _fairest(
+            np.concatenate(uses) - matrix @ before, matrix, np.diag(reluctance) * plan.mm_per_unit
+        )
+        made = adjusted(drawing, zip(adjustments, amounts.tolist(), strict=True))
+        if not wanted and np.abs(matrix @ (amounts - before)).max() < _CENTRED:
+            break
+    return made
+
+
+def _fairest(uses: Array, rates: Array, reluctance: Array) -> Array:
+    """The amounts that centre every use; where they conflict, that nearly minimise the worst."""
+    amounts = np.linalg.lstsq(
+        np.vstack([rates, reluctance]), np.pad(-uses, (0, len(reluctance))), rcond=None
+    )[0]
+    worst = float(np.abs(uses + rates @ amounts).max())
+    if worst < 0.1:
+        return np.asarray(amounts)
+
+    from scipy.optimize import least_squares  # slow to import, and limits seldom conflict
+
+    def residuals(trial: Array) -> Array:
+        left = uses + rates @ trial
+        return np.concatenate([left * (1 + (3 * left / worst) ** 8), reluctance @ trial])
+
+    def slopes(trial: Array) -> Array:
+        return np.vstack([(1 + 9 * (3 * (uses + rates @ trial) / worst) ** 8)[:, None] * rates, reluctance])
+
+    return np.asarray(least_squares(residuals, amounts, slopes, method="lm", max_nfev=100).x)
