@@ -14,14 +14,19 @@ from metrology.patches.wall import Wall
 _IN_FRONT = 12.0  # mm of air assumed before a wall that no other face looks at
 _LIP = 2.5  # mm; a wall that stops this short of a face still breaks through it, as at a chamfer
 _COPLANAR = 0.02
+_ROUGHLY = (
+    0.54  # the same way; not cos 60°, or a common vee would be cut one way as drawn and another as made
+)
 
 
 def recess(flat: Flat, faces: Sequence[Flat], walls: Sequence[Wall], rays: Rays, up: Array) -> None:
     """Cut the air before `flat` out of the larger faces and the round walls that it lies behind."""
     facing = [
-        c for c in rays.crossings(flat.centre, flat.axis, flat) if c.facing < -0.5 and c.distance > TOUCHING
+        c
+        for c in rays.crossings(flat.centre, flat.axis, flat)
+        if c.facing < -_ROUGHLY and c.distance > TOUCHING
     ]
-    depth = facing[0].distance if facing else np.inf if flat.axis @ up > 0.5 else _IN_FRONT
+    depth = facing[0].distance if facing else np.inf if flat.axis @ up > _ROUGHLY else _IN_FRONT
     for face in faces:
         if face.feature != flat.feature and face.axis @ flat.axis > 0.9 and face.area > flat.area:
             _stack(flat, face, rays)
