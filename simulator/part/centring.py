@@ -11,12 +11,12 @@ from metrology.geometry.arrays import Array
 from metrology.patches import Skin
 from metrology.plan import Plan
 from simulator.part.adjustments import Adjustment, adjusted, adjustments_of
-from simulator.part.demands import Change, Demand, demands_of
+from simulator.part.demands import FARTHEST, Change, Demand, demands_of
 from simulator.part.twins import twins_of
 
 _CENTRED = 1e-3  # of the room
 _MOST_ROUNDS = 24
-_STEP = 1e-4  # mm
+_STEP = 1e-6  # mm
 _RELUCTANCE = 1e-3  # per mm: among parts that are equally good, the one nearest to the nominals
 _RELUCTANCE_OF_A_DATUM = 0.03
 _LEAST_SHARE = 0.02  # of the room, counted as left even where the limits contradict each other
@@ -45,7 +45,7 @@ def _worst(demand: Demand, made: Drawing) -> float:
 
 def _centred(drawing: Drawing, demands: Sequence[Demand]) -> Drawing:
     """A feature is adjusted only once a demand on it is off its middle, so most stay as they are drawn."""
-    plan, step = drawing.plan, _STEP / drawing.plan.mm_per_unit
+    plan, per_mm = drawing.plan, 1 / drawing.plan.mm_per_unit
     datums = {source for d in plan.datums.values() for name in d.features for source in plan.sources(name)}
     taken: set[tuple[str, Change]] = set()
     adjustments: list[Adjustment] = []
@@ -60,42 +60,43 @@ def _centred(drawing: Drawing, demands: Sequence[Demand]) -> Drawing:
         ] or wanted
         taken.update(wanted)
         for adjustment in (each for means in wanted for each in adjustments_of(drawing, *means)):
-            nudged = adjusted(made, [(adjustment, step)])
+            nudged = adjusted(made, [(adjustment, _STEP * per_mm)])
             changes = [
                 demand.use(nudged) - use if adjustment.feature in demand.sources else 0 * use
                 for demand, use in zip(demands, uses, strict=True)
             ]
             adjustments.append(adjustment)
-            rates.append(np.concatenate(changes) / step)
+            rates.append(np.concatenate(changes) / _STEP)
         if not off or not adjustments:
             break
         before, matrix = np.pad(amounts, (0, len(rates) - len(amounts))), np.column_stack(rates)
         reluctance = [_RELUCTANCE_OF_A_DATUM if a.feature in datums else _RELUCTANCE for a in adjustments]
-        amounts = _fairest(
-            np.concatenate(uses) - matrix @ before, matrix, np.diag(reluctance) * plan.mm_per_unit
-        )
-        made = adjusted(drawing, zip(adjustments, amounts.tolist(), strict=True))
+        amounts = _fairest(np.concatenate(uses) - matrix @ before, matrix, np.array(reluctance))
+        made = adjusted(drawing, zip(adjustments, (amounts * per_mm).tolist(), strict=True))
         if not wanted and np.abs(matrix @ (amounts - before)).max() < _CENTRED:
             break
     return made
 
 
 def _fairest(uses: Array, rates: Array, reluctance: Array) -> Array:
-    """The amounts that centre every use; where they conflict, that nearly minimise the worst."""
-    amounts = np.linalg.lstsq(
-        np.vstack([rates, reluctance]), np.pad(-uses, (0, len(reluctance))), rcond=None
-    )[0]
-    worst = float(np.abs(uses + rates @ amounts).max())
-    if worst < 0.1:
+    """The amounts, in mm, that centre every use; where they conflict, that nearly minimise the worst."""
+    offsets, matrix = np.pad(uses, (0, len(reluctance))), np.vstack([rates, np.diag(reluctance)])
+    amounts = np.linalg.lstsq(matrix, -offsets, rcond=None)[0]
+    if np.abs(uses + rates @ amounts).max() < 10 * _CENTRED and np.abs(amounts).max() < FARTHEST:
         return np.asarray(amounts)
 
     from scipy.optimize import least_squares  # slow to import, and limits seldom conflict
 
+    # A conflict must not be eased by a long move along a weak lever: a mm now counts as a whole tolerance.
+    matrix = np.vstack([rates, np.eye(len(reluctance))])
+    amounts = np.linalg.lstsq(matrix, -offsets, rcond=None)[0]
+    scale = 3 / np.abs(offsets + matrix @ amounts).max()
+
     def residuals(trial: Array) -> Array:
-        left = uses + rates @ trial
-        return np.concatenate([left * (1 + (3 * left / worst) ** 8), reluctance @ trial])
+        left = scale * (offsets + matrix @ trial)
+        return np.asarray(left + left**9)
 
     def slopes(trial: Array) -> Array:
-        return np.vstack([(1 + 9 * (3 * (uses + rates @ trial) / worst) ** 8)[:, None] * rates, reluctance])
+        return np.asarray(scale * (1 + 9 * (scale * (offsets + matrix @ trial)) ** 8)[:, None] * matrix)
 
     return np.asarray(least_squares(residuals, amounts, slopes, method="lm", max_nfev=100).x)

@@ -23,7 +23,7 @@ from metrology.plan.characteristics import FORM, PROFILE
 Change = Literal["size", "slide", "turn"]
 
 _WELL_INSIDE = 0.25  # mm; a part farther off its nominals than it need be would only trouble the probe
-_FARTHEST = 3.0  # mm from the nominal, beyond which a limit is taken for a mistake
+FARTHEST = 3.0  # mm from the nominal, beyond which a limit is taken for a mistake
 _LEAST_ROOM = 1e-6
 _USUAL_GAIN = 3.0
 
@@ -77,7 +77,7 @@ def _dimension(characteristic: Characteristic, drawing: Drawing) -> Iterator[Dem
     aim, room = _aim(nominal, low, high, _WELL_INSIDE * per_mm)
     if low <= nominal <= high and _is_folded(characteristic, drawing, nominal):
         aim, room = nominal, max(high - nominal, nominal - low, _LEAST_ROOM)
-    if abs(aim - nominal) > _FARTHEST * per_mm:
+    if abs(aim - nominal) > FARTHEST * per_mm:
         return
 
     sources, changes = set(sources_of(team, drawing)), list[Change](["slide"])
