@@ -1,5 +1,6 @@
 """`cmm-agent evaluate`: judge recorded points."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import click
@@ -37,21 +38,32 @@ def command(
     """
     started, plan = timestamp(), load_plan(plan_file).plan
     measured = read_measurement(points, plan, point_options)
+    notices: list[str] = []
     if isinstance(measured, PointTable):
-        measured = _labelled(measured, plan, settings)
+        measured = _labelled(measured, plan, settings, notices.append)
     probing = settings.probing_uncertainty and settings.probing_uncertainty / plan.mm_per_unit
     evaluation = evaluate(plan, measured, probing_uncertainty=probing)
     stamp = {"run_id": new_run_id(), "serial": serial, "started": started, "finished": timestamp()}
-    result = evaluation.result.model_copy(update=stamp | {"software": SOFTWARE})
+    warnings = [*notices, *evaluation.result.warnings]
+    result = evaluation.result.model_copy(update=stamp | {"software": SOFTWARE, "warnings": warnings})
     status = deliver(outputs, plan, result, measured)
     if result.verdict == "error":
         click.echo(f"Error: {points}: {result.message}", err=True)
     return ExitStatus.BAD_INPUT if evaluation.bad_input else status
 
 
-def _labelled(cloud: PointTable, plan: Plan, settings: Settings) -> dict[str, FeaturePoints]:
+def _labelled(
+    cloud: PointTable, plan: Plan, settings: Settings, notify: Callable[[str], None]
+) -> dict[str, FeaturePoints]:
     from metrology.registration import label_cloud  # brings SciPy, which labelled points do without
 
     origin = [length / plan.mm_per_unit for length in settings.part_at[:3]]
     pose = pose_from_angles(origin, settings.part_at[3:])
-    return label_cloud(plan, cloud.points, machine_from_plan=pose, probe_radius=cloud.probe_radius or 0.0)
+    return label_cloud(
+        plan,
+        cloud.points,
+        machine_from_plan=pose,
+        probe_radius=cloud.probe_radius or 0.0,
+        normals=cloud.normals,
+        notify=notify,
+    )

@@ -29,6 +29,7 @@ class Fitting:
     def __init__(self, run: Run, tally: Tally, worker: Worker, show: Callable[[Progress], None]) -> None:
         self._run, self._tally, self._worker, self._show = run, tally, worker, show
         self._inspection = Inspection(run.plan, probing_uncertainty=uncertainty_in_units(run.start, run.plan))
+        self._features = run.plan.measured_features
         self._reporting = asyncio.Lock()
 
     async def judge(self, steps: Chute[Step], send: Callable[[list[Frame]], Awaitable[None]]) -> Result:
@@ -38,13 +39,13 @@ class Fitting:
             for step in batch:
                 if isinstance(step, FeatureDone):
                     tally.done.add(step.feature)
-                else:
+                elif step.feature in self._features:
                     tally.note(step)
             tally.changed.set()
             if frames:
                 await send([self._announcement(key, frame) for key, frame in frames.items()])
             # With every feature in, there is no need to wait for the probe's way home.
-            complete = len(tally.done) == len(self._run.plan.measured_features)
+            complete = len(tally.done) == len(self._features)
             result = await self._evaluate() if complete else None
         return result or await self._evaluate()
 

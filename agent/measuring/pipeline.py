@@ -107,6 +107,7 @@ class Pipeline:
                 self._check_count(self._count)
             case events.PointsUndone(feature, count):
                 self._unstored.put(Undone(feature, count))
+                self._count -= count
             case events.FeatureDone():
                 self._unstored.put(event)
             case events.Prompt(feature, taken, count, text):

@@ -21,6 +21,7 @@ class PointsTaken:
     """Ball centres (n, 3) to evaluate. Touches that only find the part are never reported."""
 
     feature: str
+    """Or the label of a scan's points that were set aside."""
     points: Array
     normals: Array | None
     probe_radius: float

@@ -1,14 +1,14 @@
 """One part under a scanner, whose points come without names."""
 
 import asyncio
-from collections.abc import AsyncGenerator, Iterator
+from collections.abc import AsyncGenerator, Iterator, Mapping
 
 from agent.probing import events
 from agent.probing.errors import ProbingError
 from drivers import MachineError, PointSource
 from metrology.geometry.arrays import Array
 from metrology.plan import Plan
-from metrology.registration import Labeller
+from metrology.registration import Labeller, Review, centres_and_normals
 
 _MOST_UNNAMED = 20_000_000
 
@@ -22,14 +22,14 @@ async def scan_events(plan: Plan, scanner: PointSource, part_at: Array) -> Async
     def taken(named: dict[str, Array]) -> Iterator[events.Event]:
         for name, points in named.items():
             counts[name] += len(points)
-            yield events.PointsTaken(name, points, None, radius)
+            yield events.PointsTaken(name, *centres_and_normals(points), radius)
 
     try:
         while (batch := await scanner.read()) is not None:
             radius, rejected = batch.probe_radius, rejected + batch.rejected
-            for event in taken(await asyncio.to_thread(labeller.add, batch.centres, radius)):
+            for event in taken(await asyncio.to_thread(labeller.add, batch.centres, radius, batch.normals)):
                 yield event
-            if labeller.seen - sum(counts.values()) - labeller.left_out > _MOST_UNNAMED:
+            if labeller.unplaced > _MOST_UNNAMED:
                 raise ProbingError(f"{_MOST_UNNAMED:,} points have not found the part; check --part-at")
     except MachineError as error:
         fault = error
@@ -41,11 +41,19 @@ async def scan_events(plan: Plan, scanner: PointSource, part_at: Array) -> Async
         raise ProbingError(
             f"the scan has no point on {', '.join(missing[:5])}; check --part-at, and scan all of the part"
         )
-    yield events.Notice(
-        f"{labeller.left_out:,} of the scan's {labeller.seen:,} points lie near an edge or on no feature, "
-        "and were left out"
-    )
+    for event in _closing(await asyncio.to_thread(labeller.review), counts, radius, rejected):
+        yield event
+
+
+def _closing(
+    review: Review, counts: Mapping[str, int], radius: float, rejected: int
+) -> Iterator[events.Event]:
+    for name, kept in review.revised.items():
+        yield events.PointsUndone(name, counts[name])
+        yield events.PointsTaken(name, *centres_and_normals(kept), radius)
+    for label, points in review.set_aside.items():
+        yield events.PointsTaken(label, *centres_and_normals(points), radius)
+    yield from map(events.Notice, review.notices)
     if rejected:
         yield events.Notice(f"{rejected:,} of the scanner's lines were cut short, and were left out")
-    for name in counts:
-        yield events.FeatureDone(name)
+    yield from map(events.FeatureDone, counts)

@@ -141,7 +141,7 @@ def _limits_of(drawing: Drawing) -> dict[str, _Limits]:
     plan, reach = drawing.plan, drawing.metric.reach
     mm, tolerances = 1 / plan.mm_per_unit, tolerances_by_feature(plan)
     slack = min(max(_SLACK * mm, 0.03 * reach), 0.2 * reach)
-    datums = {name for datum in plan.datums.values() for name in datum.features}
+    datums = {source for d in plan.datums.values() for name in d.features for source in plan.sources(name)}
     widest = {name: max(widths, default=0.0) for name, widths in tolerances.items()}
     return {
         name: _Limits(

@@ -32,6 +32,8 @@ class Recognition:
     drawing: Drawing
     measured: Mapping[str, FeaturePoints]
     location: Location
+    approach_directions: bool = False
+    """The normals were given into the material. Those in `measured` have been reversed."""
 
     @cached_property
     def part(self) -> Part:
@@ -65,6 +67,9 @@ class Recognition:
     def faces_agree(self) -> bool:
         """All that a wrong pose could spoil is right. No pose mends a `side`."""
         return not self.comparison.misplaced and all(side_of(self.drawing, name) for name in self.opposed)
+
+    def warnings(self) -> list[str]:
+        return [*self.location.warnings, *[_APPROACH_DIRECTIONS] * self.approach_directions]
 
     def problems(self) -> list[str]:
         """Why no figure from these points can be trusted."""
@@ -126,8 +131,7 @@ def _as_approach_directions(drawing: Drawing, measured: Mapping[str, FeaturePoin
         found = _likeliest(drawing, reversed_normals(measured))
         # A pin in place of a hole looks like the hole, upside down, with approach directions.
         if not found.opposed and not lies_on_its_back(found.part):
-            warnings = (*found.location.warnings, _APPROACH_DIRECTIONS)
-            return replace(found, location=replace(found.location, warnings=warnings))
+            return replace(found, approach_directions=True)
     return None
 
 

@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from metrology.checking.wording import suggestion
 from metrology.datums.frames import Frames
 from metrology.datums.gauge import ROUNDING
 from metrology.errors import InputError
 from metrology.features.drawing import Drawing
 from metrology.features.part import Part
 from metrology.features.records import FeaturePoints
-from metrology.identity import recognise, upright_rival
+from metrology.identity import account_for, not_used, recognise, upright_rival
 from metrology.tolerances.judging import judge_all
 
 
@@ -34,20 +33,16 @@ def take_in(drawing: Drawing, measured: Mapping[str, FeaturePoints]) -> Intake:
             sound[name] = measured[name].checked()
         except InputError as error:
             problems.append(f"feature {name!r}: {error}")
-    warnings = [
-        f"the points of {name!r} were not used: the plan has no such feature; {suggestion(name, features)}"
-        for name in measured
-        if name not in features
-    ][:20]
+    unused = {label: taken for label, taken in measured.items() if label not in features}
     if not sound:
-        raise InputError("; ".join([*problems[:5], *warnings[:5]]))
+        raise InputError("; ".join([*problems[:5], *(not_used(drawing.plan, n) for n in list(unused)[:5])]))
 
     found = recognise(drawing, sound)
-    warnings += found.location.warnings
+    remarks = account_for(found, unused)
     # Too few points on a feature explain any oddity in their spread.
-    if problems := problems or found.problems():
-        return Intake(found.part, problems, warnings)
-    return Intake(found.part, problems, warnings, (*found.doubts(), *_failing_upright(found.part)))
+    problems = problems or found.problems()
+    doubts = [] if problems else [*found.doubts(), *_failing_upright(found.part)]
+    return Intake(found.part, problems, [*remarks.warnings, *found.warnings()], (*doubts, *remarks.doubts))
 
 
 def _failing_upright(part: Part) -> list[str]:

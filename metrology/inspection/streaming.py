@@ -8,6 +8,7 @@ from metrology.datums.frames import Frames
 from metrology.errors import InputError, MetrologyError
 from metrology.features.drawing import Drawing
 from metrology.features.records import FeaturePoints
+from metrology.features.set_aside import set_aside_labels
 from metrology.fitting import StreamingFit
 from metrology.geometry.arrays import Array
 from metrology.identity import recognise
@@ -30,7 +31,7 @@ class Inspection:
 
     def __init__(self, plan: Plan, *, probing_uncertainty: float | None = None) -> None:
         self._plan, self._drawing, self._probing_uncertainty = plan, Drawing.of(plan), probing_uncertainty
-        self._features = plan.measured_features
+        self._features, self._set_aside = plan.measured_features, set_aside_labels(plan)
         self._batches: dict[str, list[FeaturePoints]] = {}
         self._counts: dict[str, int] = {}
         # Each feature's running fit, and how many of its batches that has seen.
@@ -48,7 +49,7 @@ class Inspection:
         self._announced: set[tuple[str, ...]] = set()
 
     def add(self, name: str, taken: FeaturePoints) -> None:
-        if name not in self._features:
+        if name not in self._features and name not in self._set_aside:
             raise InputError(f"the plan has no measured feature {name!r}")
         if not np.size(taken.points):
             return
@@ -127,7 +128,8 @@ class Inspection:
         return found
 
     def measured(self) -> dict[str, FeaturePoints]:
-        return {name: self._joined(name) for name in self._features if name in self._batches}
+        names = dict.fromkeys([*self._features, *self._batches])
+        return {name: self._joined(name) for name in names if name in self._batches}
 
     def evaluate(self) -> Evaluation:
         return evaluate(self._plan, self.measured(), probing_uncertainty=self._probing_uncertainty)

@@ -49,6 +49,8 @@ class Plan(PlanTable):
     """Two corners of a box around part and fixture."""
     clearance: Positive | None = None
     """How far outside `extent` the probe travels."""
+    ignore: tuple[Box, ...] = ()
+    """Boxes, each as two corners, in which a scan's points are not the part's: a clamp, say."""
     aligned: Flag = False
     """The points are already in the plan's coordinates."""
     decision_rule: DecisionRule = "simple"

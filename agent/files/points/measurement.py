@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -41,7 +42,7 @@ def read_measurement(
     for name, table in tables.items():
         converted = _in_plan_units(table, plan, options, f"{path}: {name}")
         measured[name] = FeaturePoints(converted.points, converted.normals, converted.probe_radius or 0.0)
-    if not all(table.units for table in tables.values()):
+    if not all(table.units for name, table in tables.items() if name in plan.features):
         check_scale({name: taken.points for name, taken in measured.items()}, plan, path, named=True)
     return measured
 
@@ -77,7 +78,9 @@ def _by_feature(table: PointTable, plan: Plan, path: Path) -> dict[str, PointTab
                 f"{path}: none of its names ({_some(rows)}) is in the plan ({_some(plan.features)}); "
                 "rename them, or choose another column with --columns"
             )
-        return dict.fromkeys(plan.measured_features, table) if len(plan.measured_features) == 1 else {}
+        # Only the pose that a cloud is named from says where the plan's `ignore` boxes are.
+        all_its_own = len(plan.measured_features) == 1 and not plan.ignore
+        return dict.fromkeys(plan.measured_features, table) if all_its_own else {}
     grouped: dict[str, list[np.ndarray]] = {}
     for label, chosen in rows.items():
         grouped.setdefault(names.get(label, label), []).append(chosen)
@@ -97,7 +100,15 @@ def _read_folder(folder: Path, plan: Plan, options: PointOptions) -> dict[str, P
         raise BadInputError(
             f"{folder}: no point file in it is named after a feature of the plan ({_some(plan.features)})"
         )
-    return {name: _own_rows(read_table(file, options, [name]), name, plan) for name, file in found.items()}
+    tables = {name: _own_rows(read_table(file, options, [name]), name, plan) for name, file in found.items()}
+    # A misnamed file may hold a feature's worst points, so the evaluation must see it.
+    for file in files:
+        if file not in found.values() and file.suffix.lower() in _POINT_FILE_ENDINGS:
+            with suppress(BadInputError):  # a folder also holds notes and reports
+                table = read_table(file, options)
+                _in_plan_units(table, plan, options, str(file))
+                tables[file.stem] = table
+    return tables
 
 
 def _own_rows(table: PointTable, name: str, plan: Plan) -> PointTable:

@@ -1,0 +1,104 @@
+"""What a scan's points tell by their neighbours: how dense it is, which way it faces, what hangs together."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from metrology.features.records import thinned
+from metrology.geometry.arrays import Array, Indices, Mask
+
+# A line scanner's nearest neighbours all lie on one line, so it takes more of them to span a surface.
+_COUNTS = (6, 12, 24, 48, 96)
+_MOST_PAIRS = 400_000
+_FEWEST_CLOSE = 4
+_COSINE_OF_WALL = np.cos(np.radians(70))
+
+
+@dataclass(frozen=True)
+class Grain:
+    """A scan has about `count` points within `radius` of each, and they span a surface."""
+
+    count: int
+    radius: float
+
+
+def tree_of(points: Array) -> Any:
+    from scipy.spatial import KDTree  # slow to import, and many scans leave nothing to look into
+
+    return KDTree(points, balanced_tree=False, compact_nodes=False)
+
+
+def distances(tree: Any, points: Array, most: float) -> Array:
+    """From each point to its nearest in the tree; infinite beyond `most`."""
+    return np.asarray(tree.query(points, distance_upper_bound=most)[0])
+
+
+def grain_of(tree: Any) -> Grain:
+    """Of a tree with more points than the least count."""
+    grains = []
+    for count in (count for count in _COUNTS if count < tree.n):
+        reaches, indices = tree.query(thinned(tree.data, 200), count + 1)
+        grains.append(Grain(count, float(np.median(reaches[:, -1]))))
+        spreads = _spreads(tree.data[indices], np.ones(indices.shape, dtype=bool))[0]
+        if np.median(spreads[:, 1] / np.maximum(spreads[:, 2], 1e-12)) > 0.45:
+            return grains[-1]
+    return grains[0]
+
+
+def slopes(cloud: Array, points: Array, normals: Array, grain: Grain) -> tuple[Mask, Mask]:
+    """Which of a cloud's `points` lie on a wall along their `normals`, and which on a surface across them.
+
+    A stray point lies on neither.
+    """
+    tree, (steep, facing) = tree_of(cloud), np.zeros((2, len(points)), dtype=bool)
+    for block in _blocks(len(points), grain):
+        reaches, indices = tree.query(points[block], 2 * grain.count, distance_upper_bound=2 * grain.radius)
+        found = np.isfinite(reaches)
+        spreads, directions = _spreads(cloud[np.where(found, indices, 0)], found)
+        cosines = np.abs(np.einsum("nik,ni->kn", directions, normals[block]))
+        close = np.count_nonzero(reaches < 1.4 * grain.radius, axis=1)
+        in_line = spreads[:, 1] < 0.1 * spreads[:, 2]
+        upright = np.where(in_line, cosines[2] ** 2 > 1 - _COSINE_OF_WALL**2, cosines[0] < _COSINE_OF_WALL)
+        smooth = in_line | (spreads[:, 0] < 0.25 * spreads[:, 1]) | (close > 1.5 * grain.count)
+        steep[block] = (close >= 0.66 * grain.count) & upright
+        facing[block] = (close >= _FEWEST_CLOSE) & ~upright & smooth
+    return steep, facing
+
+
+def surrounded(tree: Any, points: Array, grain: Grain) -> Mask:
+    """Which points have the tree's all around them, and not just to one side."""
+    found = np.zeros(len(points), dtype=bool)
+    for block in _blocks(len(points), grain):
+        reaches, indices = tree.query(points[block], grain.count)
+        aside = np.linalg.norm(tree.data[indices].mean(axis=1) - points[block], axis=1)
+        found[block] = (reaches[:, -1] < 1.5 * grain.radius) & (aside < 0.3 * grain.radius)
+    return found
+
+
+def clusters(points: Array, chosen: Mask, grain: Grain, fewest: int) -> list[Indices]:
+    """The groups of at least `fewest` of the chosen points that hang together."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    indices = np.flatnonzero(chosen)
+    if len(indices) < fewest:
+        return []
+    own = points[indices]
+    reaches, others = tree_of(own).query(own, 2 * grain.count, distance_upper_bound=2 * grain.radius)
+    rows, columns = np.nonzero(np.isfinite(reaches))
+    links = coo_array((np.ones(len(rows), dtype=bool), (rows, others[rows, columns])), (len(own),) * 2)
+    groups = connected_components(links, directed=False)[1]
+    return [indices[groups == group] for group in np.flatnonzero(np.bincount(groups) >= fewest)]
+
+
+def _blocks(count: int, grain: Grain) -> list[Indices]:
+    return np.array_split(np.arange(count), count * 2 * grain.count // _MOST_PAIRS + 1)
+
+
+def _spreads(neighbours: Array, found: Mask) -> tuple[Array, Array]:
+    """Each neighbourhood's principal spreads, least first, with their directions as columns."""
+    weights = (found / found.sum(axis=1, keepdims=True))[:, :, None]
+    arms = neighbours - (weights * neighbours).sum(axis=1, keepdims=True)
+    variances, directions = np.linalg.eigh((weights * arms).transpose(0, 2, 1) @ arms)
+    return np.sqrt(np.maximum(variances, 0.0)), directions
