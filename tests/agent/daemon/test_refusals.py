@@ -19,6 +19,11 @@ LONG_PLAN = PLAN + "".join(
 )
 
 
+@pytest.fixture(autouse=True)
+def no_wait_for_another_agent(monkeypatch):
+    monkeypatch.setattr("agent.mqtt.claim._BRIEF_SECONDS", 0.05)
+
+
 @contextlib.contextmanager
 def plant(settings, folder, broker_settings, mqtt5="passes"):
     with (

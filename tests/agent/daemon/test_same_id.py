@@ -24,6 +24,12 @@ def other(settings, tmp_path):
     return settings | {"machine": "sim://", "data": tmp_path / "other"}
 
 
+@pytest.fixture
+def short_wait(monkeypatch):
+    """For an agent that is meant to get the id."""
+    monkeypatch.setattr("agent.mqtt.claim._LONG_SECONDS", 1.0)
+
+
 @pytest.fixture(params=["embedded", "mosquitto", "strict ACL"])
 def first(request, settings, tmp_path):
     """The URL by which others join a running daemon's broker, and a client there."""
@@ -71,6 +77,7 @@ def test_an_agent_with_its_own_id_joins_the_embedded_broker(mes, other, arm):
         assert mes.ask("status")["status"]["machine"] == arm.url
 
 
+@pytest.mark.usefixtures("short_wait")
 def test_a_daemon_takes_the_id_over_from_a_single_run(settings, other, arm, mosquitto, tmp_path):
     arguments = [settings["plans"] / "step.toml", "--machine", arm.url, "--broker", mosquitto.url]
     with Mes(mosquitto.port) as mes, Process(tmp_path, "run", *arguments, "--id", "cmm-1") as run:
@@ -90,6 +97,7 @@ def test_a_live_daemon_puts_right_an_offline_that_another_wrote(mes):
     mes.state(state="idle")
 
 
+@pytest.mark.usefixtures("short_wait")
 def test_after_a_power_cut_the_broker_s_stale_connection_is_no_hindrance(other, mosquitto):
     with Mes(mosquitto.port) as mes, Mes(mosquitto.port, session="cmm-agent-cmm-1") as dead:
         dead.publish(STATUS, {"state": "measuring", "machine": "sim://"}, retain=True)
