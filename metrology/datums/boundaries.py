@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from metrology.datums.scheme import Scheme, Stage
 from metrology.features.drawing import Drawing
 from metrology.features.material import MaterialLimits, is_median_form, lengthwise, material_limits
 from metrology.features.nominal import Nominal
-from metrology.geometry.twist_space import TRANSLATIONS
+from metrology.geometry.arrays import Array
+from metrology.geometry.twist_space import NO_MOTION, TRANSLATIONS, translations
 from metrology.plan import Characteristic
 from metrology.plan.characteristics import ORIENTATION, RUNOUT
 from metrology.plan.datums import DatumReference
+from metrology.plan.fields import Vector
 
 _LOCATING = ("position", "coaxiality", "concentricity", "symmetry", *RUNOUT)
 
@@ -17,8 +21,8 @@ _LOCATING = ("position", "coaxiality", "concentricity", "symmetry", *RUNOUT)
 @dataclass(frozen=True)
 class Boundary:
     sizes: dict[str, float]
-    slides: bool
-    """It may move as with (T), because the drawing does not say where the feature is that way."""
+    slides: Array
+    """The translations that it may make alone: for (T), or because nothing locates the feature that way."""
 
 
 def boundary_of(drawing: Drawing, scheme: Scheme, stage: Stage, name: str) -> Boundary:
@@ -31,12 +35,19 @@ def boundary_of(drawing: Drawing, scheme: Scheme, stage: Stage, name: str) -> Bo
         sizes[limits.measure] = limits.virtual_size(maximum, _room(control, limits, maximum))
         chosen[limits.measure] = control
     locating = [control for control in chosen.values() if control and control.type in _LOCATING]
+    if stage.reference.translates or (drawing.rules.boundary == "same modifier" and not locating):
+        return Boundary(sizes, stage.slides)
+    open_way = NO_MOTION
     if nominal.type == "slot":
-        is_open = chosen.get("length") not in locating
-    else:
-        is_open = nominal.type != "width" and any(control.direction for control in locating)
-    only_oriented = drawing.rules.boundary == "same modifier" and not locating
-    return Boundary(sizes, stage.reference.translates or is_open or only_oriented)
+        if chosen.get("length") not in locating:
+            open_way = translations(nominal.shape.placement[None, :3, 0])
+    elif nominal.situation.kind == "line" and (across := _two_planes(locating)):
+        open_way = translations(np.cross(nominal.situation.direction, across)[None])
+    return Boundary(sizes, scheme.metric.intersection(stage.slides, open_way))
+
+
+def _two_planes(controls: list[Characteristic]) -> Vector | None:
+    return next((c.direction for c in controls if c.type == "position" and c.zone != "diameter"), None)
 
 
 def _room(control: Characteristic | None, limits: MaterialLimits, maximum: bool) -> float:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -150,14 +150,14 @@ class Gauge:
     def _boundaries_of(self, stage: Stage) -> list[Limit]:
         part, limits = self._part, []
         boundaries = [boundary_of(part.drawing, self._scheme, stage, name) for name in stage.features]
-        slides = len(stage.slides) and all(boundary.slides for boundary in boundaries)
+        slides = reduce(self._scheme.metric.intersection, [boundary.slides for boundary in boundaries])
         for name, boundary in zip(stage.features, boundaries, strict=True):
             cloud = part.cloud(name)
             shape = virtual_condition(cloud.nominal, boundary.sizes, part.fit(name).shape)
             points = self._surfaces[name].points if self._fills else cloud.points
             limit = against_boundary(shape.offset(cloud.radius), points, stage.reference.boundary == "M")
             limits.append(
-                replace(limit, own_freedom=stage.slides, group=stage.reference.name) if slides else limit
+                replace(limit, own_freedom=slides, group=stage.reference.name) if len(slides) else limit
             )
         return limits
 

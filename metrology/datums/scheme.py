@@ -72,6 +72,10 @@ class Scheme:
         return next((situation for situation in self.situations if situation.kind == "line"), None)
 
     @property
+    def has_boundaries(self) -> bool:
+        return any(stage.reference.boundary for stage in self.stages)
+
+    @property
     def situations(self) -> list[Situation]:
         return [nominal.situation for stage in self.stages for nominal in stage.nominals]
 

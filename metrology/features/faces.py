@@ -65,14 +65,15 @@ def _signs_by_place(places: Array, heights: Array, half: float) -> Array:
     away, partners = nearest(places, places, min(3, len(places)))
     if len(places) > 2 and np.all(away[:, 1] < 0.1 * away[:, 2]):
         return np.asarray(np.sign(heights - heights[partners[:, :2]].mean(axis=1)))
-    # Two faces need twice the points for the same degree, or the median surface would run through both.
-    terms = smooth_terms(places, np.arange(len(places)) % 2 == 0, most_degree=4)
-    signs = np.zeros(len(heights))
-    for _ in range(_ROUNDS):
-        rest = heights - terms @ np.linalg.lstsq(terms, heights - half * signs, rcond=1e-3)[0]
-        signs = np.sign(rest - (rest.max() + rest.min()) / 2)
-    if np.abs(rest).min() > np.abs(rest).max() / 3:
-        return signs
+    rest, signs = heights, np.zeros(len(heights))
+    for degree in range(2, 6):
+        # Two faces need twice the points for the same degree, or the median surface would run through both.
+        terms = smooth_terms(places, np.arange(len(places)) % 2 == 0, degree)
+        for _ in range(_ROUNDS):
+            rest = heights - terms @ np.linalg.lstsq(terms, heights - half * signs, rcond=1e-3)[0]
+            signs = np.sign(rest - sum(np.percentile(rest, [10, 90])) / 2)
+        if np.abs(rest).min() > np.abs(rest).max() / 3:
+            return signs
     around = rest[nearest(places, places, min(_NEIGHBOURS, len(places)))[1]]
     rest = rest - (around.max(axis=1) + around.min(axis=1)) / 2
     # Neighbours that are all of one face give a small range, and no answer.

@@ -81,10 +81,11 @@ def across_plane(points: Array, above: Mask, normal: Array) -> Pairs:
     for face in (above, ~above):
         # The face's slope and bow carry a height from the nearest point to the place that is wanted.
         terms = smooth_terms(places - places[face].mean(axis=0), face, most_degree=2)
-        shape, _, rank, _ = np.linalg.lstsq(terms[face], heights[face], rcond=0.01)
-        rest = heights[face] - terms[face] @ shape
+        level = heights[face].mean()
+        shape, _, rank, _ = np.linalg.lstsq(terms[face], heights[face] - level, rcond=0.02)
+        rest = heights[face] - level - terms[face] @ shape
         away, index = nearest(places[face], places[~face])
-        opposite[~face] = terms[~face] @ shape + rest[index]
+        opposite[~face] = level + terms[~face] @ shape + rest[index]
         leeways[~face] = _leeways(scatter_of(rest, int(rank)), away)
     return Pairs(points, points + np.outer(opposite - heights, normal), leeways)
 

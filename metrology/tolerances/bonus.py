@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
+from metrology.datums.gauge import ROUNDING
 from metrology.features.material import lengthwise, material_limits, required_envelopes, size_characteristics
 from metrology.features.part import Part
 from metrology.geometry.arrays import Array
 from metrology.plan import Characteristic
 from metrology.plan.characteristics import FORM
+from metrology.unseen import at_the_edges
 
 
 @dataclass(frozen=True)
@@ -14,9 +16,13 @@ class Bonus:
     amount: float = 0.0
     overrun: float = 0.0
     """How far the envelope lies beyond the material limit, where the size allows that."""
+    at_the_ends: float = 0.0
+    """How much of it a taper would take back beyond the outermost points."""
 
     def doubt(self, margin: float) -> str | None:
-        if margin >= self.overrun - 1e-9:
+        if margin < self.at_the_ends - ROUNDING:
+            return "beyond the points, its taper would leave too little bonus; touch nearer its ends"
+        if margin >= self.overrun - ROUNDING:
             return None
         return (
             "its axis or median plane is in the zone, but its form may carry the surface past the virtual "
@@ -31,7 +37,8 @@ def bonus_of(characteristic: Characteristic, part: Part, name: str, across: Arra
     maximum, drawing = characteristic.modifier == "MMC", part.drawing
     # An envelope holds the very bend that a form tolerance is about.
     by_envelope = part.rules.modifiers != "fitted size" and characteristic.type not in FORM
-    shape = (part.envelope(name, maximum) if by_envelope else part.fit(name)).shape
+    fit = part.envelope(name, maximum) if by_envelope else part.fit(name)
+    shape = fit.shape
     limits = material_limits(drawing, name)
     first, *others = (float(each.bonus(each.size_of(shape), maximum)) for each in limits)
     share = lengthwise(drawing.nominal(name), across)
@@ -41,6 +48,9 @@ def bonus_of(characteristic: Characteristic, part: Part, name: str, across: Arra
         characteristic.modifier in required_envelopes(size, drawing, name)
         for size in size_characteristics(drawing, name)
     )
-    if is_held or not by_envelope or share:
+    if not by_envelope or share:
         return Bonus(amount)
-    return Bonus(amount, max(-limits[0].departure(limits[0].size_of(shape), maximum), 0.0))
+    departure = limits[0].departure(limits[0].size_of(shape), maximum)
+    carried = at_the_edges(part, name, fit.cloud.points, fit.distances if maximum else -fit.distances)
+    left = departure - 2 * max(float(carried.max()), 0.0)
+    return Bonus(amount, 0.0 if is_held else max(-departure, 0.0), max(amount - max(left, 0.0), 0.0))

@@ -57,8 +57,7 @@ def team_of(characteristic: Characteristic, plan: Plan) -> Hashable:
 
 def _can_move(characteristic: Characteristic, frames: Frames) -> bool:
     scheme = frames.scheme(characteristic.datums)
-    loose = any(stage.reference.boundary for stage in scheme.stages)
-    return loose or bool(len(scheme.freedom)) or bool(characteristic.composite)
+    return scheme.has_boundaries or bool(len(scheme.freedom)) or bool(characteristic.composite)
 
 
 def _judge_team(team: Sequence[Characteristic], frames: Frames) -> dict[str, list[Finding]]:

@@ -9,6 +9,7 @@ from metrology.datums.frame import Frame
 from metrology.datums.gauge import ROUNDING, Reading, Zone
 from metrology.errors import InputError
 from metrology.features.drawing import Drawing
+from metrology.features.faces import nearest
 from metrology.features.part import Part
 from metrology.features.sections import sections_of
 from metrology.geometry.arrays import Array
@@ -19,7 +20,7 @@ from metrology.plan import Characteristic
 from metrology.solver import Limit, Term, associate
 from metrology.tolerances.finding import Finding, Trace
 from metrology.tolerances.requirement import Requirement
-from metrology.unseen import at_the_edges, at_the_nominals, edge_doubt, filled
+from metrology.unseen import at_the_edges, at_the_nominals, edge_doubt, filled, gap_doubt
 
 
 def profile(characteristic: Characteristic, part: Part, name: str, frame: Frame) -> list[Requirement]:
@@ -28,7 +29,11 @@ def profile(characteristic: Characteristic, part: Part, name: str, frame: Frame)
     _require_every_point(part, name, frame)
     high = tolerance / 2 if characteristic.outside is None else characteristic.outside
     middle, legacy = high - tolerance / 2, part.rules.classic_dimensions
-    limit = Limit(cloud.centres_shape, cloud.points, high - tolerance, high)
+    # A zone that is free to move would find room in the gaps between the points.
+    surface, count = filled(part, name, whole=False), len(cloud.points)
+    can_move = len(frame.scheme.freedom) or characteristic.composite or frame.scheme.has_boundaries
+    held = surface.points if can_move and not legacy else cloud.points
+    limit = Limit(cloud.centres_shape, held, high - tolerance, high)
     if characteristic.form_only:
         limit = replace(limit, free_offset=True, group=characteristic.id)
 
@@ -40,11 +45,9 @@ def profile(characteristic: Characteristic, part: Part, name: str, frame: Frame)
         )
         if legacy and not characteristic.form_only:
             method = "maximum less minimum; each is judged against its side of the zone"
-        surface = (
-            reading.points - cloud.radius * reading.shape.normals(reading.points)
-            if cloud.radius
-            else reading.points
-        )
+        touched = reading.points[:count]
+        if cloud.radius:
+            touched = touched - cloud.radius * reading.shape.normals(touched)
         found = Finding(
             name,
             most - least if legacy else twice_worst,
@@ -53,17 +56,29 @@ def profile(characteristic: Characteristic, part: Part, name: str, frame: Frame)
             method,
             judged=(twice_worst,),
             details={"minimum": least, "maximum": most, "twice_worst": twice_worst},
-            trace=Trace(surface, reading.distances - middle),
+            trace=Trace(touched, reading.distances[:count] - middle),
         )
-        return _with_the_unseen(found, part, reading, middle)
+        return _with_the_unseen(
+            found, part, reading, middle, surface.points if len(reading.points) == len(held) else None
+        )
 
-    return [Requirement(characteristic, name, Zone(limit, cloud.nominal.rows), finding)]
+    zone = Zone(limit, cloud.nominal.rows)
+    return [
+        Requirement(
+            characteristic, name, zone, finding, cloud.points, surface.leeway if len(held) > count else 0.0
+        )
+    ]
 
 
-def _with_the_unseen(found: Finding, part: Part, reading: Reading, middle: float) -> Finding:
-    """The value is that of the points. What lies between and beyond them can only put it in doubt."""
+def _with_the_unseen(
+    found: Finding, part: Part, reading: Reading, middle: float, centres: Array | None
+) -> Finding:
+    """What the zone has not met of the `centres`, and what lies beyond them, can only put it in doubt.
+
+    A section that is judged alone has none.
+    """
     name, shape, upper = found.feature, reading.shape, found.upper + ROUNDING
-    deviations, cloud = reading.distances - middle, part.cloud(name)
+    deviations = reading.distances - middle
     if isinstance(shape, Facets):
         sizes, leeways = np.abs(deviations), shape.leeways(reading.points)
         if 2 * (sizes - leeways).max() <= upper < 2 * (sizes + leeways).max():
@@ -72,18 +87,16 @@ def _with_the_unseen(found: Finding, part: Part, reading: Reading, middle: float
                 "touch it at them, or give more of them"
             )
             return replace(found, doubt=doubt, doubt_of_failure=doubt)
-    # A section that has moved by itself has spent its freedom on the very offset that gaps would hide.
-    if found.is_out or len(deviations) < len(cloud.points):
+    if found.is_out or centres is None:
         return found
     if isinstance(shape, Facets):
         worst = 2 * np.abs(at_the_nominals(part, name, shape, reading.points, deviations)).max()
         return replace(found, doubt=edge_doubt(worst)) if worst > upper else found
-    stand_ins = filled(part, name, whole=False).stand_ins
-    between = shape.distance(apply(reading.frame_from_machine, stand_ins)) - middle
-    if (worst := 2 * np.abs(between).max(initial=0.0)) > upper:
-        return replace(found, doubt=f"between the points it would read about {worst:.4g}; take more points")
-    points, deviations = np.vstack([cloud.points, stand_ins]), np.append(deviations, between)
-    worst = 2 * np.abs(at_the_edges(part, name, points, deviations)).max()
+    if len(deviations) < len(centres):
+        deviations = shape.distance(apply(reading.frame_from_machine, centres)) - middle
+        if (worst := 2 * np.abs(deviations).max()) > upper:
+            return replace(found, doubt=gap_doubt(worst))
+    worst = 2 * np.abs(at_the_edges(part, name, centres, deviations)).max()
     return replace(found, doubt=edge_doubt(worst)) if worst > upper else found
 
 
@@ -133,7 +146,9 @@ def section_normal(characteristic: Characteristic, drawing: Drawing, name: str) 
 def by_section(requirement: Requirement, normal: Array, frame: Frame) -> list[Requirement]:
     """The same zone for each section alone, with the freedom that keeps a section in its plane."""
     limit, zone, scheme = requirement.zone.limit, requirement.zone, frame.scheme
-    sections = sections_of(limit.points @ rotate(frame.pose, normal), scheme.metric.reach)
+    count = len(limit.points if requirement.touched is None else requirement.touched)
+    levels = limit.points @ rotate(frame.pose, normal)
+    sections = sections_of(levels[:count], scheme.metric.reach)
     planar = Plane(scheme.metric.centre, normal).symmetry()
     own = scheme.metric.seen(scheme.metric.intersection(scheme.freedom, planar), zone.rows)
     if (len(own) or limit.free_offset) and min(map(len, sections.groups)) <= len(own) + limit.free_offset:
@@ -143,7 +158,14 @@ def by_section(requirement: Requirement, normal: Array, frame: Frame) -> list[Re
     if not len(own) and not limit.free_offset:
         return [requirement]
     alone = replace(limit, own_freedom=own if len(own) else limit.own_freedom, group=None)
+    # Each stand-in joins the section of the point that is nearest to its level.
+    neighbours = nearest(levels[:count, None], levels[:, None])[1]
+    neighbours[:count] = np.arange(count)
     return [
-        replace(requirement, zone=replace(zone, limit=replace(alone, points=limit.points[indices])))
+        replace(
+            requirement,
+            zone=replace(zone, limit=replace(alone, points=limit.points[np.isin(neighbours, indices)])),
+            touched=limit.points[indices],
+        )
         for indices in sections.groups
     ]

@@ -23,7 +23,7 @@ from metrology.solver import Term, associate
 from metrology.tolerances.finding import Finding, Trace
 from metrology.tolerances.form_fits import centred, require_spare
 from metrology.tolerances.location import datum_axis
-from metrology.unseen import INFERRED, at_the_edges, edge_doubt
+from metrology.unseen import INFERRED, at_the_edges, edge_doubt, gap_doubt
 
 _OPEN_ARC = np.radians(100)
 
@@ -72,7 +72,7 @@ def judge_runout(characteristic: Characteristic, part: Part, name: str, frame: F
     on_an_arc = 0.0 if isinstance(shape, Sphere) else _wobble_on_an_arc(shape, centres, readings)
     doubts = {
         f"the points leave part of the turn out; a whole turn would read about {on_an_arc:.3g}": on_an_arc,
-        f"between the points it would read about {whole:.4g}; take more points": whole,
+        gap_doubt(whole): whole,
         edge_doubt(farther): farther,
     }
     is_proven = (touched > tolerance and not in_bands) or whole - leeway > tolerance

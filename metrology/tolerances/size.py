@@ -80,11 +80,13 @@ def judge_size(characteristic: Characteristic, part: Part, name: str) -> Finding
     is_lifted = part.rules.envelope_by_default and "MMC" not in envelopes
     value = scale * measured_sizes(part, name, "l2")[key] if is_lifted else fitted.value
     method = f"{measure}, {checks}" if is_lifted else f"{fitted.method}; {checks}"
-    firm = replace(fitted, value=value, method=method, judged=(value, *details.values()), details=details)
+    found = replace(fitted, value=value, method=method, judged=(value, *details.values()), details=details)
     pairs = opposed_points(part.fit(name))
     if not len(pairs.near):
-        return replace(firm, note="no points lie opposite each other, so the local sizes were not checked")
-    found = with_local_sizes(firm, part, name, pairs, scale)
+        return replace(found, note="no points lie opposite each other, so the local sizes were not checked")
+    # A least-squares size is no requirement of its own: uneven points on a bow can take it past them all.
+    firm = tuple(details.values()) if is_lifted or criterion == "l2" else found.judged
+    found = with_local_sizes(replace(found, judged=firm), part, name, pairs, scale)
     fullest = found.details["local_maximum" if nominal.shape.air_side > 0 else "local_minimum"]
     return replace(found, value=fullest) if is_lifted else found
 
@@ -104,8 +106,13 @@ def with_local_sizes(
     extremes = {"local_minimum": float(sizes.min()), "local_maximum": float(sizes.max())}
     found = replace(firm, judged=(*firm.judged, *extremes.values()), details=extremes | firm.details)
     if found.is_out:
-        beyond = np.maximum(sizes - firm.upper, firm.lower - sizes) - scale * pairs.leeways
-        return found if firm.is_out or beyond.max() > ROUNDING else replace(found, doubt_of_failure=INFERRED)
+        beyond = np.maximum(sizes - firm.upper, firm.lower - sizes)
+        is_sure = (
+            (firm.judged and firm.is_out)
+            or (beyond - scale * pairs.leeways).max() > ROUNDING
+            or (beyond.min() > ROUNDING and replace(firm, judged=()).is_out)
+        )
+        return found if is_sure else replace(found, doubt_of_failure=INFERRED)
     carried = at_the_edges(part, name, pairs.near, sizes) if name else sizes
     beyond = np.maximum(carried - firm.upper, firm.lower - carried)
     return replace(found, doubt=edge_doubt(carried[beyond.argmax()])) if beyond.max() > ROUNDING else found

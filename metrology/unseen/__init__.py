@@ -5,8 +5,8 @@ stand-in can keep a part from passing. It fails one only by more than its leeway
 """
 
 from metrology.unseen.edges import at_the_edges, at_the_nominals, edge_doubt
-from metrology.unseen.gaps import Filled, filled
+from metrology.unseen.gaps import Filled, filled, gap_doubt
 
 INFERRED = "it is out only where no point was taken, by what the points around imply; take more points"
 
-__all__ = ["INFERRED", "Filled", "at_the_edges", "at_the_nominals", "edge_doubt", "filled"]
+__all__ = ["INFERRED", "Filled", "at_the_edges", "at_the_nominals", "edge_doubt", "filled", "gap_doubt"]

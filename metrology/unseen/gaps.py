@@ -35,6 +35,10 @@ class Filled:
         return np.vstack([self.touched, self.stand_ins]) if len(self.stand_ins) else self.touched
 
 
+def gap_doubt(reading: float) -> str:
+    return f"between the points it would read about {reading:.4g}; take more points"
+
+
 def filled(part: Part, name: str, *, whole: bool = True, facing: Array | None = None) -> Filled:
     """`whole` is for a gauge: all round, and out to the drawn edges. Otherwise only between the points.
 
@@ -85,7 +89,7 @@ def _from_neighbours(fit: Association, whole: bool, facing: Array | None) -> Arr
     weights = 1 / (away + 1e-12) ** 2
     residuals = np.sum(weights * distances[indices, 0], axis=1) / weights.sum(axis=1)
     places = apply(shape.placement, places)
-    return np.asarray(places + residuals[:, None] * shape.normals(places))
+    return np.asarray(places + (residuals - shape.distance(places))[:, None] * shape.normals(places))
 
 
 def _outline(shape: Shape, facing: Array | None) -> Array:

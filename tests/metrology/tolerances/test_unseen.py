@@ -1,0 +1,137 @@
+"""What lies between and beyond the points."""
+
+import numpy as np
+import pytest
+
+from tests.support.workpiece import MICRON, X, Y, Z, block, callout, moved, size
+
+AT = [50, 30, 0]
+DIAGONAL = np.array([1, 1, 0]) / np.sqrt(2)
+
+
+def assert_gaps_filled(make, entries, limit):
+    """Four points see 71% of an offset along their diagonal. Until they see enough, it is in doubt."""
+    for offset, verdict in ((limit - MICRON, "pass"), (limit + MICRON, "inconclusive"), (2 * limit, "fail")):
+        result = make(offset * DIAGONAL).evaluate(*entries, ball=1)
+        assert result.verdict == verdict, (offset, result.message)
+        assert verdict != "inconclusive" or "more points" in result.message
+
+
+def four_point_hole(offset, standard="asme"):
+    part = block(standard=standard).cylinder("d", [50, 30, -20], -Z, 30, 24, "external").datums(D="d")
+    return part.cylinder("f", AT, -Z, 20, 10, around=4, move=moved(offset))
+
+
+@pytest.mark.parametrize(
+    ("entry", "standard"),
+    [
+        (callout("circular-runout", "f", "D", tolerance=0.1), "asme"),
+        (callout("total-runout", "f", "D", tolerance=0.1), "iso"),
+        (callout("circular-runout", "f", "D", tolerance=0.1), "legacy"),
+        (callout("surface-profile", "f", "A B C", tolerance=0.1), "asme"),
+        (callout("position", "f", "A B C", tolerance=0.1, modifier="MMC", by="surface"), "asme"),
+        (callout("position", "f", "A B C", tolerance=0.1, modifier="MMC"), "iso"),
+    ],
+)
+def test_four_points_to_a_ring_hide_no_offset(entry, standard):
+    assert_gaps_filled(lambda offset: four_point_hole(offset, standard), [size("f", 10, 10.1), entry], 0.05)
+
+
+def test_a_gauge_finds_no_play_between_four_points():
+    def make(offset):
+        part = block().cylinder("d", AT, -Z, 20, 20, around=4, error=-0.05).datums(D="d")
+        return part.cylinder("h", [70, 50, 0], -Z, 20, 6, move=moved(offset))
+
+    assert_gaps_filled(make, [size("d", 20, 20.2), callout("position", "h", "A D(M)", tolerance=0.02)], 0.06)
+
+
+def test_enough_points_make_the_failure_sure():
+    def judged(eccentricity):
+        part = block().cylinder("d", [50, 30, -20], -Z, 30, 24, "external").datums(D="d")
+        part.cylinder("f", AT, -Z, 20, 10, around=8, move=moved(eccentricity * np.array([0.92, 0.392, 0])))
+        return part.judge(callout("circular-runout", "f", "D", tolerance=0.1))
+
+    assert [judged(e).verdict for e in (0.0495, 0.0505)] == ["pass", "fail"]
+    assert judged(0.04).value == pytest.approx(0.08, abs=1e-4)
+
+
+def short_of_the_edges(part, name, share, **keys):
+    """The plan draws the feature larger than the points cover."""
+    table = part.tables["features"][name]
+    if table["type"] == "plane":
+        table["size"] = [side / share for side in table["size"]]
+    else:
+        added = table["length"] * (1 / share - 1)
+        table["origin"] = (table["origin"] - added / 2 * np.array(table["axis"])).tolist()
+        table["length"] += added
+    table |= keys
+    return part
+
+
+@pytest.mark.parametrize("type", ["parallelism", "surface-profile", "position"])
+def test_a_tilt_is_carried_on_to_the_edges_of_a_face(type):
+    part = block().plane("f", [50, 30, -20], -Z, X, [50, 30], error=lambda u, v: 0.01 * u)
+    short_of_the_edges(part, "f", 0.5)
+    found = [part.judge(callout(type, "f", "A", tolerance=width)).verdict for width in (0.042, 0.038, 0.018)]
+    assert found == ["pass", "inconclusive", "fail"]
+
+
+def test_a_plan_that_names_its_points_is_judged_at_them():
+    part = block().plane("f", [50, 30, -20], -Z, X, [50, 30], error=lambda u, v: 0.01 * u)
+    short_of_the_edges(part, "f", 0.5, probe_points=(part.surfaces["f"][0] * [1, 1, 0] - 20 * Z).tolist())
+    assert part.judge(callout("parallelism", "f", "A", tolerance=0.021)).verdict == "pass"
+
+
+def test_a_taper_is_carried_on_to_the_ends_of_a_hole():
+    part = short_of_the_edges(
+        block().cylinder("f", [50, 30, -5], -Z, 10, 10, error=lambda _, t: 0.01 * t), "f", 0.5
+    )
+    found = [part.judge(size("f", 10 - half, 10 + half)).verdict for half in (0.041, 0.039, 0.019)]
+    assert found == ["pass", "inconclusive", "fail"]
+
+
+def test_a_taper_takes_bonus_back_beyond_the_points():
+    """The hole is 10.08 at its narrower ring, and so 10.06 at that end."""
+    tapered = {"error": lambda _, t: 0.01 * t - 0.05, "move": moved([0.05, 0, 0])}
+    part = short_of_the_edges(block().cylinder("f", [50, 30, -5], -Z, 10, 10, **tapered), "f", 0.5)
+    entries = [callout("position", "f", "A B C", tolerance=t, modifier="MMC") for t in (0.041, 0.039, 0.019)]
+    found = [part.judge(size("f", 10, 10.2), entry).verdict for entry in entries]
+    assert found == ["pass", "inconclusive", "fail"]
+
+
+@pytest.mark.parametrize("type", ["line-profile", "surface-profile"])
+def test_a_best_fit_finds_no_room_between_four_points(type):
+    part = block().cylinder("f", AT, -Z, 20, 10, around=4, error=-0.02)
+    assert part.judge(callout(type, "f", tolerance=0.041)).verdict == "pass"
+    found = part.judge(callout(type, "f", tolerance=0.039))
+    assert (found.value, found.verdict != "pass") == (pytest.approx(0.04, abs=2e-5), True)
+
+
+def arc(degrees, radius=25.0, ys=(10, 30, 50)):
+    angles, y = (values.ravel() for values in np.meshgrid(np.radians(degrees), ys))
+    normals = np.column_stack([np.sin(angles), 0 * y, np.cos(angles)])
+    return [50, 0, -5] + np.outer(y, Y) + radius * normals, normals
+
+
+@pytest.mark.parametrize("step", [10, 30])
+@pytest.mark.parametrize("proud", [0.0, 0.048, 0.052, -0.048, -0.052])
+def test_a_curved_surface_between_its_nominal_points(step, proud):
+    part = block().surface("f", *arc(np.arange(-60, 61, step)))
+    part.surfaces["f"] = arc(np.arange(-60, 60, step) + 0.4 * step, 25 + proud, (12, 33, 47))
+    found = part.judge(callout("surface-profile", "f", "A B C", tolerance=0.1), ball=1.5)
+    assert found.value == pytest.approx(2 * abs(proud), abs=1e-6)
+    assert found.verdict == ("pass" if abs(proud) < 0.05 else "fail")
+
+
+@pytest.mark.parametrize(("aside", "verdict"), [(0.0, "pass"), (0.1, "pass"), (4.0, "inconclusive")])
+def test_nominal_points_that_are_too_far_apart_say_so(aside, verdict):
+    def wave(x):
+        x, y = (values.ravel() for values in np.meshgrid(x, [10.0, 30.0, 50.0]))
+        normals = np.column_stack([-0.3 * np.cos(x / 5), 0 * x, 1 + 0 * x])
+        return np.column_stack([x, y, 5 + 1.5 * np.sin(x / 5)]), normals / np.linalg.norm(normals, axis=1)[
+            :, None
+        ]
+
+    part = block().surface("f", *wave(np.arange(10.0, 91, 10)))
+    part.surfaces["f"] = wave(np.arange(10.0, 91, 10) + aside)
+    assert part.judge(callout("surface-profile", "f", "A B C", tolerance=0.05)).verdict == verdict
