@@ -9,6 +9,7 @@ import tomli_w
 from benchmarks.verdicts.features import Feature
 from benchmarks.verdicts.programmes import Array
 
+ANY_WALL = 99.0  # mm
 FINEST_ZONE = 1e-5  # mm; stands for a zero tolerance that has earned no bonus
 DATUM_FEATURES = {"A": "top", "B": "front", "C": "left", "D": "pilot", "E": "tail", "W": "sides"}
 
@@ -27,6 +28,11 @@ class Callout:
     def id(self) -> str:
         return f"{self.features[0]}-{self.options.get('measure', self.type)}"
 
+    @property
+    def is_wall(self) -> bool:
+        """Points can show only that a wall is too thin, so its upper limit just scales its share."""
+        return self.options.get("measure") == "minimum"
+
     def datum_letters(self) -> list[str]:
         return [letter for datum in self.datums for letter in datum.removesuffix("(M)").split("-")]
 
@@ -36,6 +42,7 @@ class Callout:
     def plan_keys(self) -> dict[str, Any]:
         stated = {"id": self.id, "type": self.type, "features": self.features, **self.options}
         stated |= {"limits": self.limits} if self.limits else {"tolerance": self.tolerance}
+        stated |= {"limits": (self.limits[0], ANY_WALL)} if self.is_wall else {}
         stated |= {"datums": self.datums} if self.datums else {}
         return stated | ({"modifier": self.modifier} if self.modifier != "RFS" else {})
 
@@ -60,7 +67,8 @@ class Measurement:
         """Of tolerance and bonus, or of the way from the middle to a limit. `doubt` favours the part."""
         if callout.limits:
             low, high = callout.limits
-            return (abs(self.values - (low + high) / 2) - doubt) / ((high - low) / 2)
+            below = (low + high) / 2 - self.values
+            return ((below if callout.is_wall else abs(below)) - doubt) / ((high - low) / 2)
         shares = (self.values - doubt) / np.maximum(callout.tolerance + self.bonus, FINEST_ZONE)
         if self.entry:  # on the scale of its size's share
             return np.maximum(shares, 1 + 2 * (self.entry.interference - doubt) / self.entry.size_tolerance)

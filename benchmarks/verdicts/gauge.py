@@ -185,7 +185,7 @@ class Gauge:
         surface = reading.surface.seen_from(self._fit(face))
         points = surface.points + surface.normals * surface.values[:, None]
         depths = (face.feature.centre - points) @ face.feature.z_axis
-        return Measurement(depths.min(keepdims=True) if "measure" in callout.options else depths)
+        return Measurement(depths.min(keepdims=True) if callout.is_wall else depths)
 
     def _angle(self, callout: Callout) -> Measurement:
         """Through the material at a square corner, and otherwise between the normals."""

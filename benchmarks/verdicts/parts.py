@@ -92,18 +92,20 @@ class Part:
         for callout in self.drawing.callouts:
             measured = truth[callout.id] = gauge.measure(callout)
             if callout.type in ("size", "distance", "angle", "coordinate"):
-                callout.limits = self._limits(measured.values, self.shares[callout.id])
+                callout.limits = self._limits(callout, measured.values)
             else:
                 callout.tolerance = self._tolerance(measured, self.shares[callout.id])
             if np.ptp(measured.bonus):  # with unequal zones, the gauge's best pose depends on the tolerance
                 truth[callout.id] = gauge.measure(callout)
         return truth
 
-    def _limits(self, values: Array, share: float) -> tuple[float, float]:
+    def _limits(self, callout: Callout, values: Array) -> tuple[float, float]:
+        share = self.shares[callout.id]
         half = max(
             np.ptp(values) / 2 / share * self.rng.uniform(1, 1.6), self.error * self.rng.uniform(0.5, 2)
         )
-        middle = self.pick((values.max() - share * half, values.min() + share * half))
+        near_upper = self.pick((True, False)) and not callout.is_wall
+        middle = values.max() - share * half if near_upper else values.min() + share * half
         return round(float(middle - half), 5), round(float(middle + half), 5)
 
     def _tolerance(self, measured: Measurement, share: float) -> float:
