@@ -76,7 +76,7 @@ class Judgement(_Record):
     offset: Triple | None = None
     """Location: from true position to the worst point, after any shift, in the frame's coordinates."""
     details: dict[str, float] = {}
-    """Further figures: `envelope`, `local_minimum`, `local_maximum`, `minimum`, `maximum`, `twice_worst`."""
+    """Further figures: the envelopes, the extreme local sizes or deviations, a gauge's `clearance`."""
     message: str | None = None
 
 

@@ -70,6 +70,21 @@ def opposed_points(fit: Association) -> Pairs:
     )
 
 
+def end_to_end(fit: Association) -> Pairs:
+    """The one pair between the tips of a slot."""
+    shape = fit.shape
+    x, y, _ = shape.localise(fit.surface_points)
+    length, width = shape.sizes
+    tips, away = [], 0.0
+    for sign in (1.0, -1.0):
+        turns = np.arctan2(y, sign * x - (length - width) / 2)
+        order = np.argsort(turns)
+        reach = length / 2 + shape.air_side * np.interp(0.0, turns[order], fit.distances[order])
+        tips.append(apply(shape.placement, [[sign * reach, 0.0, 0.0]]))
+        away = max(away, float(np.abs(turns).min()))
+    return Pairs(tips[0], tips[1], _leeways(scatter_of(fit.distances, 5), np.array([away])))
+
+
 def across_plane(points: Array, above: Mask, normal: Array) -> Pairs:
     """A pair for each point, along `normal`, between the face `above` and the other."""
     if above.all() or not above.any():

@@ -57,7 +57,7 @@ class Characteristic(PlanTable):
     measure: Measure | None = None
     """Size: diameter, radius, width, length or angle. Distance: centre, minimum or maximum."""
     envelope: Flag | None = None
-    """Size: whether the envelope must lie in the limits. On by default under `asme` alone."""
+    """Size: whether the envelope must lie in the limits. By default, as the standard has it."""
     fit: Literal["l2"] | None = None
     """Size: judge the least-squares size alone, as ISO's (GG) does."""
     by: Literal["axis", "surface"] = "axis"

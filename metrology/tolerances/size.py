@@ -6,7 +6,7 @@ import numpy as np
 
 from metrology.datums.gauge import ROUNDING
 from metrology.features.material import required_envelopes
-from metrology.features.opposed import Pairs, opposed_points
+from metrology.features.opposed import Pairs, end_to_end, opposed_points
 from metrology.features.part import Part
 from metrology.features.sizes import (
     face_across,
@@ -65,11 +65,13 @@ def judge_size(characteristic: Characteristic, part: Part, name: str) -> Finding
         f"{measure}, {criterion}",
         nominal=scale * nominal_sizes(nominal)[key],
     )
-    if not nominal.has_size or key == "length":
+    if not nominal.has_size:
         return fitted
     envelopes = required_envelopes(characteristic, part.drawing, name)
     if not envelopes and _asks_for_least_squares(characteristic, part, name):
         return fitted
+    if key == "length":
+        return _slot_length(fitted, part, name, bool(envelopes))
 
     details = {
         _ENVELOPES[at][0]: scale * sizes_of(part.envelope(name, at == "MMC").shape, np.zeros(3))[key]
@@ -89,6 +91,18 @@ def judge_size(characteristic: Characteristic, part: Part, name: str) -> Finding
     found = with_local_sizes(replace(found, judged=firm), part, name, pairs, scale)
     fullest = found.details["local_maximum" if nominal.shape.air_side > 0 else "local_minimum"]
     return replace(found, value=fullest) if is_lifted else found
+
+
+def _slot_length(fitted: Finding, part: Part, name: str, has_envelope: bool) -> Finding:
+    method = f"{fitted.method}; tip to tip"
+    found = with_local_sizes(replace(fitted, method=method), part, None, end_to_end(part.fit(name)))
+    if not has_envelope or found.is_out:
+        return found
+    # One fit holds both sizes, so a bow in the sides shortens it too: it cannot fail the length alone.
+    envelope = float(part.envelope(name).shape.sizes[0])
+    whole = replace(found, judged=(*found.judged, envelope), details=found.details | {"envelope": envelope})
+    doubt = "its length conforms from tip to tip, but the form of its wall may keep a gauge out"
+    return replace(whole, doubt_of_failure=doubt)
 
 
 def _asks_for_least_squares(characteristic: Characteristic, part: Part, name: str) -> bool:

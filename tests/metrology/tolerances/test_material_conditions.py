@@ -145,6 +145,16 @@ def test_a_slot_earns_the_bonus_of_its_size_along_the_zone(standard, way, value,
     assert_flips(part, entry, value, bonus=bonus, given=given, within=1e-6)
 
 
+@pytest.mark.parametrize("standard", ["asme", "iso"])
+def test_a_slot_s_length_must_conform_from_tip_to_tip(standard):
+    """The two points beside each tip are 0.02 too deep, which no fit of the whole slot follows."""
+    part = block(standard=standard).slot(
+        "f", AT, 30, 8, error=lambda index: -0.02 * np.isin(index % 7, (1, 2))
+    )
+    assert part.judge(size("f", 29.9, 30.1)).details["local_maximum"] == pytest.approx(30.04, abs=0.003)
+    assert [part.judge(size("f", 29.9, high)).verdict == "pass" for high in (30.045, 30.035)] == [True, False]
+
+
 def sheet(places, signs, *, normals, ball, side="external"):
     """0.8 thick, and bowed by 3 over its 200."""
     plan = Workpiece().width("t", [0, 0, 0], Z, X, [200, 100], 0.8, side)
