@@ -64,10 +64,25 @@ class Part:
                     lever = principal_axes(nominal.situation.marks)[0][0] / self.drawing.metric.reach
                     found.append(lever * self.fit(name).shape.placement[None, :3, 2])
                     drawn.append(lever * nominal.situation.direction[None])
+        for name in self.measured if len(drawn) == 1 else ():
+            if (normal := self._plane_of_section(name)) is not None:
+                found.append(normal[None])
+                drawn.append(self.drawing.nominal(name).situation.direction[None])
         centre = self.drawing.metric.centre
         return turned_about(
             best_rotation(np.vstack(drawn), np.vstack(found)), centre, apply(self.rough_pose, centre)
         )
+
+    def _plane_of_section(self, name: str) -> Array | None:
+        """With no face or axis in the plan, a section that was touched at one depth tells the part's tilt."""
+        nominal, points = self.drawing.nominal(name), self.measured[name].points
+        spreads, directions = principal_axes(points)
+        if nominal.type not in ("circle", "slot", "ellipse") or len(points) < 4:
+            return None
+        if spreads[2] >= 0.002 * spreads[1]:
+            return None
+        facing = directions[2] @ rotate(self.rough_pose, nominal.situation.direction)
+        return np.asarray(directions[2] * np.copysign(1.0, facing))
 
     def cloud(self, name: str) -> Cloud:
         if name not in self._clouds:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.support.workpiece import X, Y, Z, assert_flips, block, callout, moved
+from tests.support.workpiece import Workpiece, X, Y, Z, assert_flips, block, callout, moved
 
 AT = [50, 30, 0]
 
@@ -96,3 +96,12 @@ def test_a_right_angle_is_the_one_through_the_material(keys, features, included,
     part = block().plane("back", [50, 60, -10], Y, X, [100, 20], move=opened)
     found = part.judge(callout("angle", features, "A C" if keys else "", limits=[90, 90.5], **keys))
     assert (found.value, found.verdict) == (pytest.approx(included), verdict)
+
+
+@pytest.mark.parametrize("degrees", [3, 8, 15, 40])
+def test_a_lone_section_is_fitted_in_its_own_plane(degrees):
+    part, tilted = (
+        Workpiece().slot("f", AT, 48, 17),
+        moved(turn=np.radians(degrees) * np.array([0.6, 0.8, 0])),
+    )
+    assert part.judge(callout("size", "f", limits=[47, 49]), pose=tilted).value == pytest.approx(48, abs=1e-6)
