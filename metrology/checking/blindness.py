@@ -99,11 +99,24 @@ def _is_blind(characteristic: Characteristic, drawing: Drawing, touches: Touches
     if kind in FORM:
         measured = drawing.plan.measured_features.keys() & names
         return not all(_shows_form(characteristic, drawing, name, touches(name)) for name in measured)
+    if _runs_along(characteristic, drawing):
+        return True
     gain = gains_of(drawing)[characteristic.id]
     if (np.radians(gain) * drawing.metric.reach if kind == "angle" else gain) >= _LEAST_GAIN:
         return False
     return kind not in (*PROFILE, *RUNOUT) or not any(
         _shows_form(characteristic, drawing, name, touches(name)) for name in names
+    )
+
+
+def _runs_along(characteristic: Characteristic, drawing: Drawing) -> bool:
+    """Along itself, a face or a cylinder has no place but the one where it happened to be touched."""
+    if characteristic.type not in ("coordinate", "distance") or not characteristic.direction:
+        return False
+    return not characteristic.plane and all(
+        nominal.type in ("plane", "width", "cylinder")
+        and np.linalg.norm(nominal.situation.across @ characteristic.direction) < _LEAST_GAIN
+        for nominal in map(drawing.nominal, characteristic.features)
     )
 
 
@@ -142,6 +155,8 @@ def _reason(characteristic: Characteristic, drawing: Drawing) -> str:
         cause = "it has too few points, or too few sections; take more"
     elif characteristic.type in (*PROFILE, *RUNOUT):
         cause = "its points are so few that the zone fits them all; take more points, or name other datums"
+    elif _runs_along(characteristic, drawing):
+        cause = "`direction` runs along the feature; give one across it"
     elif selves:
         cause = f"datum {selves[0]} is the feature itself, and goes where it goes; name other datums"
     elif characteristic.type in ("distance", "angle"):

@@ -37,11 +37,23 @@ def placement_problems(plan: Plan) -> Iterator[str]:
             for name, own in outlines.items()
             if (mistake := _outside(features[name], own, extent))
         }
-    for wall in patches:
-        if isinstance(wall, Wall) and (face := _face_under(wall, patches)):
+    for wall in (patch for patch in patches if isinstance(patch, Wall) and patch.spans[0] > TOUCHING):
+        if not (face := _wide_face_at_start(wall, patches)):
+            continue
+        if wall.internal and not _is_in_a_boss(wall, face, patches):
             mistakes[wall.feature] = (
                 f"it starts on {face.feature!r} and runs into the air; point `axis` into the material. "
                 "If the hole is in a boss, list the boss, or start the hole at its mouth"
+            )
+        elif (
+            wall.solid
+            and plan.extent
+            and not features[wall.feature].probe_points
+            and not _emerges(wall, patches)
+        ):
+            mistakes[wall.feature] = (
+                f"it starts on {face.feature!r} and runs into the material; point `axis` out of it, check "
+                "`side`, or start the pin where it leaves the material"
             )
     return (f"features.{name}: {mistake}" for name, mistake in mistakes.items())
 
@@ -93,29 +105,39 @@ def _outside(feature: Measured, patches: Sequence[Patch], extent: Array) -> str 
     return None
 
 
-def _face_under(hole: Wall, patches: Sequence[Patch]) -> Flat | None:
-    """The wide face out of which a hole rises, with nothing in the plan to hold it."""
-    if not hole.internal or hole.spans[0] <= TOUCHING:
-        return None
-    start, end = (hole.on_axis(level)[None] for level in hole.ends)
-    faces = [p for p in patches if isinstance(p, Flat) and not p.guessed and p.axis @ hole.axis > 0.7]
-    under = [
-        face
-        for face in faces
-        if abs(face.heights(start)[0]) < TOUCHING and face.inset(start)[0] > 0
-        if face.half.min() > 1.5 * hole.radius  # a smaller face is the hole's floor or seat
-    ]
-    if not under:
-        return None
-    middle = (start + end) / 2
-    for other in patches:
-        height = float(other.heights(middle)[0])
-        around = other.solid and height < 0
-        before = isinstance(other, Flat) and height < 0 and other.inset(middle)[0] > 0
-        if (around or before) and other.feature != hole.feature and _stands_on(other, under[0]):
-            return None
-    return under[0]
+def _faces(patches: Sequence[Patch]) -> list[Flat]:
+    return [patch for patch in patches if isinstance(patch, Flat) and not patch.guessed]
 
 
-def _stands_on(patch: Patch, face: Flat) -> bool:
-    return bool(face.heights(patch.samples()).max() > TOUCHING)
+def _wide_face_at_start(wall: Wall, patches: Sequence[Patch]) -> Flat | None:
+    """The face from which a hole runs forward, or a pin backward. A small one would be its own end."""
+    start = wall.on_axis(0.0)[None]
+    for face in _faces(patches):
+        wrong_way = face.axis @ wall.axis * wall.shape.air_side < -0.7
+        is_on_it = wrong_way and abs(face.heights(start)[0]) < TOUCHING and face.inset(start)[0] > 0
+        if is_on_it and face.half.min() > 1.5 * wall.radius:
+            return face
+    return None
+
+
+def _is_in_a_boss(hole: Wall, face: Flat, patches: Sequence[Patch]) -> bool:
+    """Whether some feature that rises above the face has the hole on its material side."""
+    middle = hole.on_axis(hole.spans[0] / 2)[None]
+    return any(
+        other.heights(middle)[0] < 0
+        and (other.solid or (isinstance(other, Flat) and other.inset(middle)[0] > 0))
+        and face.heights(other.samples()).max() > TOUCHING
+        for other in patches
+    )
+
+
+def _emerges(pin: Wall, patches: Sequence[Patch]) -> bool:
+    """As a hub that is drawn through its flange does, or a pin in a recess."""
+    end = pin.on_axis(0.95 * pin.spans[0])[None]
+    return any(
+        abs(other.axis @ pin.axis) > 0.7
+        and other.inset(end)[0] > 0
+        and (other.heights(pin.samples()).min() if other.internal else other.heights(end)[0]) > 0
+        for other in patches
+        if other.internal or isinstance(other, Flat)
+    )

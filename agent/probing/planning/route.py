@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from agent.probing.planning.doubt import Doubt
+from agent.probing.planning.extent import extent_problems
 from agent.probing.planning.hops import Step
 from agent.probing.planning.space import Space
 from agent.probing.planning.survey import plan_survey
@@ -21,8 +22,6 @@ from metrology.registration.placement import Placement
 
 _UP = np.array([0.0, 0.0, 1.0])
 _MOST_TOUCHES = 20_000
-_LONGEST_TRAVEL = 20_000.0  # mm
-NO_EXTENT = "extent: a machine moves only with one; give two corners of a box around part and fixture"
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +59,8 @@ def plan_route(
 
     `as_mounted`: tool and head are set already. `radii`: what the machine says of the tools in its rack.
     """
-    _require_basics(plan, machine)
     skin, datums = Skin.of(plan, part_at[2, :3]), [name for d in plan.datums.values() for name in d.features]
+    _require_basics(plan, skin, machine)
     datums = [source for name in datums for source in plan.sources(name)]
     expected = Placement.expected(plan, skin, part_at)
     can_turn = Capability.HEAD in machine.capabilities
@@ -102,10 +101,8 @@ def first_touch(plan: Plan, route: Route, radius: float) -> Step | None:
     return steps[0] if steps else None
 
 
-def _require_basics(plan: Plan, machine: MachineInfo) -> None:
-    problems = [] if plan.extent else [NO_EXTENT]
-    if plan.extent and np.ptp(plan.extent, axis=0).max() * plan.mm_per_unit > _LONGEST_TRAVEL:
-        problems.append("extent: it is larger than any machine's travel; check it, and the plan's `units`")
+def _require_basics(plan: Plan, skin: Skin, machine: MachineInfo) -> None:
+    problems = list(extent_problems(skin))
     if sum(map(point_count, plan.measured_features.values())) > _MOST_TOUCHES:
         problems.append(
             f"features: more than the limit of {_MOST_TOUCHES:,} touches; lower `count`, or `scan`"

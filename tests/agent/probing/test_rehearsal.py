@@ -120,6 +120,12 @@ def test_a_face_a_thousand_times_too_large(cli, tmp_path, extent):
         assert "`extent`" in outcome.stderr or "extent: it is larger" in outcome.stderr
 
 
+def test_a_face_that_looks_into_the_part_from_the_side_of_the_extent():
+    with pytest.raises(PlanError, match=r"features\.it: its material would lie outside `extent`"):
+        check_path(block_plan(it=face([80, 25, -6], [-1, 0, 0], [0, 1, 0], [50, 12])))
+    assert check_path(block_plan(it=face([80, 25, -6], [1, 0, 0], [0, 1, 0], [50, 12])))
+
+
 def test_touches_keep_within_the_extent():
     plan = block_plan(it=face([40, 50, -6], [0, 1, 0], [1, 0, 0], [100, 12]))
     route = plan_route(plan, np.eye(4), MachineInfo("plain"))

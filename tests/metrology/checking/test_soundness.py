@@ -103,6 +103,18 @@ def test_a_hole_that_rises_from_its_face_needs_something_around_it(top):
     )
 
 
+def test_a_pin_that_runs_into_its_face_must_come_out_somewhere():
+    def pin(way, length=10):
+        return block(extent=[[0, 0, -40], [100, 60, 10]]).cylinder(
+            "it", [50, 30, 0], way, length, 12, "external"
+        )
+
+    assert "features.it: it starts on 'top' and runs into the material" in problems(pin(-Z))
+    assert not problems(pin(Z))
+    assert not problems(pin(-Z).cylinder("recess", [50, 30, 0], -Z, 10, 30))
+    assert not problems(pin(-Z, 40).plane("bottom", [50, 30, -20], -Z, X, [100, 60]))
+
+
 @pytest.mark.parametrize(
     ("units", "face", "refused"),
     [("mm", 80, False), ("mm", 3000, False), ("mm", 8000, True), ("in", 80, False), ("in", 800, True)],
@@ -150,6 +162,10 @@ def touched():
         (
             callout("coordinate", "left", "A B C", direction=X, limits=[-1, 1]),
             callout("coordinate", "hole", "A B C", direction=X, limits=[29, 31]),
+        ),
+        (
+            callout("coordinate", "bottom", "A B C", direction=X, limits=[49, 51]),
+            callout("coordinate", "bottom", "A B C", direction=Z, limits=[-21, -19]),
         ),
         (callout("distance", "foot top", limits=[0, 1]), callout("distance", "foot bottom", limits=[19, 21])),
     ],
