@@ -5,6 +5,7 @@ coordinates and units.
 """
 
 from collections.abc import Hashable, Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -55,7 +56,7 @@ def readings(
         return [_dimension(first, drawing, made, frame)]
     owners, rows, deviations = [], [], []
     for member in team:
-        for own_rows, own_deviations in _zones(member, scheme, drawing, made):
+        for own_rows, own_deviations in _zones(member, drawing, made):
             owners += [member.id] * len(own_rows)
             rows.append(own_rows)
             deviations.append(own_deviations - own_rows @ frame - (aims or {}).get(member.id, 0.0))
@@ -73,22 +74,24 @@ def standing_out(made: Drawing, name: str, places: Array) -> Array:
 
 def twist_of(drawing: Drawing, made: Drawing, name: str) -> Array:
     """The motion of a feature's centre, axis or median plane."""
-    nominal, there = drawing.nominal(name), made.nominal(name).situation
-    marks = nominal.situation.marks
-    if nominal.type == "slot":  # it can also turn about its axis
-        return _explaining(nominal, nominal.rows, _displaced(drawing, made, name))
-    if not nominal.situation.has_length:
-        return np.concatenate([there.point - nominal.situation.point, np.zeros(3)])
-    moves = (there.foot(marks) - marks) @ nominal.situation.across.T
-    return _explaining(nominal, mark_rows(marks, nominal.situation.across), moves.ravel())
+    return _twist(drawing.nominal(name), made.nominal(name))
 
 
-def _displaced(drawing: Drawing, made: Drawing, name: str) -> Array:
+@lru_cache(maxsize=4096)
+def _twist(drawn: Nominal, made: Nominal) -> Array:
+    here, there = drawn.situation, made.situation
+    if drawn.type == "slot":  # it can also turn about its axis
+        return _explaining(drawn, drawn.rows, _displaced(drawn, made))
+    if not here.has_length:
+        return np.concatenate([there.point - here.point, np.zeros(3)])
+    moves = (there.foot(here.marks) - here.marks) @ here.across.T
+    return _explaining(drawn, mark_rows(here.marks, here.across), moves.ravel())
+
+
+def _displaced(drawn: Nominal, made: Nominal) -> Array:
     """At its samples, without a change of size. On a taper, that is a move like any other."""
-    nominal, shape = drawing.nominal(name), made.nominal(name).shape
-    if nominal.type not in ("cone", "wedge"):
-        shape = shape.with_sizes(nominal.shape.sizes)
-    return -shape.distance(nominal.samples)
+    shape = made.shape if drawn.type in ("cone", "wedge") else made.shape.with_sizes(drawn.shape.sizes)
+    return -shape.distance(drawn.samples)
 
 
 def _explaining(nominal: Nominal, rows: Array, deviations: Array) -> Array:
@@ -102,7 +105,7 @@ def _frame_twist(scheme: Scheme, drawing: Drawing, made: Drawing) -> Array:
         deviations = [
             mark_rows(nominal.situation.marks, nominal.situation.across) @ twist_of(drawing, made, name)
             if stage.in_space
-            else _displaced(drawing, made, name)
+            else _displaced(nominal, made.nominal(name))
             for name, nominal in zip(stage.features, stage.nominals, strict=True)
         ]
         rows = stage.rows
@@ -126,25 +129,30 @@ def _dimension(characteristic: Characteristic, drawing: Drawing, made: Drawing, 
     return values
 
 
-def _zones(
-    characteristic: Characteristic, scheme: Scheme, drawing: Drawing, made: Drawing
-) -> list[tuple[Array, Array]]:
+def _zones(characteristic: Characteristic, drawing: Drawing, made: Drawing) -> list[tuple[Array, Array]]:
     """For each zone, the wrenches by which it feels a motion, and the deviations along them."""
     if characteristic.type in (*PROFILE, *RUNOUT):
         nominals = {name: drawing.nominal(name) for name in characteristic.features}
         return [(n.rows, standing_out(made, name, n.samples)) for name, n in nominals.items()]
+    return [
+        (rows, rows @ sum(twist_of(drawing, made, name) for name in names) / len(names))
+        for names, rows in _rows_of_cores(characteristic, drawing).items()
+    ]
+
+
+@lru_cache(maxsize=1024)
+def _rows_of_cores(characteristic: Characteristic, drawing: Drawing) -> dict[tuple[str, ...], Array]:
     groups: Sequence[tuple[str, ...]] = [(name,) for name in characteristic.features]
     if characteristic.type == "symmetry":
         groups = location.symmetric_groups(characteristic, drawing)
-    zones = []
+    rows = {}
     for names in groups:
-        core = _core(characteristic, scheme, drawing, names)
+        core = _core(characteristic, scheme_of(drawing, characteristic.datums), drawing, names)
         marks, shape = core.marks, drawing.nominal(names[0]).shape
         if isinstance(shape, Slot):  # judged over the length of its straight sides
             marks = marks[0] + np.outer([-0.5, 0.5], shape.placement[:3, 0]) * (shape.length - shape.width)
-        rows = mark_rows(marks, core.across)
-        zones.append((rows, rows @ np.mean([twist_of(drawing, made, name) for name in names], axis=0)))
-    return zones
+        rows[names] = mark_rows(marks, core.across)
+    return rows
 
 
 def _core(

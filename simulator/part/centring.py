@@ -16,6 +16,9 @@ from simulator.part.twins import twins_of
 
 _CENTRED = 1e-3  # of the room
 _MOST_ROUNDS = 24
+_MOST_STEPS = 40
+_POWER = 16
+_STRIDES = 2.0 ** np.arange(-10, 4)
 _STEP = 1e-6  # mm
 _RELUCTANCE = 1e-3  # per mm: among parts that are equally good, the one nearest to the nominals
 _RELUCTANCE_OF_A_DATUM = 0.03
@@ -85,18 +88,21 @@ def _fairest(uses: Array, rates: Array, reluctance: Array) -> Array:
     if np.abs(uses + rates @ amounts).max() < 10 * _CENTRED and np.abs(amounts).max() < FARTHEST:
         return np.asarray(amounts)
 
-    from scipy.optimize import least_squares  # slow to import, and limits seldom conflict
-
     # A conflict must not be eased by a long move along a weak lever: a mm now counts as a whole tolerance.
-    matrix = np.vstack([rates, np.eye(len(reluctance))])
-    amounts = np.linalg.lstsq(matrix, -offsets, rcond=None)[0]
+    return _least_worst(offsets, np.vstack([rates, np.eye(len(reluctance))]))
+
+
+def _least_worst(offsets: Array, matrix: Array) -> Array:
+    """Newton's method on squares plus high powers: the worst rows rule, and the others are still centred."""
+    amounts = np.linalg.solve(matrix.T @ matrix, -offsets @ matrix)
     scale = 3 / np.abs(offsets + matrix @ amounts).max()
-
-    def residuals(trial: Array) -> Array:
-        left = scale * (offsets + matrix @ trial)
-        return np.asarray(left + left**9)
-
-    def slopes(trial: Array) -> Array:
-        return np.asarray(scale * (1 + 9 * (scale * (offsets + matrix @ trial)) ** 8)[:, None] * matrix)
-
-    return np.asarray(least_squares(residuals, amounts, slopes, method="lm", max_nfev=100).x)
+    offsets, matrix = scale * offsets, scale * matrix
+    for _ in range(_MOST_STEPS):
+        left = offsets + matrix @ amounts
+        curvature = (matrix.T * (1 + (_POWER - 1) * left ** (_POWER - 2))) @ matrix
+        step = np.linalg.solve(curvature, -(left + left ** (_POWER - 1)) @ matrix)
+        trials = left + np.outer(_STRIDES, matrix @ step)
+        amounts += step * _STRIDES[np.argmin((trials**2 / 2 + trials**_POWER / _POWER).sum(axis=1))]
+        if np.abs(matrix @ step).max() < _CENTRED:
+            break
+    return np.asarray(amounts)
