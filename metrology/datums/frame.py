@@ -1,6 +1,5 @@
 """Establishes a frame on a part: each datum in turn, within the freedom that the higher ones leave."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -60,13 +59,19 @@ def same_pose(one: Array, other: Array, scheme: Scheme) -> bool:
 def seat(stage: Stage, part: Part, pose: Array) -> Solution:
     if stage.criterion != "mating" or not stage.is_default_fit:
         return _seat(stage, part, pose)
-    # A real simulator cannot slip between the points, or out of the open side of an arc.
     steady = _seat(replace(stage, criterion="constrained-l2"), part, pose)
-    with suppress(FitError):
+    try:
         mating = _seat(stage, part, pose)
-        if not has_escaped(np.concatenate(mating.distances), np.concatenate(steady.distances)):
-            return mating
-    return steady
+    except FitError:
+        return steady
+    # A real simulator cannot slip between the points, or out of the open side of an arc.
+    if has_escaped(np.concatenate(mating.distances), np.concatenate(steady.distances)):
+        return steady
+    # In a tapered bore it can lean any way, and is then held in the middle.
+    growth = max(np.abs(a.sizes - b.sizes).max() for a, b in zip(mating.shapes, steady.shapes, strict=True))
+    if mating.tied_pose is not None and growth < 0.02 * np.ptp(np.concatenate(steady.distances)):
+        return replace(steady, warnings=mating.warnings, tied_pose=mating.tied_pose)
+    return mating
 
 
 def _seat(stage: Stage, part: Part, pose: Array) -> Solution:

@@ -14,11 +14,13 @@ from metrology.errors import InputError, MetrologyError
 from metrology.features.nominal import Nominal, nominal_of
 from metrology.features.records import FeaturePoints, thinned
 from metrology.features.situation import principal_axes
+from metrology.fitting import fit
 from metrology.geometry.arrays import Array, unit
-from metrology.geometry.motion import apply, exp, invert, rotate
+from metrology.geometry.motion import apply, exp, invert, pose_from_axes, rotate
 from metrology.geometry.shapes import Facets
 from metrology.geometry.twist_space import ALL_MOTIONS, Metric
 from metrology.plan.features import Measured
+from metrology.plan.fields import Side
 from metrology.solver import Term, associate
 
 _POINTS_PER_FEATURE = 24
@@ -153,6 +155,19 @@ def _rotations(by_centroids: Array, centres: Array, sightings: Sequence[_Sightin
     )
     for turn in _CUBE_TURNS:
         yield measured_axes.T @ turn @ nominal_axes
+    yield from _by_its_own_fit(sightings[0])
+
+
+def _by_its_own_fit(sighting: _Sighting) -> Iterator[Array]:
+    """The last resort, for points that spread alike in several directions: a fit that needs no start."""
+    nominal = sighting.nominal
+    if nominal.type in ("width", "cylinder", "cone"):
+        with suppress(MetrologyError):
+            side: Side = "internal" if nominal.shape.air_side < 0 else "external"
+            found = np.asarray(fit(nominal.type, sighting.term.points, side=side).direction)
+            for sign, angle in itertools.product((1, -1), np.radians([0, 90, 180, 270])):
+                axes = pose_from_axes(np.zeros(3), sign * found) @ exp([0, 0, 0, 0, 0, angle])
+                yield axes[:3, :3] @ nominal.shape.placement[:3, :3].T
 
 
 def _lookalikes(sightings: Sequence[_Sighting]) -> list[Array]:

@@ -90,3 +90,9 @@ def test_an_iso_simulator_does_not_slip_out_of_an_arc():
     part.surfaces["d"] = tuple(values[on_arc] for values in part.surfaces["d"])
     part.cylinder("h", AT, -Z, 20, 6, move=moved([0.01, 0, 0]))
     assert part.judge(callout("position", "h", "A D", tolerance=1)).value == pytest.approx(0.02, abs=1e-6)
+
+
+def test_an_iso_simulator_is_held_in_the_middle_of_a_taper():
+    part = block(standard="iso").cylinder("d", AT, -Z, 20, 20, error=lambda _, t: 0.005 * t).datums(D="d")
+    part.cylinder("h", AT, Z, 20, 6, "external", move=moved([0.01, 0, 0]))
+    assert part.judge(callout("coaxiality", "h", "D", tolerance=1)).value == pytest.approx(0.02, abs=1e-6)
