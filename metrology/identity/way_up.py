@@ -19,8 +19,8 @@ _SLIP = 1.0  # mm by which any part may be made wrong
 def upright_rival(part: Part) -> Part | None:
     """The same points as an upright part, if they were taken for one upside down and could be either.
 
-    A slip in machining is likely in any pose. A step made wholly the wrong way is likelier than a good part
-    only where that would lie flat on its back.
+    A step of any height may be made the wrong way. A deep free form that is wholly inverted is likelier
+    than a good part only where that would lie flat on its back.
     """
     drawing, measured, plan = part.drawing, part.measured, part.plan
     up = _up(drawing, measured)
@@ -29,12 +29,15 @@ def upright_rival(part: Part) -> Part | None:
     if any(taken.normals is not None and not side_of(drawing, name) for name, taken in measured.items()):
         return None
     locator = Locator([(plan.measured_features[name], taken) for name, taken in measured.items()])
+    invertible = ["plane", "line", "point", "targets", *["surface"] * lies_on_its_back(part)]
     for pose in locator.lookalikes(part.rough_pose):
         if rotate(pose, up) @ up > 0:
             comparison = Comparison(drawing, measured, pose)
             displaced = comparison.displaced(_SLIP / plan.mm_per_unit)
-            only_steps = lies_on_its_back(part) and not any(side_of(drawing, name) for name in displaced)
-            if (only_steps or not displaced) and not comparison.misplaced:
+            if (
+                all(drawing.nominal(name).type in invertible for name in displaced)
+                and not comparison.misplaced
+            ):
                 return Part(drawing, measured, pose)
     return None
 

@@ -140,7 +140,7 @@ def stepped(drawn, made):
 
 
 PROFILE = callout("surface-profile", "s", "A", tolerance=0.1)
-UPRIGHT, TURNED_OVER = moved([300, 20, 5], [0.1, 0, 2.5]), moved([300, 20, 5], [np.pi, 0, 0])
+UPRIGHT, TURNED_OVER = moved([300, 20, 5], [0.8, 0, 2.5]), moved([300, 20, 5], [np.pi, 0, 0])
 
 
 @pytest.mark.parametrize("height", [0.2, 8])
