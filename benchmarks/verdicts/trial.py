@@ -11,8 +11,11 @@ What its points show is read in two ways, neither of which asks the product:
   size stays as its points fix it.
 
 A bad part that passes is a miss if the points alone, or the fit at its kindest, are above 1 + BAND.
-Otherwise it is `unseen`. A good part that fails is a miss if the points alone, or the fit at its harshest,
-are below 1 - BAND, unless the fit at its kindest is not. Otherwise it is `aliased`. Every `error` is a miss.
+A fit that is far worse than the real surface has taken form for lean, and shows nothing.
+Otherwise the part is `unseen`.
+
+A good part that fails is a miss if the points alone, or the fit at its harshest, are below 1 - BAND, unless
+the fit at its kindest is not. Otherwise it is `aliased`. Every `error` is a miss.
 """
 
 from collections import Counter
@@ -27,6 +30,7 @@ from benchmarks.verdicts.gauge import Gauge
 from benchmarks.verdicts.parts import Part
 
 BAND = 0.02
+ALIASED_FIT = 1.25  # times the true share
 COMFORTABLE = 0.5
 MOST_UNDECIDED = 0.02  # of the comfortable parts
 MISSES = ("bad passed", "good failed", "error", "undecided")
@@ -47,9 +51,8 @@ class Shown:
     kindest_fit: float
     harshest_fit: float
 
-    @property
-    def bad(self) -> bool:
-        return max(self.alone, self.kindest_fit) > 1 + BAND
+    def bad(self, true_share: float) -> bool:
+        return self.alone > 1 + BAND or 1 + BAND < self.kindest_fit < ALIASED_FIT * true_share
 
     @property
     def good(self) -> bool:
@@ -71,7 +74,7 @@ def try_part(seed: int) -> Outcome:
     if verdict == "error":
         counts.append("error")
     if (quality, verdict) == ("bad", "pass"):
-        counts.append("bad passed" if shown_by_points(part).bad else "unseen")
+        counts.append("bad passed" if shown_by_points(part).bad(share) else "unseen")
     if (quality, verdict) == ("good", "fail"):
         counts.append("good failed" if shown_by_points(part).good else "aliased")
     if counts[-1] not in MISSES:

@@ -40,11 +40,7 @@ def value_of(characteristic: Characteristic, drawing: Drawing, names: Sequence[s
         return float(made.nominal(names[0]).situation.point @ np.array(characteristic.direction))
     if characteristic.type == "distance":
         return drawn_distance(characteristic, made, names)
-    elements = drawn_elements(made, names)
-    drawn = np.array(dimensions.angles(characteristic, drawn_elements(drawing, names)))
-    meant = int(np.argmin(np.abs(drawn - drawn.clip(*characteristic.limits)).round(6)))
-    turned = (dimensions.angles(characteristic, elements)[meant] - drawn[meant] + 180) % 360 - 180
-    return float(drawn[meant] + turned)
+    return dimensions.angle_meant(characteristic, drawn_elements(drawing, names), drawn_elements(made, names))
 
 
 def limit_problems(drawing: Drawing) -> Iterator[str]:

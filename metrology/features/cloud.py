@@ -10,10 +10,11 @@ from metrology.errors import InputError
 from metrology.features.coverage import require_hold
 from metrology.features.faces import drawn_apart
 from metrology.features.nominal import Nominal
-from metrology.features.records import FeaturePoints
+from metrology.features.records import FeaturePoints, thinned
 from metrology.fitting.filters import gaussian_filter, remove_outliers
 from metrology.fitting.weights import area_weights
 from metrology.geometry.arrays import Array, Indices
+from metrology.geometry.motion import translation
 from metrology.geometry.shapes import Shape
 from metrology.plan.features import Measured
 from metrology.solver import Criterion, Term, associate
@@ -46,6 +47,7 @@ class Cloud:
             raise InputError(
                 f"too few points: it has {len(self.points)}, and a {nominal.type} needs {nominal.unknowns}"
             )
+        machine_from_plan = self._start(machine_from_plan)
         require_hold([(nominal, self.points)], nominal.fit_freedom, machine_from_plan)
         term = self.term(shape=self.centres_shape.inverted()) if inside else self.term()
         solution = associate([term], criterion, pose=machine_from_plan, freedom=nominal.fit_freedom)
@@ -53,6 +55,16 @@ class Cloud:
         if inside:
             centres, distances = centres.inverted(), -distances
         return Association(self, criterion, centres, distances, solution.contacts[0], solution.warnings)
+
+    def _start(self, machine_from_plan: Array) -> Array:
+        """A hole that is out of place by its radius would be met from outside: start within it."""
+        nominal, points = self.nominal, thinned(self.points, 256)
+        if not nominal.has_size:
+            return machine_from_plan
+        aside = nominal.situation.moved(machine_from_plan).offsets(points.mean(axis=0))
+        starts = machine_from_plan, translation(aside) @ machine_from_plan
+        drawn, found = (np.abs(self.centres_shape.moved(start).distance(points)).max() for start in starts)
+        return starts[int(drawn > max(2 * found, self.centres_shape.sizes[-1] / 4))]
 
 
 @dataclass(frozen=True, eq=False)

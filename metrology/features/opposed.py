@@ -123,27 +123,32 @@ def across_ring(ring: Ring) -> Pairs:
     centre = ring.centre if ring.sweep.goes_round else np.zeros(2)
     arms = ring.points - centre
     radii, turns = np.hypot(*arms.T), np.arctan2(arms[:, 1], arms[:, 0])
-    sweep = ring.sweep if ring.sweep.trend else replace(ring.sweep, turns=turns, readings=radii - ring.radius)
-    far, leeways = _readings_opposite(sweep)
+    wanted, sweep = turns + np.pi, ring.sweep
     if sweep.trend:  # its readings are about the fitted axis, as the trend is
-        far_arms = ring.ball_centres_at(sweep.turns + np.pi)[:, :2] - centre
-        far = np.hypot(*far_arms.T) - ring.radius
+        wanted = np.arctan2(*(centre - arms).T[::-1])
+    else:
+        sweep = replace(sweep, turns=turns, readings=radii - ring.radius)
+    before, after = sweep.gaps_at(wanted)
+    far, leeways = _of_an_odd_ring(sweep) or (sweep.at(wanted), sweep.leeway_between(before, after))
+    far += ring.radius
+    if sweep.trend:
+        far = np.abs(far * np.exp(1j * wanted) - complex(*centre))
     outward = arms / radii[:, None]
     near_ends = centre + outward * (radii - ring.standoff)[:, None]
-    far_ends = centre - outward * (ring.radius + far - ring.standoff)[:, None]
-    before, after = sweep.gaps_at(sweep.turns + np.pi)
-    known = (before + after < WIDEST_GAP) | (np.minimum(before, after) < np.radians(5))
-    return Pairs(ring.lifted(near_ends), ring.lifted(far_ends), leeways).where(known)
+    far_ends = centre - outward * (far - ring.standoff)[:, None]
+    pairs = Pairs(ring.lifted(near_ends), ring.lifted(far_ends), leeways)
+    if sweep.widest_gap < WIDEST_GAP:
+        return pairs
+    return pairs.where((before + after < WIDEST_GAP) | (np.minimum(before, after) < np.radians(5)))
 
 
-def _readings_opposite(sweep: Sweep) -> tuple[Array, Array]:
-    """With how wrong each may be."""
+def _of_an_odd_ring(sweep: Sweep) -> tuple[Array, Array] | None:
+    """The readings opposite its points, where straight lines would mistake lobes for size; their leeways."""
     wanted, count = sweep.turns + np.pi, len(sweep.turns)
-    steps = np.add(*sweep.gaps_at(wanted))
-    is_odd_ring = count % 2 and 3 <= count <= _MOST_FOR_HARMONICS and np.ptp(steps) < 0.25 * steps.mean()
-    if sweep.trend or not is_odd_ring or sweep.widest_gap > 1.25 * 2 * np.pi / count:
-        return sweep.at(wanted), sweep.leeway_at(wanted)
-    # An odd ring has no opposed points, and straight lines between them would mistake lobes for size.
+    if sweep.trend or not count % 2 or not 3 <= count <= _MOST_FOR_HARMONICS:
+        return None
+    if sweep.widest_gap > 1.15 * 2 * np.pi / count:
+        return None
     waves = np.arange(-(count // 2), count // 2 + 1)
     amplitudes = np.linalg.solve(np.exp(1j * np.outer(sweep.turns, waves)), sweep.readings)
     # Five points see three lobes, which leave the size alone, as two, which do not.

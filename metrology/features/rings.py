@@ -12,6 +12,7 @@ from metrology.geometry.arrays import Array
 from metrology.geometry.shapes import Cone
 
 ROUND = ("circle", "cylinder", "cone")
+_MOST_STEPS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +35,21 @@ class Ring:
     @cached_property
     def centre(self) -> Array:
         """(2,) by least squares. Known lobes are left out, since uneven points would feel them."""
-        points = _polar(self.sweep.turns, self.radius + self.sweep.readings - self.sweep.lobes)
-        centre = np.zeros(2)
-        for _ in range(3):
-            radii = np.hypot(*(points - centre).T)
-            outward = (points - centre) / radii[:, None]
-            centre += np.linalg.lstsq(outward - outward.mean(axis=0), radii - radii.mean(), rcond=1e-4)[0]
-        return centre
+        places = (self.radius + self.sweep.readings - self.sweep.lobes) * np.exp(1j * self.sweep.turns)
+        centre = 0j
+        for _ in range(_MOST_STEPS):
+            radii = np.abs(places - centre)
+            outward = (places - centre) / radii
+            outward -= outward.sum() / len(outward)
+            # The two normal equations, as one in complex numbers.
+            spread, skew, pull = np.vdot(outward, outward).real, outward @ outward, radii @ outward
+            if spread**2 - abs(skew) ** 2 <= 1e-8 * spread**2:
+                break
+            step = 2 * (spread * pull - skew * pull.conjugate()) / (spread**2 - abs(skew) ** 2)
+            centre += step
+            if abs(step) < 1e-5 * self.radius:
+                break
+        return np.array([centre.real, centre.imag])
 
     def lifted(self, points: Array) -> Array:
         return np.column_stack([points, np.full(len(points), self.height)])
@@ -65,7 +74,7 @@ class Rings:
 
 
 def _polar(turns: Array, radii: Array) -> Array:
-    return np.column_stack([radii * np.cos(turns), radii * np.sin(turns)])
+    return np.asarray(radii * np.exp(1j * turns)).view(np.float64).reshape(-1, 2)
 
 
 def rings_of(fit: Association) -> Rings:

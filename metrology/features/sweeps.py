@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from metrology.features.sections import Sections
-from metrology.features.trend import Trend, scatter_of, trend_of
+from metrology.features.trend import Trend, Waves, scatter_of, trend_of
 from metrology.geometry.arrays import Array, Indices
 
 # Across a wider gap between two points, the surface is unknown or absent.
@@ -16,7 +16,7 @@ WIDEST_GAP = math.radians(121)
 _WIDEST_STEP = math.radians(46)
 # Stand-ins this far apart let a gauge move 0.03% too far.
 FINE_TURNS = np.radians(np.arange(0.0, 360.0, 3.0))
-_LEVELS = 9
+_LEVELS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,13 +32,18 @@ class Sweep:
     carrying: float = 0.0
     """How wrong that may have made them."""
 
-    @cached_property
-    def lobes(self) -> Array:
-        return self._lobes_at(self.turns)
-
     @property
+    def lobes(self) -> Array | float:
+        """At each point, those that the trend knows of."""
+        return (
+            _summed(np.append([0, 0], self._waves[2:]), self.turns)
+            if self.trend and len(self._waves) > 2
+            else 0.0
+        )
+
+    @cached_property
     def widest_gap(self) -> float:
-        return float(np.diff(self._knots).max())
+        return float((self._knots[1:] - self._knots[:-1]).max())
 
     @property
     def goes_round(self) -> bool:
@@ -56,55 +61,69 @@ class Sweep:
 
     def at(self, turns: Array) -> Array:
         """Offset and lobes as fitted, and the rest in straight lines from point to point."""
-        between = np.interp(turns, self.turns, self._rest, period=2 * math.pi)
-        return np.asarray(_offset_terms(turns) @ self._offset + self._lobes_at(turns) + between)
+        between: Array = np.interp(self._wound(turns), self._knots, self._rest)
+        return _summed(self._waves, turns) + between
 
     def gaps_at(self, turns: Array) -> tuple[Array, Array]:
         """The angles back to the last point, and on to the next."""
-        knots = self._knots
-        wanted = (turns - knots[0]) % (2 * math.pi) + knots[0]
+        knots, wanted = self._knots, self._wound(turns)
         cell = np.minimum(np.searchsorted(knots, wanted, side="right"), len(knots) - 1)
         return wanted - knots[cell - 1], knots[cell] - wanted
 
-    def leeway_at(self, turns: Array) -> Array:
-        return self.carrying + self._leeway(np.multiply(*self.gaps_at(turns)))
+    def leeway_between(self, before: Array, after: Array) -> Array:
+        """How wrong `at` may be, with these gaps to the points either side."""
+        return np.asarray(self.carrying + self._leeway(before * after))
 
     def open_turns(self, widest: float = math.inf) -> Array:
         """Where stand-ins are needed, in the gaps up to `widest`."""
+        if self.widest_gap <= 1.01 * FINE_TURNS[1]:
+            return np.zeros(0)
         gaps = np.add(*self.gaps_at(FINE_TURNS))
         return np.asarray(FINE_TURNS[(gaps > 1.01 * FINE_TURNS[1]) & (gaps < widest)])
 
     def _leeway(self, gap_products: Array) -> Array:
         """What straight lines miss if the rest is five lobes."""
-        scatter = self.trend.scatter if self.trend else scatter_of(self._rest, min(3, len(self.turns) - 1))
+        scatter = (
+            self.trend.scatter if self.trend else scatter_of(self._rest[1:], min(3, len(self.turns) - 1))
+        )
         return np.asarray(scatter * np.clip(7 * gap_products, 1e-12, 2.0))
+
+    def _wound(self, turns: Array) -> Array:
+        return np.asarray((turns - self._knots[0]) % (2 * math.pi) + self._knots[0])
+
+    @cached_property
+    def _order(self) -> Indices:
+        """Round the turn, and the first again."""
+        order = np.argsort(self.turns)
+        return np.append(order, order[0])
 
     @cached_property
     def _knots(self) -> Array:
-        turns = np.sort(self.turns)
-        return np.append(turns, turns[0] + 2 * math.pi)
+        knots = self.turns[self._order]
+        knots[-1] += 2 * math.pi
+        return np.asarray(knots)
 
     @cached_property
-    def _offset(self) -> Array:
-        plain = self.readings - self.lobes
-        if self.trend:  # a band's own few points would fix it worse than all of them do
-            return np.linalg.lstsq(
-                _offset_terms(FINE_TURNS), self.trend.at(FINE_TURNS, self.level), rcond=None
-            )[0].astype(np.float64)
+    def _waves(self) -> Waves:
+        if self.trend:  # a band's own few points would fix them worse than all of them do
+            return self.trend.waves_at(self.level)
         # An arc's own points tell too little of its centre, which is then left on the axis.
-        offset = np.linalg.lstsq(_offset_terms(self.turns), plain - plain.mean(), rcond=0.12)[0]
-        return np.asarray(offset + np.array([plain.mean(), 0.0, 0.0]))
+        terms = np.array([np.ones(len(self.turns)), np.cos(self.turns), np.sin(self.turns)]).T
+        mean = float(self.readings.mean())
+        size, x, y = np.linalg.lstsq(terms, self.readings - mean, rcond=0.12)[0].tolist()
+        return np.array([size + mean, x - 1j * y])
 
     @cached_property
     def _rest(self) -> Array:
-        return self.readings - self.lobes - _offset_terms(self.turns) @ self._offset
-
-    def _lobes_at(self, turns: Array) -> Array:
-        return self.trend.at(turns, self.level, fewest_waves=2) if self.trend else np.zeros(len(turns))
+        """At the knots."""
+        return np.asarray((self.readings - _summed(self._waves, self.turns))[self._order])
 
 
-def _offset_terms(turns: Array) -> Array:
-    return np.column_stack([np.ones(len(turns)), np.cos(turns), np.sin(turns)])
+def _summed(waves: Waves, turns: Array) -> Array:
+    phases, total = np.exp(1j * turns), waves[-1]
+    for amplitude in waves[-2::-1]:
+        total = total * phases + amplitude
+    return np.asarray(total.real)
 
 
 def sweeps_of(sections: Sections, turns: Array, levels: Array, readings: Array) -> list[Sweep]:
@@ -116,10 +135,12 @@ def sweeps_of(sections: Sections, turns: Array, levels: Array, readings: Array) 
     trend = trend_of(turns, levels, readings)
     rest = readings - trend.at(turns, levels)
     # The ends, and the crest of a bow, may lie between the middles of a few bands.
-    wanted = np.union1d(middles, np.linspace(*trend.span, _LEVELS if len(groups) < _LEVELS else 2))
-    carrying = trend.scatter * min(1.0, 2 / len(groups))
-    nearest = [groups[int(np.argmin(np.abs(middles - level)))] for level in wanted]
-    return [
-        Sweep(g, level, turns[g], trend.at(turns[g], level) + rest[g], trend, carrying)
-        for g, level in zip(nearest, wanted, strict=True)
-    ]
+    wanted = np.linspace(*trend.span, _LEVELS if len(groups) < _LEVELS else 2)
+    placed = [(level, int(np.argmin(np.abs(middles - level)))) for level in wanted.tolist()]
+    placed += [(middles[band], band) for band in set(range(len(groups))) - {band for _, band in placed}]
+    carrying, sweeps = trend.scatter * min(1.0, 2 / len(groups)), []
+    for level, band in sorted(placed):
+        group = groups[band]
+        carried = _summed(trend.waves_at(level), turns[group]) + rest[group]
+        sweeps.append(Sweep(group, level, turns[group], carried, trend, carrying))
+    return sweeps

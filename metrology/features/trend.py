@@ -4,12 +4,14 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metrology.features.records import thinned
-from metrology.geometry.arrays import Array
+from metrology.geometry.arrays import Array, Mask
 
 # So many waves round the axis, times this power of the place along it.
 Mode = tuple[int, int]
+Waves = NDArray[np.complex128]
 
 _PLACE: list[Mode] = [(0, 0), (1, 0), (1, 1)]
 # The commonest first: of two that the points cannot tell apart, the earlier is taken.
@@ -17,6 +19,8 @@ _FORMS: list[Mode] = [(0, 1), (0, 2), (1, 2), (2, 0), (3, 0), (5, 0), (4, 0), (0
 _FORMS += [(waves, 0) for waves in range(6, 10)]
 _MOST_FORMS = 7
 _MOST_POINTS = 600
+_MANY = 40
+_LEAST_NEW = 0.0064  # of a form's mean square, once the others are taken out of it
 # The chi-square that each form must earn. Noise alone earns it for one of them in a few fits in a hundred.
 _EVIDENCE = 10.0
 
@@ -24,7 +28,7 @@ _EVIDENCE = 10.0
 @dataclass(frozen=True)
 class Trend:
     modes: list[Mode]
-    amplitudes: Array
+    amplitudes: Waves
     span: tuple[float, float]
     scatter: float
     """The range of what it leaves unexplained, enlarged for what fitting absorbs."""
@@ -33,41 +37,54 @@ class Trend:
     def is_bowed(self) -> bool:
         return any(waves == 1 and power > 1 for waves, power in self.modes)
 
-    def at(self, turns: Array, levels: Array | float, fewest_waves: int = 0) -> Array:
-        along, found, first = _along(levels, self.span), np.zeros(len(turns)), 0
-        for mode in self.modes:
-            last = first + (2 if mode[0] else 1)
-            if mode[0] >= fewest_waves:
-                found += _terms(mode, turns, along) @ self.amplitudes[first:last]
-            first = last
-        return found
+    def waves_at(self, level: float) -> Waves:
+        """The section at this level: the complex amplitude of each count of waves, from none up."""
+        along, waves = _along(level, self.span), np.zeros(max(self.modes)[0] + 1, dtype=np.complex128)
+        for (count, power), amplitude in zip(self.modes, self.amplitudes, strict=True):
+            waves[count] += amplitude * along**power
+        return waves
+
+    def at(self, turns: Array, levels: Array) -> Array:
+        along, phases = _along(levels, self.span), np.exp(1j * turns)
+        terms = zip(self.modes, self.amplitudes, strict=True)
+        return np.asarray(
+            sum((amplitude * phases**count).real * along**power for (count, power), amplitude in terms)
+        )
 
 
 def trend_of(turns: Array, levels: Array, readings: Array) -> Trend:
     """Takes forms one by one, the most telling first, and keeps as many as the points bear out."""
     span = float(levels.min()), float(levels.max())
     turns, levels, readings = thinned(np.column_stack([turns, levels, readings]), _MOST_POINTS).T
-    terms = {mode: _terms(mode, turns, _along(levels, span)) for mode in _PLACE + _FORMS}
-    modes, kept = list(_PLACE), len(_PLACE)
-    basis = _independent(np.hstack([terms[mode] for mode in modes]), 1e-3)
+    # Each mode is one complex column, whose two parts are its cosine and its sine.
+    counts, powers = np.array(_PLACE + _FORMS).T
+    columns = np.exp(1j * np.outer(turns, counts)) * _along(levels, span)[:, None] ** powers
+    chosen, kept = list(range(len(_PLACE))), len(_PLACE)
+    basis = _spanning(columns[:, chosen])
     left = readings - basis @ (readings @ basis)
     rounding = len(left) * (1e-5 * float(np.ptp(left)) + 1e-10) ** 2
     kept_squares = float(left @ left) + rounding
-    for _ in range(_MOST_FORMS):
-        offers = _offers({mode: terms[mode] for mode in _FORMS if mode not in modes}, basis)
-        if not offers:
+    # Among many points a real form earns its place at once; among few, perhaps only with others.
+    while (
+        len(chosen) - kept < (1 if len(left) > _MANY else _MOST_FORMS)
+        and len(chosen) < len(_PLACE) + _MOST_FORMS
+    ):
+        new = columns - basis @ (basis.T @ columns)
+        gains = _gains(new, left, counts > 0) * (len(left) - basis.shape[1] - (counts > 0) > 2)
+        if not gains.any():
             break
-        gains = {mode: float(np.sum((left @ new) ** 2)) for mode, new in offers.items()}
-        mode = next(mode for mode, gain in gains.items() if gain >= 0.99 * max(gains.values()))
-        modes.append(mode)
-        basis, left = np.hstack([basis, offers[mode]]), left - offers[mode] @ (left @ offers[mode])
+        chosen.append(int(np.argmax(gains >= 0.99 * gains.max())))
+        basis = np.hstack([basis, _spanning(new[:, chosen[-1:]])])
+        left = readings - basis @ (readings @ basis)
         squares, spare = float(left @ left) + rounding, len(left) - basis.shape[1]
-        if spare * math.log(kept_squares / squares) > _EVIDENCE * (len(modes) - kept):
-            kept, kept_squares = len(modes), squares
+        if spare * math.log(kept_squares / squares) > _EVIDENCE * (len(chosen) - kept):
+            kept, kept_squares = len(chosen), squares
 
-    design = np.hstack([terms[mode] for mode in modes[:kept]])
-    amplitudes, _, rank, _ = np.linalg.lstsq(design, readings, rcond=1e-3)
-    return Trend(modes[:kept], amplitudes, span, scatter_of(readings - design @ amplitudes, int(rank)))
+    design = np.hstack([columns[:, chosen[:kept]].real, columns[:, chosen[:kept]].imag])
+    parts, _, rank, _ = np.linalg.lstsq(design, readings, rcond=1e-3)
+    modes = [(_PLACE + _FORMS)[index] for index in chosen[:kept]]
+    amplitudes = parts[:kept] - 1j * parts[kept:]
+    return Trend(modes, amplitudes, span, scatter_of(readings - design @ parts, int(rank)))
 
 
 def scatter_of(residuals: Array, unknowns: int) -> float:
@@ -76,26 +93,22 @@ def scatter_of(residuals: Array, unknowns: int) -> float:
     return float(np.ptp(residuals)) * len(residuals) / spare if spare > 0 else math.inf
 
 
-def _offers(forms: dict[Mode, Array], basis: Array) -> dict[Mode, Array]:
-    """What each form would add to the basis, if the points can tell it from that and leave two to spare."""
-    offers = {}
-    for mode, terms in forms.items():
-        new = _independent(terms - basis @ (basis.T @ terms), 0.08)
-        if 0 < new.shape[1] == terms.shape[1] <= len(basis) - basis.shape[1] - 2:
-            offers[mode] = new
-    return offers
+def _gains(columns: Waves, left: Array, has_sine: Mask) -> Array:
+    """How much of `left` each column would explain; nothing if the points cannot tell it from the others."""
+    cosines, sines = columns.real, columns.imag
+    cc, cs = np.einsum("nk,nk->k", cosines, cosines), np.einsum("nk,nk->k", cosines, sines)
+    ss = np.where(has_sine, np.einsum("nk,nk->k", sines, sines), cc)
+    c, s = left @ cosines, left @ sines
+    is_told = (cc + ss) / 2 - np.hypot((cc - ss) / 2, cs) > _LEAST_NEW * len(left)
+    return np.asarray(
+        is_told * (ss * c**2 - 2 * cs * c * s + cc * s**2) / np.where(is_told, cc * ss - cs**2, 1)
+    )
 
 
-def _independent(columns: Array, least: float) -> Array:
-    left, gains, _ = np.linalg.svd(columns, full_matrices=False)
-    return left[:, gains > least * math.sqrt(len(columns))]
+def _spanning(columns: Waves) -> Array:
+    left, gains, _ = np.linalg.svd(np.hstack([columns.real, columns.imag]), full_matrices=False)
+    return np.asarray(left[:, gains > 1e-3 * math.sqrt(len(columns))], dtype=np.float64)
 
 
 def _along(levels: Array | float, span: tuple[float, float]) -> Array:
     return np.asarray((2 * levels - span[0] - span[1]) / (span[1] - span[0]))
-
-
-def _terms(mode: Mode, turns: Array, along: Array) -> Array:
-    waves, power = mode
-    around = [np.cos(waves * turns), np.sin(waves * turns)] if waves else [np.ones(len(turns))]
-    return np.column_stack([wave * along**power for wave in around])

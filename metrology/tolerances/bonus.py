@@ -1,5 +1,6 @@
 """The bonus that a feature's size earns at MMC or LMC."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from metrology.datums.gauge import ROUNDING
@@ -14,20 +15,8 @@ from metrology.unseen import at_the_edges
 @dataclass(frozen=True)
 class Bonus:
     amount: float = 0.0
-    overrun: float = 0.0
-    """How far the envelope lies beyond the material limit, where the size allows that."""
-    at_the_ends: float = 0.0
-    """How much of it a taper would take back beyond the outermost points."""
-
-    def doubt(self, margin: float) -> str | None:
-        if margin < self.at_the_ends - ROUNDING:
-            return "beyond the points, its taper would leave too little bonus; touch nearer its ends"
-        if margin >= self.overrun - ROUNDING:
-            return None
-        return (
-            "its axis or median plane is in the zone, but its form may carry the surface past the virtual "
-            'condition; judge it with by = "surface"'
-        )
+    doubt: Callable[[float], str | None] = lambda margin: None
+    """Why an axis or a median plane with this margin may yet not fit a gauge."""
 
 
 def bonus_of(characteristic: Characteristic, part: Part, name: str, across: Array | None = None) -> Bonus:
@@ -44,13 +33,22 @@ def bonus_of(characteristic: Characteristic, part: Part, name: str, across: Arra
     share = lengthwise(drawing.nominal(name), across)
     # A round zone about a slot grows only as far as both of its sizes let it.
     amount = min([first, *others]) if across is None else (1 - share) * first + share * sum(others)
-    is_held = any(
-        characteristic.modifier in required_envelopes(size, drawing, name)
-        for size in size_characteristics(drawing, name)
-    )
     if not by_envelope or share:
         return Bonus(amount)
     departure = limits[0].departure(limits[0].size_of(shape), maximum)
-    carried = at_the_edges(part, name, fit.cloud.points, fit.distances if maximum else -fit.distances)
-    left = departure - 2 * max(float(carried.max()), 0.0)
-    return Bonus(amount, 0.0 if is_held else max(-departure, 0.0), max(amount - max(left, 0.0), 0.0))
+
+    def doubt(margin: float) -> str | None:
+        sizes = size_characteristics(drawing, name) if margin + departure < -ROUNDING else []
+        if sizes and not any(characteristic.modifier in required_envelopes(s, drawing, name) for s in sizes):
+            return (
+                "its axis or median plane is in the zone, but its form may carry the surface past the "
+                'virtual condition; judge it with by = "surface"'
+            )
+        if margin < -ROUNDING or margin >= amount:
+            return None
+        carried = at_the_edges(part, name, fit.cloud.points, fit.distances * (1 if maximum else -1), margin)
+        if amount - max(departure - 2 * max(float(carried.max()), 0.0), 0.0) > margin + ROUNDING:
+            return "beyond the points, its taper would leave too little bonus; touch nearer its ends"
+        return None
+
+    return Bonus(amount, doubt)

@@ -59,6 +59,15 @@ def angles(characteristic: Characteristic, elements: Sequence[Element]) -> list[
     return [between, 180 - between, 360 - between, 180 + between]
 
 
+def angle_meant(characteristic: Characteristic, drawn: Sequence[Element], made: Sequence[Element]) -> float:
+    """The angle between the `made` features, read in the way that puts the `drawn` one in the limits."""
+    assert characteristic.limits
+    readings = np.array(angles(characteristic, drawn))
+    meant = int(np.argmin(np.abs(readings - readings.clip(*characteristic.limits)).round(6)))
+    value = angles(characteristic, made)[meant]
+    return float(value - 360 * round((value - readings[meant]) / 360))
+
+
 def _like_a_face(trace: Array, element: Element, normal: Array) -> Array:
     """A surface line, running the way that its face cuts the plane with this normal."""
     drawn = element.nominal
@@ -91,10 +100,6 @@ def judge_dimension(
         direction = np.array(characteristic.direction)
         nominal, value = (float(elements[0].situation.point @ direction) for elements in (drawn, found))
         return Finding(names[0], value, low, high, "coordinate of the centre", nominal=nominal)
-    readings = np.array(angles(characteristic, drawn))
-    meant = int(np.argmin(np.abs(readings - readings.clip(low, high)).round(6)))
-    nominal, value = float(readings[meant]), angles(characteristic, found)[meant]
-    if characteristic.plane is not None:
-        value = nominal + (value - nominal + 180) % 360 - 180
+    nominal, value = (angle_meant(characteristic, drawn, elements) for elements in (drawn, found))
     method = "2D angle" if characteristic.plane else "3D angle"
     return Finding("-".join(names), value, low, high, method, nominal=nominal)

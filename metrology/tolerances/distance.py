@@ -154,5 +154,5 @@ def _over_the_whole_surface(
             if is_proven or -found.margin > surface.leeway
             else replace(found, doubt_of_failure=INFERRED)
         )
-    farther = replace(found, value=float(pick(at_the_edges(part, name, points, spans))))
+    farther = replace(found, value=float(pick(at_the_edges(part, name, points, spans, found.margin))))
     return replace(found, doubt=edge_doubt(farther.value)) if farther.is_out else found

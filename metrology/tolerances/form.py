@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from metrology.datums.gauge import ROUNDING
 from metrology.features.material import is_median_form
 from metrology.features.part import Part, blaming
 from metrology.features.rings import rings_of
@@ -24,7 +25,7 @@ from metrology.tolerances.median_form import (
     surface_doubt,
 )
 from metrology.tolerances.straightness import generators, line_elements, line_in_space
-from metrology.unseen import INFERRED
+from metrology.unseen import INFERRED, at_the_edges, edge_doubt
 
 
 def judge_form(characteristic: Characteristic, part: Part, name: str) -> Finding:
@@ -48,9 +49,19 @@ def judge_form(characteristic: Characteristic, part: Part, name: str) -> Finding
         bonus,
         trace=Trace(apply(invert(part.pose), form.points), form.deviations),
         note=form.note,
-        doubt=None if form.bonus is None else surface_doubt(characteristic, part, name),
+        doubt=_doubt(characteristic, part, name, form, upper),
         doubt_of_failure=INFERRED if form.value - form.leeway <= upper else None,
     )
+
+
+def _doubt(characteristic: Characteristic, part: Part, name: str, form: Form, upper: float) -> str | None:
+    if form.bonus is not None:
+        return surface_doubt(characteristic, part, name)
+    if characteristic.type != "cylindricity" or form.value > upper:
+        return None
+    # Of all the forms, only this one grows with a straight taper.
+    whole = float(np.ptp(at_the_edges(part, name, form.points, form.deviations, upper - form.value)))
+    return edge_doubt(whole) if whole > upper + ROUNDING else None
 
 
 def _method(

@@ -11,8 +11,11 @@ from metrology.features.part import Part, blaming
 from metrology.features.rings import rings_of
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, rotate
+from metrology.geometry.shapes import Width
+from metrology.geometry.twist_space import ALL_MOTIONS
 from metrology.plan import Characteristic
 from metrology.plan.features import Constructed
+from metrology.solver import Term, associate
 
 
 @dataclass(frozen=True)
@@ -69,10 +72,26 @@ def slot_ends(characteristic: Characteristic, part: Part, name: str) -> tuple[Ar
     """The ends of the straight sides on its centre line: as drawn, and as far from its measured centre."""
     drawn, fit = part.drawing.nominal(name), axis_fit(characteristic, part, name) or part.fit(name)
     reaches = np.array([-0.5, 0.5]) * (drawn.shape.sizes[0] - drawn.shape.sizes[1])
-    return (
-        drawn.situation.point + np.outer(reaches, drawn.shape.placement[:3, 0]),
-        part.situation_by(name, fit).point + np.outer(reaches, fit.shape.placement[:3, 0]),
+    ends = part.situation_by(name, fit).point + np.outer(reaches, fit.shape.placement[:3, 0])
+    inside = axis_fit(characteristic, part, name) is not None
+    return drawn.situation.point + np.outer(reaches, drawn.shape.placement[:3, 0]), _between_sides(
+        fit, ends, inside
     )
+
+
+def _between_sides(fit: Association, ends: Array, inside: bool) -> Array:
+    """The ends, moved onto the median of the straight sides alone, if each was touched along its length."""
+    shape = fit.centres_shape
+    x, y, _ = shape.localise(fit.cloud.points)
+    length, width = shape.sizes
+    straight = np.abs(x) <= (length - width) / 2
+    for side in (straight & (y > 0), straight & (y < 0)):
+        if not side.any() or np.ptp(x[side]) < (length - width) / 2:
+            return ends
+    sides = Width(np.zeros(3), np.array([0.0, 1.0, 0.0]), width, (shape.air_side < 0) != inside)
+    term = Term(sides, fit.cloud.points[straight])
+    pose = associate([term], fit.criterion, pose=shape.placement, freedom=ALL_MOTIONS[[1, 5]]).pose
+    return np.asarray(ends - np.outer((ends - pose[:3, 3]) @ pose[:3, 1], pose[:3, 1]))
 
 
 def _projected(characteristic: Characteristic, part: Part, name: str, pose: Array) -> Toleranced:

@@ -96,7 +96,7 @@ def _with_the_unseen(
         deviations = shape.distance(apply(reading.frame_from_machine, centres)) - middle
         if (worst := 2 * np.abs(deviations).max()) > upper:
             return replace(found, doubt=gap_doubt(worst))
-    worst = 2 * np.abs(at_the_edges(part, name, centres, deviations)).max()
+    worst = 2 * np.abs(at_the_edges(part, name, centres, deviations, found.margin)).max()
     return replace(found, doubt=edge_doubt(worst)) if worst > upper else found
 
 

@@ -68,7 +68,7 @@ def about_core(
     def doubt(reading: Reading, value: float) -> str | None:
         if held.on_surface is None or value > upper + ROUNDING:
             return bonus.doubt(upper - value)
-        carried = at_the_edges(part, names[0], held.on_surface, reading.distances)
+        carried = at_the_edges(part, names[0], held.on_surface, reading.distances, upper - value)
         floats = core.kind == "plane" and characteristic.type in ORIENTATION
         value = float(np.ptp(carried) if floats else 2 * np.abs(carried).max())
         return edge_doubt(value) if value > upper + ROUNDING else None

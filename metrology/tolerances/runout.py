@@ -67,7 +67,7 @@ def judge_runout(characteristic: Characteristic, part: Part, name: str, frame: F
         whole, leeway = _turning(sweeps_of(sections, turns, levels, readings), is_circular)
     whole = whole if in_bands else max(whole, touched)
     value = touched if part.rules.classic_dimensions else whole
-    carried = at_the_edges(part, name, cloud.points, readings) - readings
+    carried = at_the_edges(part, name, cloud.points, readings, tolerance - whole) - readings
     farther = whole + max(float(np.ptp((readings + carried)[group])) for group in groups) - touched
     on_an_arc = 0.0 if isinstance(shape, Sphere) else _wobble_on_an_arc(shape, centres, readings)
     doubts = {

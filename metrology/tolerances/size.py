@@ -127,6 +127,6 @@ def with_local_sizes(
             or (beyond.min() > ROUNDING and replace(firm, judged=()).is_out)
         )
         return found if is_sure else replace(found, doubt_of_failure=INFERRED)
-    carried = at_the_edges(part, name, pairs.near, sizes) if name else sizes
+    carried = at_the_edges(part, name, pairs.near, sizes, found.margin) if name else sizes
     beyond = np.maximum(carried - firm.upper, firm.lower - carried)
     return replace(found, doubt=edge_doubt(carried[beyond.argmax()])) if beyond.max() > ROUNDING else found

@@ -13,6 +13,11 @@ from metrology.geometry.twist_space import Metric, wrenches
 
 _MOST_POINTS = 2000
 _OUTER = 0.75
+_CORNERS = np.array([(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)])
+# A fitted slope, over half the points' span, changes a figure by less than this many ranges of the readings.
+_STEEPEST = 4.0
+# Points that span less of a feature than one part in this many give it no slope.
+_MOST_STRETCH = 50.0
 # A drawn edge is placed on the real part no better than to this share of the feature.
 _OVERHANG = 0.02
 
@@ -24,10 +29,15 @@ def edge_doubt(reading: float) -> str:
     )
 
 
-def at_the_edges(part: Part, name: str, points: Array, readings: Array) -> Array:
-    """What the readings would be, had the pattern of points been stretched out to the drawn edges."""
+def at_the_edges(part: Part, name: str, points: Array, readings: Array, margin: float) -> Array:
+    """What the readings would be, had the pattern of points been stretched out to the drawn edges.
+
+    They are left as they are where no slope in them could use up the `margin`.
+    """
     stretch = _stretch(part, name, points)
-    return readings if stretch is None else readings + _changes(part, name, points, readings, *stretch[1:])
+    if stretch is None or _STEEPEST * np.ptp(readings) * np.abs(stretch[2]).max() < margin:
+        return readings
+    return readings + _changes(part, name, points, readings, *stretch[1:])
 
 
 def at_the_nominals(part: Part, name: str, shape: Facets, points: Array, readings: Array) -> Array:
@@ -38,11 +48,11 @@ def at_the_nominals(part: Part, name: str, shape: Facets, points: Array, reading
     metric, closest = Metric.around(shape.points), nearest(points, shape.points)[1]
 
     def terms(places: Array) -> Array:
-        rows = wrenches((places - metric.centre) / metric.reach, shape.normals(places))
-        return np.column_stack([rows, np.ones(len(places))])
+        return wrenches((places - metric.centre) / metric.reach, shape.normals(places))
 
-    design = terms(points)
-    return np.asarray(readings[closest] + _borne_out(design, readings, terms(shape.points) - design[closest]))
+    rows = terms(points)
+    changes = _borne_out(np.ones((len(points), 1)), rows, readings, terms(shape.points) - rows[closest])
+    return np.asarray(readings[closest] + changes)
 
 
 def edge_stand_ins(part: Part, name: str, centres: Array) -> Array:
@@ -84,12 +94,23 @@ def _stretch(part: Part, name: str, points: Array) -> tuple[Array, Array, Array]
     before, after = (
         np.maximum(np.where(overhangs, halves - spans, halves + end), 0.0) for end in (low, -high)
     )
-    spread = spans > 0.02 * halves
-    if not np.any(spread & (np.maximum(before, after) > _OVERHANG * halves)):
-        return None
+    spread = spans * _MOST_STRETCH > halves
     places = ((places - middles) / np.maximum(spans, 1e-300))[:, spread]
-    moves = places * np.where(places < 0, before[spread], after[spread]) / spans[spread]
+    before, after = before[spread] / spans[spread], after[spread] / spans[spread]
+    reached = _into_the_corners(places) if places.shape[1] == 2 else places
+    moves = reached * (1 + np.where(reached < 0, before, after)) - places
+    if np.abs(moves).max(initial=0.0) <= _OVERHANG:
+        return None
     return (axes * spans[:, None])[spread], places, moves
+
+
+def _into_the_corners(places: Array) -> Array:
+    """The point nearest each corner goes into it, unless the pattern is round or leaves that corner out."""
+    reaches = places @ _CORNERS.T
+    reached, is_there = places.copy(), reaches.max(axis=0) > 1.1
+    if reaches.max() > 1.05 * np.sqrt(2):
+        reached[reaches.argmax(axis=0)[is_there]] = _CORNERS[is_there]
+    return reached
 
 
 def _changes(part: Part, name: str, points: Array, readings: Array, places: Array, moves: Array) -> Array:
@@ -99,20 +120,26 @@ def _changes(part: Part, name: str, points: Array, readings: Array, places: Arra
     is_flat = part.drawing.nominal(name).type in ("plane", "line")
     sides = np.column_stack([np.ones(len(points)), facing[:, : 0 if is_flat else 3]])
 
-    def terms(constant: float, along: Array) -> Array:
-        return np.hstack([constant * sides, *(sides * column[:, None] for column in along.T)])
+    def slopes(along: Array) -> Array:
+        return np.hstack([sides * column[:, None] for column in along.T])
 
-    return _borne_out(terms(1.0, places), readings, terms(0.0, moves))
+    return _borne_out(sides, slopes(places), readings, slopes(moves))
 
 
-def _borne_out(design: Array, readings: Array, steps: Array) -> Array:
-    """What least squares expects each step in the design to add, less what could be chance."""
-    sample = thinned(np.column_stack([design, readings]), _MOST_POINTS)
+def _borne_out(level: Array, slopes: Array, readings: Array, steps: Array) -> Array:
+    """What least squares expects each of the `steps` along the `slopes` to add, less what could be chance.
+
+    What `level` explains is taken out first, so that none of a large reading passes for a slope.
+    """
+    sample = thinned(np.column_stack([level, slopes, readings]), _MOST_POINTS)
+    level, sample = np.hsplit(sample, [level.shape[1]])
+    explained, _, rank, _ = np.linalg.lstsq(level, sample, rcond=1e-3)
+    sample = sample - level @ explained
     left, gains, right = np.linalg.svd(sample[:, :-1], full_matrices=False)
-    told = gains > 0.05 * gains[0]
+    told = gains > 0.05 * np.sqrt(len(sample))
     loads = sample[:, -1] @ left[:, told]
-    rest, spare = sample[:, -1] - left[:, told] @ loads, len(sample) - np.count_nonzero(told)
+    rest, spare = sample[:, -1] - left[:, told] @ loads, len(sample) - rank - np.count_nonzero(told)
     levers = steps @ (right[told].T / gains[told])
-    chance = 2 * np.sqrt(rest @ rest / max(spare, 1)) * np.linalg.norm(levers, axis=1)
+    chance = 2 * np.sqrt(rest @ rest / max(int(spare), 1)) * np.linalg.norm(levers, axis=1)
     changes = levers @ loads
     return np.asarray(np.sign(changes) * np.maximum(np.abs(changes) - chance, 0.0))

@@ -105,3 +105,14 @@ def test_a_lone_section_is_fitted_in_its_own_plane(degrees):
         moved(turn=np.radians(degrees) * np.array([0.6, 0.8, 0])),
     )
     assert part.judge(callout("size", "f", limits=[47, 49]), pose=tilted).value == pytest.approx(48, abs=1e-6)
+
+
+@pytest.mark.parametrize("offset", [4, 6, 12])
+def test_a_hole_far_out_of_place_keeps_its_size_and_fails_with_its_offset(offset):
+    part = block().cylinder("f", AT, -Z, 20, 10, move=moved([offset, 0, 0]))
+    entries = callout("size", "f", limits=[9.9, 10.1]), callout("position", "f", "A B C", tolerance=0.1)
+    found = part.evaluate(*entries).characteristics
+    assert [(c.value, c.verdict) for c in found] == [
+        (pytest.approx(10), "pass"),
+        (pytest.approx(2 * offset), "fail"),
+    ]

@@ -90,6 +90,18 @@ def test_a_taper_is_carried_on_to_the_ends_of_a_hole():
     assert found == ["pass", "inconclusive", "fail"]
 
 
+def test_a_taper_counts_in_cylindricity_to_the_ends():
+    part = block().cylinder("f", [50, 30, -5], -Z, 10, 10, error=lambda _, t: 0.01 * t)
+    short_of_the_edges(part, "f", 0.5)
+    found = [part.judge(callout("cylindricity", "f", tolerance=t)).verdict for t in (0.041, 0.039, 0.019)]
+    assert found == ["pass", "inconclusive", "fail"]
+
+
+def test_a_round_face_is_not_carried_into_the_corners_of_its_square():
+    part = block().face("f", [50, 30, 5], Z, [10, 20], error=lambda a, r: 0.001 * r * np.cos(a - np.pi / 3))
+    assert part.judge(callout("parallelism", "f", "A", tolerance=0.041)).verdict == "pass"
+
+
 def test_a_taper_takes_bonus_back_beyond_the_points():
     """The hole is 10.08 at its narrower ring, and so 10.06 at that end."""
     tapered = {"error": lambda _, t: 0.01 * t - 0.05, "move": moved([0.05, 0, 0])}
