@@ -67,10 +67,9 @@ class Uplink:
         with contextlib.suppress(JournalError):
             await self.outbox.count()
         self._show_refusals()
+        # Giving up leaves our will, so that no status of ours stays. The other agent's login comes after it.
         async with background(self._speak_for_the_id()):
             await self._claim.hold(self._unreachable)
-            if self._client:
-                self._client.will_stands = False  # the other agent is not offline
         taken = f"another agent already has the id {self._id!r} on {self.broker.url}"
         if self._rival and self._rival.machine:
             taken += f", for the machine {self._rival.machine}"

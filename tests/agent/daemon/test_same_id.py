@@ -83,12 +83,12 @@ def test_a_daemon_takes_the_id_over_from_a_single_run(settings, other, arm, mosq
     with Mes(mosquitto.port) as mes, Process(tmp_path, "run", *arguments, "--id", "cmm-1") as run:
         mes.prompted("top", 0)
         assert mes.ask("status")["accepted"]  # alone, it takes commands
-        mes.publish(STATUS, "", retain=True)
         with daemon_on_thread(**other, broker=mosquitto.url):
-            mes.state(state="idle")
+            mes.state(state="idle", machine="sim://")
             run.stop(kill=True)
             assert mes.ask("status")["status"]["machine"] == "sim://"
-            assert not mes.messages("status", state="offline")
+            # The run signed off as it gave way, or the daemon would have waited for its will.
+            assert [status["state"] for status in mes.messages("status")][-2:] == ["offline", "idle"]
 
 
 def test_a_live_daemon_puts_right_an_offline_that_another_wrote(mes):
