@@ -89,7 +89,7 @@ class GrblMachine(InterlockedMachine):
         warnings = {
             f"{_NO_RADIUS}.": self._settings.probe_radius is None,
             "The probe is triggered: jog it clear, or invert its pin ($6).": motion.triggered,
-            f"The controller is in {status.state}.": status.state != "Idle",
+            f"The controller is in {status.state}: put that right at the machine.": not status.takes_commands,
         }
         details = {
             "banner": dialogue.banner,

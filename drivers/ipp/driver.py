@@ -34,6 +34,7 @@ from drivers.vectors import as_direction, as_point, check_travel, describe, dist
 _LONG = 20  # timeouts allowed for homing, a tool change or a turn of the head
 _ARRIVED = 0.1  # mm from its target
 _STRAY = 10.0  # mm from its stroke or path, beyond which a point cannot be the one that was asked for
+_NO_QUALITY = "the machine reports no Q with a touch, so worst_quality is not applied to touches"
 
 
 class IppSettings(Settings):
@@ -90,7 +91,7 @@ class IppMachine(InterlockedMachine):
         await self._session.clear_errors()
         await survey.select_machine_coordinates(self._session)
         await self._learn_tool()
-        self._speeds, self._in_run = Speeds(), True
+        self.info, self._speeds, self._in_run = replace(self.info, notices=()), Speeds(), True
         await self._send_speeds()
 
     def _halt(self) -> None:
@@ -135,8 +136,7 @@ class IppMachine(InterlockedMachine):
         session, url = self._session, self._settings
         self._effective_radius: float | None = None  # of the last hit; scans do not report it
         info = await survey.describe_tool(session, self.info, url.probe_radius)
-        limit = url.worst_quality if "worst_quality" in url.model_fields_set else None
-        info = await survey.describe_options(session, info, limit)
+        info = await survey.describe_options(session, info)
         await self._renew_parameters(info.tool, fetched=fetched)
         usual = await self._parameters.usual_speeds()
         self.info = replace(
@@ -245,9 +245,20 @@ class IppMachine(InterlockedMachine):
     async def _time_to_probe(self, stroke: Stroke) -> float:
         return await self._parameters.duration("touch", stroke.approach + stroke.search)
 
+    def _check_quality(self, hit: Hit) -> None:
+        """Only a hit shows whether Q comes: a server may take the request, and leave it out."""
+        worst = self._settings.worst_quality
+        if hit.quality is None:
+            if "worst_quality" in self._settings.model_fields_set:
+                self.info = replace(self.info, notices=(_NO_QUALITY,))
+        elif hit.quality > worst:
+            raise ProbeMissError(
+                f"the machine flagged the hit at {describe(hit.centre)} as bad: its Q is {hit.quality:g}, "
+                f"above worst_quality={worst:g}; clean ball and part, and see that the stylus is tight"
+            )
+
     def _as_points(self, hit: Hit) -> Points:
-        if hit.quality > self._settings.worst_quality:
-            raise ProbeMissError(f"the machine flagged the hit at {describe(hit.centre)} as bad")
+        self._check_quality(hit)
         self._effective_radius = hit.effective_radius
         radius = hit.effective_radius or self.info.probe_radius
         if radius is None and hit.effective_radius is None:

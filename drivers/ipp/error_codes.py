@@ -60,7 +60,7 @@ PREDEFINED = {
 }
 
 NOT_CLEARED = frozenset({6, 514})
-NOT_OFFERED = frozenset({501, 505, 506, 507, 510, 1002, 1004, 2002})
+NOT_OFFERED = frozenset({501, 502, 505, 506, 507, 510, 1002, 1004, 2002})
 OUT_OF_RANGE, TOOL_NOT_FOUND = 504, 1502
 NO_SUCH_TURN = NOT_OFFERED | {509, TOOL_NOT_FOUND, 1503}  # of a head that is fixed, or not qualified there
 _MISSES = frozenset({1003, 1006})

@@ -19,7 +19,7 @@ class Hit:
     centre: Array
     normal: Array | None
     effective_radius: float | None
-    quality: float  # 0 is good, 100 bad
+    quality: float | None  # 0 is good, 100 bad
 
 
 def read_hit(values: tuple[Value, ...]) -> Hit:
@@ -42,7 +42,7 @@ def read_hit(values: tuple[Value, ...]) -> Hit:
         raise ProtocolError("the machine reported a negative ball radius")
     length = math.hypot(*vector) if vector else 0.0
     normal = np.array(vector) / length if length > 1e-9 else None
-    return Hit(np.array(x + y + z), normal, radius[0] if radius else None, quality[0] if quality else 0.0)
+    return Hit(np.array(x + y + z), normal, radius[0] if radius else None, quality[0] if quality else None)
 
 
 class ScanReader:

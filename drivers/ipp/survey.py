@@ -14,7 +14,6 @@ from drivers.vectors import as_direction, as_vector
 
 GET_POSITION = call("Get", call("X"), call("Y"), call("Z"))
 _HIT_REPORTS = tuple(f"X Y Z{ijk}{er}{q}" for er in (" ER", "") for q in (" Q", "") for ijk in (" IJK", ""))
-_NO_QUALITY = "the machine reports no Q with a touch, so worst_quality is not applied to touches"
 _SCAN_REPORTS = ("X Y Z Q", "X Y Z")
 
 
@@ -38,7 +37,7 @@ async def identify(session: Session, place: str) -> MachineInfo:
     )
 
 
-async def describe_options(session: Session, info: MachineInfo, worst_quality: float | None) -> MachineInfo:
+async def describe_options(session: Session, info: MachineInfo) -> MachineInfo:
     """`info` with what the server can do with its tool. Also chooses what a hit and a scan report."""
     has_quality = "Q" in await choose_report(session, "OnPtMeasReport")
     scans = bool(await choose_report(session, "OnScanReport"))
@@ -62,14 +61,12 @@ async def describe_options(session: Session, info: MachineInfo, worst_quality: f
         if user[0]
         else "locked; a run frees it at its end",
     }
-    unheeded = worst_quality is not None and not has_quality
     return replace(
         info,
         capabilities=frozenset(option for option, told in shown.items() if told),
         unconfirmed=frozenset(option for option, told in shown.items() if not told) - {Capability.SCAN},
         swing=await find_swing(session),
         details={**info.details, **details},
-        notices=(_NO_QUALITY,) if unheeded else (),
     )
 
 

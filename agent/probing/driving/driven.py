@@ -29,6 +29,10 @@ from metrology.geometry.motion import apply, rotate
 from metrology.plan import Plan
 
 _LARGEST_UNKNOWN_BALL = 4.0  # mm of radius allowed for until a machine tells its own
+_NO_WAY_BACK = (
+    "the machine does not tell its tool's name, so that tool is not fetched back for the next part; "
+    "state `tool` in [probing]"
+)
 
 
 class DrivenRun:
@@ -43,6 +47,8 @@ class DrivenRun:
         await self._plan_route()
         await asyncio.to_thread(rehearse_route, self._plan, self._route)
         yield events.Planned(self._route.counts)
+        if self._mounter.loses_first_tool:
+            yield events.Notice(_NO_WAY_BACK)
         if machine.info.homed is False:
             await self._home()
         self._walker = Walker(machine, travels(self._plan, machine.info.travel), await machine.position())

@@ -9,7 +9,16 @@ from agent.probing.driving.walker import Walker
 from agent.probing.errors import ProbingError
 from agent.probing.planning.tooling import Stylus, habits_of, stated_radius, stylus_of
 from agent.probing.qualification import ANOTHER_BALL, Radii
-from drivers import Capability, DrivenMachine, MachineInfo, ToolChange, ToolInfo, UnsupportedError
+from drivers import (
+    Capability,
+    DrivenMachine,
+    MachineAlarmError,
+    MachineInfo,
+    ToolChange,
+    ToolInfo,
+    UnsupportedError,
+)
+from drivers.vectors import describe
 from metrology.errors import PlanError
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import rotate
@@ -56,6 +65,10 @@ class Mounter:
     @property
     def told_radii(self) -> dict[str, float]:
         return {tool: told.probe_radius for tool, told in self.told.items() if told.probe_radius}
+
+    @property
+    def loses_first_tool(self) -> bool:
+        return bool(self.told) and not (self._first_tool or self._plan.probing.tool)
 
     def mount_of(self, stylus: Stylus) -> Mount:
         direction = stylus.head or (rotate(self._part_at, stylus.axis).round(3) + 0.0).tolist()
@@ -112,14 +125,14 @@ class Mounter:
         place = box.turning_place(walker.here, stylus, max(self._swing, self._machine.info.swing, told.drop))
         if told.change in (ToolChange.RACK, ToolChange.MANUAL):  # nothing swings here, so less height will do
             place[2] = max(min(place[2], walker.ceiling), walker.here[2])
-        await walker.move(
-            place, *(box.way_to_check_in(place, np.array(told.check_in)) if told.check_in else ())
-        )
+        onward = box.way_to_check_in(place, np.array(told.check_in)) if told.check_in else []
+        await _rise_to(place, walker)
+        await walker.move(*onward)
 
     async def _turn(self, stylus: Stylus, wanted: Array, walker: Walker, box: ClearanceBox) -> None:
         machine, tool = self._machine, self._held
         if tool not in self.refusals:
-            await walker.move(box.turning_place(walker.here, stylus, machine.info.swing))
+            await _rise_to(box.turning_place(walker.here, stylus, machine.info.swing), walker)
             try:
                 await (machine.orient(*stylus.head) if stylus.head else machine.align(wanted))
             except UnsupportedError as refusal:
@@ -131,4 +144,18 @@ class Mounter:
         # A fixed head may still reach enough, unless the plan asks for this very angle.
         if tool in self.refusals and (tool in self._turning_tools or (stylus.head and stylus.head[0])):
             aim = "A{:g} B{:g}".format(*stylus.head) if stylus.head else f"the axis {self._turned_to[1]}"
-            raise ProbingError(f"the head does not turn to {aim}: {self.refusals[tool]}")
+            raise ProbingError(
+                f"the head does not turn to {aim} ({self.refusals[tool]}); qualify it there, change `head` "
+                "in the plan, or turn the part"
+            )
+
+
+async def _rise_to(turning_place: Array, walker: Walker) -> None:
+    try:
+        await walker.move(turning_place)
+    except MachineAlarmError as error:
+        raise MachineAlarmError(
+            f"going up to {describe(turning_place)}, where head and tool can change clear of the part: "
+            f"{error}. If the machine is too low for that, lay the part lower, or state the stylus's "
+            "`length`; for a change at a rack, it is enough to state the machine's `travel`"
+        ) from error

@@ -17,7 +17,7 @@ from tests.support.bored_block import BoredBlock
         ),
         (
             "grbl://127.0.0.1:0?firmware=grblhal&inches=1",
-            ["grblHAL", "inches", "is in Alarm", "X -2000 to 2000"],
+            ["grblHAL", "inches", "Alarm", "X -2000 to 2000"],
         ),
         ("stream://127.0.0.1:0", ["hand-guided arm", "first point", "Z31.000"]),
     ],
@@ -31,6 +31,7 @@ async def test_it_says_what_it_found_and_moves_nothing(cli, listen, said):
     assert [words for words in said if words not in text.stdout] == []
     assert (found["connected"], found["probe_radius"]) == (True, 1)
     assert (machine.distance, machine.homed) == (0, False)
+    assert found["warnings"] == []  # a lock at start-up stops no run
 
 
 def test_a_machine_that_is_off_is_no_verdict(cli):

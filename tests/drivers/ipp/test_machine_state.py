@@ -77,6 +77,31 @@ async def test_a_low_machine_changes_at_its_rack_and_switches_tips_where_it_is()
         assert cmm.changed_at[0][2] == pytest.approx(height)
 
 
+async def test_a_machine_too_low_for_the_change_is_told_why_it_went_up():
+    async with connected("?travel=-99,-99,-99,200,200,100", change="Rotate") as (machine, cmm):
+        cmm.at[2] = 50
+        with pytest.raises(drivers.MachineAlarmError, match=r"head and tool can change.*lay the part lower"):
+            await Probed(TWO_TOOLS).take(machine)
+    assert cmm.touches == cmm.changed_at == []
+
+
+async def test_a_tool_that_cannot_be_fetched_back_is_noted():
+    named = block_plan(h=hole([60, 25, 0], 10, tool="Fine"), top={"probing": {"tool": "Main"}})
+    async with connected(lacks="Tool.Name") as (machine, cmm):
+        assert (notices(await Probed(named).take(machine)), cmm.tool) == ("", "Main")
+        assert "state `tool`" in notices(await Probed(TWO_TOOLS).take(machine))
+
+
+@pytest.mark.parametrize("code", ["0501", "0502", "0507"])
+async def test_a_fixed_head_and_a_touch_probe_measure_whichever_error_they_refuse_with(code):
+    refusal = [["{tag} &", f'{{tag}} ! Error(3, {code}, Method, "Text")', "{tag} %"]]
+    async with connected(pockets=[SLOT]) as (machine, cmm):
+        cmm.script |= {"ScanOnLine": list(refusal), "AlignTool": list(refusal)}
+        assert (await Probed(SLOT_WALL).take(machine)).result.verdict == "pass"
+        with pytest.raises(ProbingError, match="the head does not turn"):
+            await Probed(UNDERCUT).take(machine)
+
+
 async def test_the_next_part_is_measured_with_the_same_tools():
     async with connected() as (machine, cmm):
         await Probed(TWO_TOOLS).take(machine)
@@ -241,8 +266,11 @@ async def test_worst_quality_holds_for_touches(quality, good):
                 await Probed(PLAIN).take(machine)
 
 
-async def test_a_server_without_q_measures_and_the_result_says_so():
-    async with connected("?worst_quality=50", lacks="Q()") as (machine, _):
+@pytest.mark.parametrize("says_so", [True, False])
+async def test_a_server_without_q_measures_and_the_result_says_so(says_so):
+    async with connected("?worst_quality=50", lacks="Q()" * says_so) as (machine, cmm):
+        if not says_so:
+            cmm.report, cmm.script["OnPtMeasReport"] = "XYZ", [["{tag} &", "{tag} %"]]
         assert "worst_quality is not applied" in notices(await Probed(PLAIN).take(machine))
 
 
