@@ -1,6 +1,7 @@
 """Changes tools and turns the head, where neither can strike the part. Machine coordinates."""
 
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -27,13 +28,23 @@ from metrology.plan import Plan
 Mount = tuple[str | None, tuple[float, ...]]
 """A tool, and the angles or the direction that its head is asked for."""
 
+# While a machine holds one feature's tool: its name, and the machine as it was with the plan's usual tool.
+_put_aside: WeakKeyDictionary[DrivenMachine, tuple[str, MachineInfo]] = WeakKeyDictionary()
+
 
 class Mounter:
-    """Make one at the start of a run: the tool that a plan does not name is the one held then."""
+    """Make one at the start of a run.
+
+    The tool that a plan does not name is the one held then, or the one that a broken-off run had put aside.
+    """
 
     def __init__(self, plan: Plan, machine: DrivenMachine, part_at: Array, radii: Radii) -> None:
         self._plan, self._machine, self._part_at, self._radii = plan, machine, part_at, radii
-        self._first_tool = self._held = machine.info.tool
+        self._held = machine.info.tool
+        fetched, usual = _put_aside.pop(machine, (None, machine.info))
+        if fetched and fetched == self._held and plan.probing.tool is None:
+            _put_aside[machine] = fetched, usual
+        self._first_tool = self._usual.tool
         self._swing = swing_of(stylus_of(plan, self._held, None, np.zeros(3)))
         self._turned_to: Mount | None = None
         self._turning_tools: set[str | None] = set()
@@ -42,12 +53,16 @@ class Mounter:
         self.refusals: dict[str | None, str] = {}
         """The tools whose head has turned out to be fixed, with the machine's words."""
 
+    @property
+    def _usual(self) -> MachineInfo:
+        return _put_aside[self._machine][1] if self._machine in _put_aside else self._machine.info
+
     async def ask_about_tools(self) -> None:
         """Moves nothing."""
-        plan, info = self._plan, self._machine.info
+        plan, info = self._plan, self._usual
         tools = dict.fromkeys(habits_of(plan, name).tool for name in (None, *plan.measured_features))
         for tool in tools:
-            if tool is None or tool == self._held:
+            if tool in (None, self._first_tool):
                 self.require_right_ball(tool, info.probe_radius)
                 continue
             self.told[tool] = told = await self._machine.ask_about_tool(tool)
@@ -58,7 +73,7 @@ class Mounter:
     @property
     def prospects(self) -> MachineInfo:
         """The machine to plan for. What it has not confirmed is tried before anything is measured."""
-        info = self._machine.info
+        info = replace(self._machine.info, tool=self._usual.tool, probe_radius=self._usual.probe_radius)
         found = tuple(tool for tool, told in self.told.items() if told.exists and info.tools)
         return replace(info, capabilities=info.capabilities | info.unconfirmed, tools=info.tools + found)
 
@@ -101,7 +116,7 @@ class Mounter:
         fetch = tool not in (None, self._held)
         if tool and fetch:
             await self.make_room(tool, stylus, walker, box)
-            await machine.change_tool(tool)
+            await self._fetch(tool)
             self._held, self._swing, self._turned_to = tool, swing_of(stylus), None
             self.require_right_ball(stylus.tool, machine.info.probe_radius)
             walker.here = await machine.position()
@@ -115,6 +130,14 @@ class Mounter:
         if turn:
             await self._turn(stylus, wanted, walker, box)
         return bool(fetch or turn)
+
+    async def _fetch(self, tool: str) -> None:
+        machine, usual = self._machine, self._plan.probing.tool or self._first_tool
+        if usual not in (None, tool):
+            _put_aside[machine] = tool, self._usual
+        await machine.change_tool(tool)
+        if tool == usual:
+            _put_aside.pop(machine, None)
 
     async def make_room(self, tool: str, stylus: Stylus, walker: Walker, box: ClearanceBox) -> None:
         """Go to where the change to `tool` can begin."""

@@ -77,6 +77,20 @@ async def test_a_low_machine_changes_at_its_rack_and_switches_tips_where_it_is()
         assert cmm.changed_at[0][2] == pytest.approx(height)
 
 
+@pytest.mark.parametrize("loaded", [None, "Third"])
+async def test_a_run_that_broke_off_does_not_leave_the_next_part_with_one_features_tool(loaded):
+    displaced = block_plan(h=hole([30, 25, 0], 10, tool="Fine"))  # there is no hole there
+    async with connected() as (machine, cmm):
+        with pytest.raises(drivers.UnexpectedTouchError):
+            await Probed(displaced).take(machine)
+        assert cmm.tool == "Fine"
+        cmm.crashed, cmm.touches = False, []
+        if loaded:  # by the operator, whose choice stands
+            cmm.tool, cmm.tools[loaded] = loaded, cmm.radius
+        assert (await Probed(PLAIN).take(machine)).result.verdict == "pass"
+    assert {tool for tool, _ in cmm.touches} == {loaded or "Main"}
+
+
 async def test_a_machine_too_low_for_the_change_is_told_why_it_went_up():
     async with connected("?travel=-99,-99,-99,200,200,100", change="Rotate") as (machine, cmm):
         cmm.at[2] = 50
