@@ -1,11 +1,12 @@
 """Establishes a frame on a part: each datum in turn, within the freedom that the higher ones leave."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from metrology.datums.scheme import Scheme, Stage
-from metrology.errors import FitError
+from metrology.errors import FitError, MetrologyError
 from metrology.features.coverage import require_hold
 from metrology.features.part import Part, blaming, has_escaped
 from metrology.geometry.arrays import Array
@@ -59,11 +60,16 @@ def same_pose(one: Array, other: Array, scheme: Scheme) -> bool:
 def seat(stage: Stage, part: Part, pose: Array) -> Solution:
     if stage.criterion != "mating" or not stage.is_default_fit:
         return _seat(stage, part, pose)
-    steady = _seat(replace(stage, criterion="constrained-l2"), part, pose)
+    steadily = replace(stage, criterion="constrained-l2")
     try:
         mating = _seat(stage, part, pose)
     except FitError:
-        return steady
+        return _seat(steadily, part, pose)
+    with suppress(MetrologyError):  # a lower datum may have too few points for a fit of its own
+        own = np.concatenate([part.fit(name).distances for name in stage.features])
+        if mating.tied_pose is None and not has_escaped(np.concatenate(mating.distances), own):
+            return mating
+    steady = _seat(steadily, part, pose)
     # A real simulator cannot slip between the points, or out of the open side of an arc.
     if has_escaped(np.concatenate(mating.distances), np.concatenate(steady.distances)):
         return steady

@@ -54,7 +54,9 @@ class Cloud:
         centres, distances = solution.shapes[0].moved(solution.pose), solution.distances[0]
         if inside:
             centres, distances = centres.inverted(), -distances
-        return Association(self, criterion, centres, distances, solution.contacts[0], solution.warnings)
+        return Association(
+            self, criterion, centres, distances, solution.contacts[0], solution.warnings, inside
+        )
 
     def _start(self, machine_from_plan: Array) -> Array:
         """A hole that is out of place by its radius would be met from outside: start within it."""
@@ -77,6 +79,7 @@ class Association:
     distances: Array
     contacts: Indices
     warnings: tuple[str, ...]
+    is_inside: bool = False
     derived: dict[str, Any] = field(default_factory=dict)
     """What has been worked out from it, and several characteristics need."""
 

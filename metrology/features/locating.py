@@ -26,6 +26,7 @@ from metrology.solver import Term, associate
 _POINTS_PER_FEATURE = 24
 # Enough to hold the part's pose; more would only cost time.
 _MOST_FEATURES = 24
+_FEW_POINTS = 8
 _PATIENCE = 30
 # Surfaces are unbounded, so where the points sit on them counts too, but only enough to break ties.
 _COVERAGE_WEIGHT = 0.002
@@ -90,7 +91,9 @@ class Locator:
                 slip = np.linalg.norm(apply(pose, centres) - self._centroids, axis=1).mean()
                 if slip < 0.4 * principal_axes(centres)[0][1]:
                     return Location(pose, unique=held)
-                if not any(isinstance(sighting.term.shape, Facets) for sighting in sightings):
+                # A few points fit a wrong pose nearly as well as the right one, so then all starts are tried.
+                has_facets = any(isinstance(sighting.term.shape, Facets) for sighting in sightings)
+                if not has_facets and sum(len(sighting.term.points) for sighting in sightings) > _FEW_POINTS:
                     found += [self._settle(pose[:3, :3] @ turn) for turn in _lookalikes(sightings)]
                     found.append(self._settle(np.eye(3)))
                     break

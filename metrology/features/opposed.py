@@ -16,6 +16,7 @@ from metrology.features.trend import scatter_of
 from metrology.geometry.arrays import Array, Mask, basis_about
 from metrology.geometry.motion import apply
 from metrology.geometry.shapes import Slot, Sphere
+from metrology.geometry.twist_space import beyond
 
 _MOST_FOR_HARMONICS = 64
 _MOST_COMMON_LOBES = 5
@@ -85,6 +86,19 @@ def end_to_end(fit: Association) -> Pairs:
     return Pairs(tips[0], tips[1], _leeways(scatter_of(fit.distances, 5), np.array([away])))
 
 
+def end_bulges(fit: Association) -> Array:
+    """For each end of a slot that has three points: how much fuller its own radius is than the fit's."""
+    x, y, _ = fit.shape.localise(fit.surface_points)
+    length, width = fit.shape.sizes
+    bulges = []
+    for along in (x - (length - width) / 2, -x - (length - width) / 2):
+        turns = np.arctan2(y, along)[along > 0]
+        if len(turns) > 2 and np.ptp(turns) > np.pi / 2:
+            terms = np.column_stack([np.ones(len(turns)), np.cos(turns), np.sin(turns)])
+            bulges.append(np.linalg.lstsq(terms, fit.distances[along > 0], rcond=None)[0][0])
+    return np.array(bulges)
+
+
 def across_plane(points: Array, above: Mask, normal: Array) -> Pairs:
     """A pair for each point, along `normal`, between the face `above` and the other."""
     if above.all() or not above.any():
@@ -93,7 +107,8 @@ def across_plane(points: Array, above: Mask, normal: Array) -> Pairs:
     heights, places = arms @ normal, arms @ np.array(basis_about(normal)).T
     places /= float(np.abs(places).max()) or 1.0
     opposite, leeways = np.empty(len(points)), np.empty(len(points))
-    for face in (above, ~above):
+    bows = [np.ptp(beyond(heights[face], smooth_terms(places, face, 1)[face])) for face in (above, ~above)]
+    for face, other_bow in zip((above, ~above), bows[::-1], strict=True):
         # The face's slope and bow carry a height from the nearest point to the place that is wanted.
         terms = smooth_terms(places - places[face].mean(axis=0), face, most_degree=2)
         level = heights[face].mean()
@@ -101,7 +116,9 @@ def across_plane(points: Array, above: Mask, normal: Array) -> Pairs:
         rest = heights[face] - level - terms[face] @ shape
         away, index = nearest(places[face], places[~face])
         opposite[~face] = level + terms[~face] @ shape + rest[index]
-        leeways[~face] = _leeways(scatter_of(rest, int(rank)), away)
+        scatter = scatter_of(rest, min(int(rank), len(rest) - 1))
+        # Too few points hide a bow, which the other face may show.
+        leeways[~face] = _leeways(scatter if rank == 6 else max(scatter, 2 * other_bow), away)
     return Pairs(points, points + np.outer(opposite - heights, normal), leeways)
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from metrology.features.cloud import Association
-from metrology.features.sections import Sections, sections_of
+from metrology.features.sections import Sections, round_sections_of
 from metrology.features.sweeps import Sweep, sweeps_of
 from metrology.geometry.arrays import Array
 from metrology.geometry.shapes import Cone
@@ -68,6 +68,12 @@ class Rings:
     sections: Sections
 
     @property
+    def centred(self) -> list[Ring]:
+        """Those that fix their own centres: beside whole rings, a few stray points do not."""
+        widest = min(ring.sweep.widest_gap for ring in self.all) + np.pi / 2
+        return [ring for ring in self.all if ring.sweep.widest_gap < widest]
+
+    @property
     def carrying(self) -> float:
         """How wrong a radius may be because scattered points were carried into rings."""
         return self.all[0].sweep.carrying
@@ -87,12 +93,12 @@ def rings_of(fit: Association) -> Rings:
 def _rings_of(fit: Association) -> Rings:
     shape, drawn = fit.centres_shape, fit.cloud.nominal.situation
     x, y, levels = shape.localise(fit.cloud.points)
-    sections = Sections([np.arange(len(levels))], are_bands=False)
+    turns, sections = np.arctan2(y, x), Sections([np.arange(len(levels))], are_bands=False)
     if drawn.has_length:
-        sections = sections_of(levels, float(np.linalg.norm(np.diff(drawn.marks, axis=0))))
+        sections = round_sections_of(levels, turns, float(np.linalg.norm(np.diff(drawn.marks, axis=0))))
     half_angle = shape.half_angle if isinstance(shape, Cone) else 0.0
     radius, taper = float(shape.sizes[0]), np.tan(half_angle)
     standoff = shape.air_side * fit.cloud.radius
-    sweeps = sweeps_of(sections, np.arctan2(y, x), levels, np.hypot(x, y) - radius - taper * levels)
+    sweeps = sweeps_of(sections, turns, levels, np.hypot(x, y) - radius - taper * levels)
     rise, spread = standoff * np.sin(half_angle), standoff * np.cos(half_angle)
     return Rings([Ring(s, radius + taper * s.level, s.level + rise, spread) for s in sweeps], sections)

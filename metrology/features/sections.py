@@ -39,3 +39,31 @@ def sections_of(heights: Array, extent: float) -> Sections:
             return Sections(np.split(order, cuts), are_bands=bool(thickest > 0.05 * span))
     bands = min(max(len(order) // _POINTS_PER_BAND, 1), _MOST_BANDS)
     return Sections(np.array_split(order, bands), are_bands=True)
+
+
+def widest_gap(turns: Array) -> float:
+    """Between angles round a circle."""
+    ordered = np.sort(turns)
+    return float(np.diff(ordered, append=ordered[0] + 2 * np.pi).max())
+
+
+def round_sections_of(heights: Array, turns: Array, extent: float) -> Sections:
+    """Sections that each go as far round as all the points do: on a helix, whole turns."""
+    sections, gap = sections_of(heights, extent), widest_gap(turns)
+
+    def is_whole(indices: Indices, slack: float) -> bool:
+        return widest_gap(turns[indices]) <= gap + slack
+
+    if not sections.are_bands and any(len(g) > 2 and is_whole(g, 0.75 * np.pi) for g in sections.groups):
+        return sections
+    bands: list[Indices] = []
+    waiting = np.zeros(0, dtype=np.intp)
+    for group in sections.groups:
+        waiting = np.append(waiting, group)
+        # Random angles leave a gap of about this much by chance.
+        chance = 2 * np.pi * (np.log(len(waiting)) + 2) / len(waiting)
+        if is_whole(waiting, float(np.clip(chance, 0.2, 1.7))):
+            bands, waiting = [*bands, waiting], waiting[:0]
+    if len(waiting):
+        bands[-1] = np.append(bands[-1], waiting)
+    return Sections(bands, are_bands=sections.are_bands or len(sections.groups) > 1)

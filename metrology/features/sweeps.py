@@ -8,10 +8,11 @@ import numpy as np
 
 from metrology.features.sections import Sections
 from metrology.features.trend import Trend, Waves, scatter_of, trend_of
-from metrology.geometry.arrays import Array, Indices
+from metrology.geometry.arrays import Array, Indices, Mask
 
-# Across a wider gap between two points, the surface is unknown or absent.
+# Across a wider gap between two points, no local size is taken.
 WIDEST_GAP = math.radians(121)
+_SURROUNDING = math.pi - 0.1
 # With wider steps, three or five lobes can pass for an offset and leave no trace.
 _WIDEST_STEP = math.radians(46)
 # Stand-ins this far apart let a gauge move 0.03% too far.
@@ -47,7 +48,7 @@ class Sweep:
 
     @property
     def goes_round(self) -> bool:
-        return self.widest_gap < math.pi - 0.1
+        return self.widest_gap < _SURROUNDING
 
     @property
     def leeway(self) -> float:
@@ -70,16 +71,19 @@ class Sweep:
         cell = np.minimum(np.searchsorted(knots, wanted, side="right"), len(knots) - 1)
         return wanted - knots[cell - 1], knots[cell] - wanted
 
+    def covers(self, turns: Array) -> Mask:
+        return np.asarray(np.add(*self.gaps_at(turns)) < _SURROUNDING)
+
     def leeway_between(self, before: Array, after: Array) -> Array:
         """How wrong `at` may be, with these gaps to the points either side."""
         return np.asarray(self.carrying + self._leeway(before * after))
 
-    def open_turns(self, widest: float = math.inf) -> Array:
-        """Where stand-ins are needed, in the gaps up to `widest`."""
+    def open_turns(self, *, all_round: bool = False) -> Array:
+        """Where stand-ins are needed. Points that do not surround the axis may be on a mere arc."""
         if self.widest_gap <= 1.01 * FINE_TURNS[1]:
             return np.zeros(0)
         gaps = np.add(*self.gaps_at(FINE_TURNS))
-        return np.asarray(FINE_TURNS[(gaps > 1.01 * FINE_TURNS[1]) & (gaps < widest)])
+        return np.asarray(FINE_TURNS[(gaps > 1.01 * FINE_TURNS[1]) & ((gaps < _SURROUNDING) | all_round)])
 
     def _leeway(self, gap_products: Array) -> Array:
         """What straight lines miss if the rest is five lobes."""

@@ -9,7 +9,7 @@ from metrology.features.part import Part
 from metrology.geometry.arrays import Array
 from metrology.plan import Characteristic
 from metrology.plan.characteristics import FORM
-from metrology.unseen import at_the_edges
+from metrology.unseen import refitted
 
 
 @dataclass(frozen=True)
@@ -46,9 +46,10 @@ def bonus_of(characteristic: Characteristic, part: Part, name: str, across: Arra
             )
         if margin < -ROUNDING or margin >= amount:
             return None
-        carried = at_the_edges(part, name, fit.cloud.points, fit.distances * (1 if maximum else -1), margin)
-        if amount - max(departure - 2 * max(float(carried.max()), 0.0), 0.0) > margin + ROUNDING:
-            return "beyond the points, its taper would leave too little bonus; touch nearer its ends"
+        whole = limits[0].size_of(refitted(part, name, fit, margin).shape)
+        left = float(limits[0].bonus(whole, maximum))
+        if amount - left > margin + ROUNDING:
+            return f"between and beyond the points its bonus would be about {left:.4g}; take more points"
         return None
 
     return Bonus(amount, doubt)

@@ -12,7 +12,7 @@ from metrology.features.drawing import Drawing
 from metrology.features.nominal import mark_rows
 from metrology.features.part import Part
 from metrology.features.situation import Situation
-from metrology.geometry.arrays import Array
+from metrology.geometry.arrays import Array, unit
 from metrology.plan import Characteristic
 from metrology.tolerances.distance import judge_distance
 from metrology.tolerances.elements import (
@@ -34,8 +34,13 @@ def angles(characteristic: Characteristic, elements: Sequence[Element]) -> list[
     first, second = situations
     # The normals of two faces are the supplement of their included angle apart.
     are_faces = len(elements) == 2 and all(element.is_face for element in elements)
-    if characteristic.plane is not None:
-        normal = np.array(characteristic.plane)
+    normal = None if characteristic.plane is None else np.array(characteristic.plane)
+    if are_faces and normal is None and first.kind != second.kind:
+        # In space a line is never over 90° to a plane, but on its own face it may lean either way.
+        drawn = [element.nominal for element in elements]
+        if abs(drawn[0].situation.direction @ drawn[1].situation.direction) > 0.9998:
+            normal = unit(np.cross(drawn[0].shape.placement[:3, 2], drawn[1].shape.placement[:3, 2]))
+    if normal is not None:
         one, other = trace_in(first, normal), trace_in(second, normal)
         if are_faces:
             one, other = _like_a_face(one, elements[0], normal), _like_a_face(other, elements[1], normal)

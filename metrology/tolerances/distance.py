@@ -1,7 +1,7 @@
 """Distance: between centres, after "Mathematical definition of dimensions", or over a surface."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,10 @@ from metrology.datums.frame import Frame
 from metrology.features.drawing import Drawing
 from metrology.features.part import Part
 from metrology.geometry.arrays import Array, unit
-from metrology.geometry.motion import apply, invert, rotate
-from metrology.geometry.shapes import Cylinder, Sphere
 from metrology.plan import Characteristic
 from metrology.tolerances.elements import (
     Element,
+    Span,
     drawn_elements,
     in_plane,
     is_closed,
@@ -23,38 +22,13 @@ from metrology.tolerances.elements import (
 )
 from metrology.tolerances.finding import Finding
 from metrology.tolerances.thickness import everywhere_between
-from metrology.unseen import INFERRED, at_the_edges, edge_doubt, filled
+from metrology.tolerances.walls import over_the_surface
 
 _KINDS = ("point", "line", "plane")
 _PICKS: dict[str, Callable[[Array], Any]] = {"minimum": np.min, "maximum": np.max}
 
 
-@dataclass(frozen=True)
-class _Span:
-    """From a first feature to a second."""
-
-    first: int
-    """Which of the two that is."""
-    second: Element
-    across: Array
-    """Orthonormal rows: the directions that count."""
-    way: Array
-    """Between their centres."""
-    method: str
-
-    def to(self, points: Array) -> Array:
-        """From points to the second feature's fitted surface."""
-        shape, situation = self.second.shape, self.second.situation
-        spans = np.linalg.norm((points - situation.point) @ self.across.T, axis=1)
-        if not is_closed(self.second.nominal):
-            return np.asarray(spans)
-        if isinstance(shape, Cylinder | Sphere):
-            return np.asarray(np.abs(spans - shape.radius))
-        on_span = points - (points - situation.point) @ (np.eye(3) - self.across.T @ self.across)
-        return np.abs(shape.distance(points if self.method.startswith("3D") else on_span))
-
-
-def _span(characteristic: Characteristic, elements: Sequence[Element]) -> _Span:
+def _span(characteristic: Characteristic, elements: Sequence[Element]) -> Span:
     first, second, *reference = elements
     normal = None if characteristic.plane is None else np.array(characteristic.plane)
     along = None if characteristic.direction is None else np.array(characteristic.direction)
@@ -78,7 +52,7 @@ def _span(characteristic: Characteristic, elements: Sequence[Element]) -> _Span:
             f"2D between centres, {characteristic.relation} to a {'feature' if reference else 'direction'}"
         )
     way = across.T @ across @ (first.situation.point - second.situation.point)
-    return _Span(int(first is not elements[0]), second, across, way, method)
+    return Span(int(first is not elements[0]), second, across, way, method)
 
 
 def drawn_distance(characteristic: Characteristic, drawing: Drawing, names: Sequence[str]) -> float:
@@ -86,7 +60,7 @@ def drawn_distance(characteristic: Characteristic, drawing: Drawing, names: Sequ
     span = _span(characteristic, elements)
     if characteristic.measure not in _PICKS:
         return float(np.linalg.norm(span.way))
-    return float(_PICKS[characteristic.measure](span.to(_facing(elements[span.first], span.way))))
+    return float(_PICKS[characteristic.measure](span.to(_facing(elements[span.first], span))))
 
 
 def judge_distance(characteristic: Characteristic, part: Part, names: Sequence[str], frame: Frame) -> Finding:
@@ -109,50 +83,25 @@ def judge_distance(characteristic: Characteristic, part: Part, names: Sequence[s
             value=finding.details[characteristic.measure],
             method=f"{span.method}; the {characteristic.measure} over the first feature's surface",
         )
-        finding = _over_the_whole_surface(
-            finding, part, names[span.first], frame, span, _PICKS[characteristic.measure]
-        )
+        first, second = names[span.first], names[1 - span.first]
+        finding = over_the_surface(finding, part, (first, second), frame.pose, span, characteristic.measure)
     elif not characteristic.measure and part.rules.local_sizes:
         finding = everywhere_between(finding, part, names[:2], as_drawn.across)
-    if characteristic.limits[0] > 0 and span.way @ as_drawn.way < -0.5 * centre * np.linalg.norm(
-        as_drawn.way
+    if (
+        characteristic.limits[0] > 0
+        and as_drawn.is_apart
+        and span.way @ as_drawn.way < -0.5 * centre * np.linalg.norm(as_drawn.way)
     ):
         return replace(finding, doubt="the features lie the other way round than the plan has them")
     return finding
 
 
-def _facing(drawn: Element, way: Array) -> Array:
-    """Its nominal points, with those that lie farthest along and against `way`."""
-    if not is_closed(drawn.nominal) or not way.any():
+def _facing(drawn: Element, span: Span) -> Array:
+    """Its nominal points, with those that lie farthest along and against the span."""
+    if not is_closed(drawn.nominal) or not span.is_apart:
         return drawn.points
-    far = drawn.nominal.metric.reach * 1e4 * unit(way)
+    far = drawn.nominal.metric.reach * 1e4 * unit(span.way)
     places = np.vstack([drawn.situation.marks + far, drawn.situation.marks - far])
     feet = places - (drawn.shape.distance(places))[:, None] * drawn.shape.normals(places)
     is_on_it = np.linalg.norm(feet - drawn.nominal.metric.centre, axis=1) < 1.001 * drawn.nominal.metric.reach
     return np.vstack([drawn.points, feet[is_on_it]])
-
-
-def _over_the_whole_surface(
-    touched: Finding, part: Part, name: str, frame: Frame, span: _Span, pick: Callable[[Array], Any]
-) -> Finding:
-    """The nearest place on a hole is seldom one that was touched."""
-    if not part.drawing.nominal(name).has_surface:
-        return touched
-    points, facing = part.surface_points(name), rotate(frame.pose, unit(span.way)) if span.way.any() else None
-    surface = filled(part, name, whole=False, facing=facing)
-    if len(stand_ins := surface.stand_ins):
-        normals = part.fit(name).centres_shape.normals(stand_ins)
-        points = np.vstack([points, stand_ins - part.cloud(name).radius * normals])
-    spans = span.to(apply(invert(frame.pose), points))
-    extremes = {"minimum": float(spans.min()), "maximum": float(spans.max())}
-    found = replace(touched, value=float(pick(spans)), details=extremes)
-    if found.is_out:
-        # A point that is out on the side which the measure seeks is out whatever the rest does.
-        is_proven = touched.is_out and (touched.value > touched.upper) == (found.value > found.upper)
-        return (
-            found
-            if is_proven or -found.margin > surface.leeway
-            else replace(found, doubt_of_failure=INFERRED)
-        )
-    farther = replace(found, value=float(pick(at_the_edges(part, name, points, spans, found.margin))))
-    return replace(found, doubt=edge_doubt(farther.value)) if farther.is_out else found

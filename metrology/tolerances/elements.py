@@ -13,7 +13,7 @@ from metrology.features.part import Part
 from metrology.features.situation import Situation
 from metrology.geometry.arrays import Array, unit
 from metrology.geometry.motion import apply, invert
-from metrology.geometry.shapes import Shape
+from metrology.geometry.shapes import Cylinder, Shape, Sphere
 from metrology.plan.features import Constructed
 
 # These have a surface that closes round their centre, and so lies elsewhere than it.
@@ -67,3 +67,38 @@ def trace_in(situation: Situation, normal: Array) -> Array:
         raise InputError("a point has no direction; name a line, an axis or a plane")
     direction = np.cross(normal, situation.direction) if situation.kind == "plane" else situation.direction
     return in_plane(direction, normal, "the feature")
+
+
+@dataclass(frozen=True)
+class Span:
+    """From a first feature to a second."""
+
+    first: int
+    """Which of the two that is."""
+    second: Element
+    across: Array
+    """Orthonormal rows: the directions that count."""
+    way: Array
+    """Between their centres."""
+    method: str
+
+    @property
+    def is_apart(self) -> bool:
+        """Whether the centres differ by more than the rounding of typed nominals."""
+        return bool(np.linalg.norm(self.way) > 1e-4 * self.second.nominal.metric.reach)
+
+    @property
+    def is_shortest(self) -> bool:
+        """Whether it takes the shortest way to the second feature, in whatever direction."""
+        return self.method.startswith("3D")
+
+    def to(self, points: Array) -> Array:
+        """From points to the second feature's fitted surface."""
+        shape, situation = self.second.shape, self.second.situation
+        spans = np.linalg.norm((points - situation.point) @ self.across.T, axis=1)
+        if not is_closed(self.second.nominal):
+            return np.asarray(spans)
+        if isinstance(shape, Cylinder | Sphere):
+            return np.asarray(np.abs(spans - shape.radius))
+        on_span = points - (points - situation.point) @ (np.eye(3) - self.across.T @ self.across)
+        return np.abs(shape.distance(points if self.is_shortest else on_span))

@@ -25,7 +25,7 @@ from metrology.tolerances.median_form import (
     surface_doubt,
 )
 from metrology.tolerances.straightness import generators, line_elements, line_in_space
-from metrology.unseen import INFERRED, at_the_edges, edge_doubt
+from metrology.unseen import INFERRED, gap_doubt, refitted
 
 
 def judge_form(characteristic: Characteristic, part: Part, name: str) -> Finding:
@@ -59,9 +59,10 @@ def _doubt(characteristic: Characteristic, part: Part, name: str, form: Form, up
         return surface_doubt(characteristic, part, name)
     if characteristic.type != "cylindricity" or form.value > upper:
         return None
-    # Of all the forms, only this one grows with a straight taper.
-    whole = float(np.ptp(at_the_edges(part, name, form.points, form.deviations, upper - form.value)))
-    return edge_doubt(whole) if whole > upper + ROUNDING else None
+    whole = float(
+        np.ptp(refitted(part, name, part.fit(name, part.rules.form_fit), upper - form.value).distances)
+    )
+    return gap_doubt(whole) if whole > upper + ROUNDING else None
 
 
 def _method(

@@ -30,14 +30,16 @@ def axis_straightness(characteristic: Characteristic, part: Part, name: str, cri
     rings = rings_of(fit)
     if rings.sections.are_bands:
         require_spare(len(fit.cloud.points), 11, "points, or three sections")
-    require_spare(len(rings.all), 2, "sections")
-    require_spare(min(len(ring.points) for ring in rings.all), 2, "points in each section")
-    centres = apply(fit.shape.placement, np.vstack([ring.lifted(ring.centre[None]) for ring in rings.all]))
+    require_spare(len(rings.centred), 2, "sections")
+    require_spare(min(len(ring.points) for ring in rings.centred), 2, "points in each section")
+    centres = apply(
+        fit.shape.placement, np.vstack([ring.lifted(ring.centre[None]) for ring in rings.centred])
+    )
     form = Form(0.0, centres, centres[:, 0], " of the section centres", rings.sections.note, rings.carrying)
     axis, across = fit.shape.placement[:3, 2], _across(characteristic)
     normal = None if across is None else rotate(part.pose, across)
     if _earns_local_bonus(characteristic, part):
-        sizes = np.array([_fullest(ring, characteristic, fit.shape.air_side) for ring in rings.all])
+        sizes = np.array([_fullest(ring, characteristic, fit.shape.air_side) for ring in rings.centred])
         zone: Shape = Cylinder(centres.mean(axis=0), principal_axes(centres)[1][0], 0.0)
         if normal is not None:
             zone = Plane(centres.mean(axis=0), unit(normal - (normal @ axis) * axis))

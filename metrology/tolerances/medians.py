@@ -117,7 +117,7 @@ def _median_line(part: Part, name: str, ends: Array) -> Toleranced | None:
     centres = apply(fit.shape.placement, np.vstack([ring.lifted(ring.centre[None]) for ring in whole]))
     points, leeway = _out_to(ends, centres, part.situation(name).offsets(centres))
     method = "extracted median line: section centres, and its ends"
-    return Toleranced(points, method, ends if trend else centres, leeway + rings.carrying)
+    return Toleranced(points, method, ends if rings.carrying > leeway else centres, leeway + rings.carrying)
 
 
 def _median_surface(part: Part, name: str, corners: Array) -> Toleranced | None:
@@ -133,10 +133,13 @@ def _median_surface(part: Part, name: str, corners: Array) -> Toleranced | None:
 
 def _out_to(marks: Array, medians: Array, offsets: Array) -> tuple[Array, float]:
     """The real feature runs on to its drawn ends: along the fit, as far off it as it was last seen."""
-    ends = marks + offsets[nearest(medians, marks)[1]]
+    away, last = nearest(medians, marks)
+    ends = marks + offsets[last]
     # A section on the very end of a leaning feature reaches a hair past the drawn end.
     sides = marks[[1] if len(marks) == 2 else [1, 3]] - marks[0]
     places = (medians - marks[0]) @ np.linalg.pinv(sides)
     overhangs = places - places.clip(0.0, 1.0)
     medians = medians - np.where(np.abs(overhangs) < 0.01, overhangs, 0.0) @ sides
-    return np.vstack([medians, ends]), 2 * float(np.linalg.norm(offsets, axis=1).max())
+    # A bow runs on too, by up to eight times the share of the length that is left.
+    share = min(8 * float(away.max() / np.linalg.norm(sides, axis=1).min()), 2.0)
+    return np.vstack([medians, ends]), share * float(np.linalg.norm(offsets, axis=1).max())

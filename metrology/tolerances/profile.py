@@ -11,10 +11,10 @@ from metrology.errors import InputError
 from metrology.features.drawing import Drawing
 from metrology.features.faces import nearest
 from metrology.features.part import Part
-from metrology.features.sections import sections_of
+from metrology.features.sections import round_sections_of, sections_of
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, rotate
-from metrology.geometry.shapes import Facets, Plane
+from metrology.geometry.shapes import Cone, Cylinder, Facets, Plane
 from metrology.geometry.twist_space import ALL_MOTIONS
 from metrology.plan import Characteristic
 from metrology.solver import Limit, Term, associate
@@ -31,7 +31,7 @@ def profile(characteristic: Characteristic, part: Part, name: str, frame: Frame)
     middle, legacy = high - tolerance / 2, part.rules.classic_dimensions
     # A zone that is free to move would find room in the gaps between the points.
     surface, count = filled(part, name, whole=False), len(cloud.points)
-    can_move = len(frame.scheme.freedom) or characteristic.composite or frame.scheme.has_boundaries
+    can_move = bool(len(frame.scheme.freedom) or characteristic.composite or frame.scheme.has_boundaries)
     held = surface.points if can_move and not legacy else cloud.points
     limit = Limit(cloud.centres_shape, held, high - tolerance, high)
     if characteristic.form_only:
@@ -59,7 +59,12 @@ def profile(characteristic: Characteristic, part: Part, name: str, frame: Frame)
             trace=Trace(touched, reading.distances[:count] - middle),
         )
         return _with_the_unseen(
-            found, part, reading, middle, surface.points if len(reading.points) == len(held) else None
+            found,
+            part,
+            reading,
+            middle,
+            surface.points if len(reading.points) == len(held) else None,
+            can_move,
         )
 
     zone = Zone(limit, cloud.nominal.rows)
@@ -71,7 +76,7 @@ def profile(characteristic: Characteristic, part: Part, name: str, frame: Frame)
 
 
 def _with_the_unseen(
-    found: Finding, part: Part, reading: Reading, middle: float, centres: Array | None
+    found: Finding, part: Part, reading: Reading, middle: float, centres: Array | None, can_move: bool
 ) -> Finding:
     """What the zone has not met of the `centres`, and what lies beyond them, can only put it in doubt.
 
@@ -81,10 +86,15 @@ def _with_the_unseen(
     deviations = reading.distances - middle
     if isinstance(shape, Facets):
         sizes, leeways = np.abs(deviations), shape.leeways(reading.points)
-        if 2 * (sizes - leeways).max() <= upper < 2 * (sizes + leeways).max():
+        # A zone that can move spreads the doubt at one point over them all.
+        if (
+            2 * (sizes - (leeways.max() if can_move else leeways)).max()
+            <= upper
+            < 2 * (sizes + leeways).max()
+        ):
             doubt = (
                 f"between its nominal points the surface is known only to {leeways.max():.2g}; "
-                "touch it at them, or give more of them"
+                "touch it at them, or give more of them: two to a flat, and one every 10° of a curve"
             )
             return replace(found, doubt=doubt, doubt_of_failure=doubt)
     if found.is_out or centres is None:
@@ -149,6 +159,9 @@ def by_section(requirement: Requirement, normal: Array, frame: Frame) -> list[Re
     count = len(limit.points if requirement.touched is None else requirement.touched)
     levels = limit.points @ rotate(frame.pose, normal)
     sections = sections_of(levels[:count], scheme.metric.reach)
+    if isinstance(limit.shape, Cylinder | Cone) and abs(limit.shape.direction @ normal) > 0.99:
+        x, y, _ = limit.shape.moved(frame.pose).localise(limit.points[:count])
+        sections = round_sections_of(levels[:count], np.arctan2(y, x), scheme.metric.reach)
     planar = Plane(scheme.metric.centre, normal).symmetry()
     own = scheme.metric.seen(scheme.metric.intersection(scheme.freedom, planar), zone.rows)
     if (len(own) or limit.free_offset) and min(map(len, sections.groups)) <= len(own) + limit.free_offset:

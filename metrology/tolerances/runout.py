@@ -11,9 +11,9 @@ from metrology.errors import InputError
 from metrology.features.drawing import Drawing
 from metrology.features.nominal import Nominal
 from metrology.features.part import Part, blaming
-from metrology.features.sections import Sections, sections_of
+from metrology.features.sections import Sections, round_sections_of, widest_gap
 from metrology.features.situation import Situation
-from metrology.features.sweeps import WIDEST_GAP, Sweep, sweeps_of
+from metrology.features.sweeps import Sweep, sweeps_of
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, invert
 from metrology.geometry.shapes import Cone, Cylinder, Plane, Shape, Sphere
@@ -25,7 +25,7 @@ from metrology.tolerances.form_fits import centred, require_spare
 from metrology.tolerances.location import datum_axis
 from metrology.unseen import INFERRED, at_the_edges, edge_doubt, gap_doubt
 
-_OPEN_ARC = np.radians(100)
+_OPEN_ARC = np.radians(125)
 
 
 def runout_axis(drawing: Drawing, scheme: Scheme, name: str) -> Situation:
@@ -53,7 +53,7 @@ def judge_runout(characteristic: Characteristic, part: Part, name: str, frame: F
     turns, levels = np.arctan2(y, x), np.hypot(x, y) if isinstance(shape, Plane) else z
     sections = Sections([np.arange(len(centres))], are_bands=False)
     if cloud.nominal.type != "circle":
-        sections = sections_of(levels, cloud.nominal.metric.reach)
+        sections = round_sections_of(levels, turns, cloud.nominal.metric.reach)
     # A lone point, such as a sphere's pole, has no runout of its own.
     groups = [indices for indices in sections.groups if len(indices) > 1] or sections.groups
     groups = groups if is_circular else [np.arange(len(centres))]
@@ -91,7 +91,7 @@ def judge_runout(characteristic: Characteristic, part: Part, name: str, frame: F
 
 def _turning(sweeps: Sequence[Sweep], is_circular: bool) -> tuple[float, float]:
     """The indicator's range with the gaps between points filled, and how wrong that may be."""
-    turned = [np.append(sweep.readings, sweep.at(sweep.open_turns(WIDEST_GAP))) for sweep in sweeps]
+    turned = [np.append(sweep.readings, sweep.at(sweep.open_turns())) for sweep in sweeps]
     ranges = map(np.ptp, turned if is_circular else [np.concatenate(turned)])
     return float(max(ranges)), max(sweep.leeway for sweep in sweeps)
 
@@ -107,8 +107,7 @@ def _turning_radius(face: Nominal, axis: Situation) -> float:
 def _wobble_on_an_arc(shape: Shape, centres: Array, readings: Array) -> float:
     """The range that eccentricity and tilt give over a whole turn; 0 where the points go all round."""
     x, y, z = shape.localise(centres)
-    turns = np.sort(np.arctan2(y, x))
-    if len(turns) < 4 or np.diff(turns, append=turns[0] + 2 * np.pi).max() < _OPEN_ARC:
+    if widest_gap(np.arctan2(y, x)) < _OPEN_ARC:
         return 0.0
     radii = np.hypot(x, y)
     if isinstance(shape, Plane):

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from metrology.datums.gauge import ROUNDING
+from metrology.features.cloud import Association
 from metrology.features.material import required_envelopes
-from metrology.features.opposed import Pairs, end_to_end, opposed_points
+from metrology.features.opposed import Pairs, end_bulges, end_to_end, opposed_points
 from metrology.features.part import Part
 from metrology.features.sizes import (
     face_across,
@@ -18,11 +19,13 @@ from metrology.features.sizes import (
 )
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, rotate
+from metrology.geometry.shapes import Slot
 from metrology.plan import Characteristic
 from metrology.solver import Criterion
 from metrology.tolerances.finding import Finding
-from metrology.unseen import INFERRED, at_the_edges, edge_doubt
+from metrology.unseen import INFERRED, at_the_edges, edge_doubt, gap_doubt, refitted
 
+_FEW_PAIRS = 3
 _ENVELOPES = {
     "MMC": ("envelope", "envelope"),
     "LMC": ("least_material_envelope", "perfect form at LMC"),
@@ -84,13 +87,39 @@ def judge_size(characteristic: Characteristic, part: Part, name: str) -> Finding
     method = f"{measure}, {checks}" if is_lifted else f"{fitted.method}; {checks}"
     found = replace(fitted, value=value, method=method, judged=(value, *details.values()), details=details)
     pairs = opposed_points(part.fit(name))
+    if len(pairs.near) < _FEW_PAIRS:
+        found = _with_unopposed_points(found, part.fit(name), key, scale)
     if not len(pairs.near):
         return replace(found, note="no points lie opposite each other, so the local sizes were not checked")
     # A least-squares size is no requirement of its own: uneven points on a bow can take it past them all.
     firm = tuple(details.values()) if is_lifted or criterion == "l2" else found.judged
     found = with_local_sizes(replace(found, judged=firm), part, name, pairs, scale)
+    for at in sorted(envelopes):
+        found = _with_the_filled_envelope(found, part, name, at, key, scale)
     fullest = found.details["local_maximum" if nominal.shape.air_side > 0 else "local_minimum"]
     return replace(found, value=fullest) if is_lifted else found
+
+
+def _with_unopposed_points(found: Finding, fit: Association, key: str, scale: float) -> Finding:
+    """On an arc, or round the ends of a slot: the size that each point would give if mirrored."""
+    extremes = np.array([fit.distances.min(), fit.distances.max()])
+    if isinstance(fit.shape, Slot):
+        extremes = np.append(extremes, end_bulges(fit))
+    sizes = scale * (sizes_of(fit.shape, np.zeros(3))[key] + 2 * fit.shape.air_side * extremes)
+    doubt = "its form could take a local size out of the limits; touch it at opposed points"
+    return replace(found, doubt=doubt) if replace(found, judged=tuple(sizes)).is_out else found
+
+
+def _with_the_filled_envelope(
+    found: Finding, part: Part, name: str, at: str, key: str, scale: float
+) -> Finding:
+    assert found.lower is not None
+    if found.is_out or found.doubt:
+        return found
+    fit, touched = part.envelope(name, at == "MMC"), found.details[_ENVELOPES[at][0]]
+    margin = found.upper - touched if (at == "MMC") == (fit.shape.air_side > 0) else touched - found.lower
+    size = scale * sizes_of(refitted(part, name, fit, margin / scale).shape, np.zeros(3))[key]
+    return replace(found, doubt=gap_doubt(size)) if replace(found, judged=(size,)).is_out else found
 
 
 def _slot_length(fitted: Finding, part: Part, name: str, has_envelope: bool) -> Finding:
@@ -124,7 +153,7 @@ def with_local_sizes(
         is_sure = (
             (firm.judged and firm.is_out)
             or (beyond - scale * pairs.leeways).max() > ROUNDING
-            or (beyond.min() > ROUNDING and replace(firm, judged=()).is_out)
+            or (np.isinf(pairs.leeways).all() and replace(firm, judged=()).is_out)
         )
         return found if is_sure else replace(found, doubt_of_failure=INFERRED)
     carried = at_the_edges(part, name, pairs.near, sizes, found.margin) if name else sizes

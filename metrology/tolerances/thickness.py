@@ -12,8 +12,9 @@ from metrology.geometry.arrays import Array, Mask, unit
 from metrology.geometry.motion import apply, invert
 from metrology.tolerances.finding import Finding
 from metrology.tolerances.size import with_local_sizes
+from metrology.unseen import at_places, edge_doubt
 
-_GRID = np.array([(u, v) for u in np.linspace(0.02, 0.98, 25) for v in np.linspace(0.02, 0.98, 25)])
+_GRID = np.array([(u, v) for u in np.linspace(0.005, 0.995, 33) for v in np.linspace(0.005, 0.995, 33)])
 
 
 def everywhere_between(centres: Finding, part: Part, names: Sequence[str], across: Array) -> Finding:
@@ -39,10 +40,23 @@ def everywhere_between(centres: Finding, part: Part, names: Sequence[str], acros
     pairs = across_plane(np.vstack(faces), is_first, unit(first - second)).where(np.concatenate(overlapping))
     if not len(pairs.near):
         return replace(centres, doubt="no point lies where the two faces overlap; touch them there")
-    firm = replace(centres, judged=(centres.value,), method=f"{centres.method}; and local sizes")
-    # Of two faces, the smaller one's edges end the overlap.
-    edged = names[int(np.argmax(shares))] if max(shares) == 1 else None
-    return with_local_sizes(firm, part, edged, pairs)
+    # Between envelopes, the distance is a requirement as an envelope size is. Between mean planes it is not.
+    firm = replace(
+        centres,
+        judged=(centres.value,) if part.rules.envelope_by_default else (),
+        method=f"{centres.method}; and local sizes",
+    )
+    larger = int(np.argmax(shares))
+    found = with_local_sizes(firm, part, names[larger] if shares[larger] == 1 else None, pairs)
+    is_named = any(getattr(part.plan.features[name], "probe_points", None) for name in names)
+    if found.is_out or shares[larger] == 1 or is_named:
+        return found
+    grid = _grid(nominals[larger])
+    carried = at_places(pairs.near, pairs.sizes, apply(part.pose, grid[_over(grid, nominals[1 - larger])]))
+    worst = min(
+        (replace(found, judged=(size,)) for size in (carried.min(), carried.max())), key=lambda f: f.margin
+    )
+    return replace(found, doubt=edge_doubt(worst.judged[0])) if worst.is_out else found
 
 
 def _grid(face: Nominal) -> Array:

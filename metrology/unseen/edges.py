@@ -1,14 +1,16 @@
 """Tilt, lean and taper, carried from the outermost points on to the feature's drawn edges."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from metrology.features.faces import nearest
 from metrology.features.part import Part
 from metrology.features.records import thinned
 from metrology.features.situation import principal_axes
-from metrology.geometry.arrays import Array
-from metrology.geometry.motion import rotate
-from metrology.geometry.shapes import Facets
+from metrology.geometry.arrays import Array, Mask
+from metrology.geometry.motion import apply, rotate
+from metrology.geometry.shapes import Facets, Slot
 from metrology.geometry.twist_space import Metric, wrenches
 
 _MOST_POINTS = 2000
@@ -20,6 +22,15 @@ _STEEPEST = 4.0
 _MOST_STRETCH = 50.0
 # A drawn edge is placed on the real part no better than to this share of the feature.
 _OVERHANG = 0.02
+
+
+@dataclass(frozen=True)
+class _Stretch:
+    axes: Array
+    """Along the surface, each as long as half the points' span. The rest is in terms of them."""
+    places: Array
+    moves: Array
+    is_outer: Mask
 
 
 def edge_doubt(reading: float) -> str:
@@ -35,9 +46,23 @@ def at_the_edges(part: Part, name: str, points: Array, readings: Array, margin: 
     They are left as they are where no slope in them could use up the `margin`.
     """
     stretch = _stretch(part, name, points)
-    if stretch is None or _STEEPEST * np.ptp(readings) * np.abs(stretch[2]).max() < margin:
+    if stretch is None or _STEEPEST * np.ptp(readings) * np.abs(stretch.moves).max() < margin:
         return readings
-    return readings + _changes(part, name, points, readings, *stretch[1:])
+    return readings + _changes(part, name, points, readings, stretch)
+
+
+def could_matter(part: Part, name: str, points: Array, readings: Array, margin: float) -> bool:
+    """Whether anything that these readings imply, between or beyond the points, could use up the margin."""
+    stretch = _stretch(part, name, points)
+    return bool(_STEEPEST * np.ptp(readings) * (1 + (np.abs(stretch.moves).max() if stretch else 0)) > margin)
+
+
+def at_places(points: Array, readings: Array, places: Array) -> Array:
+    """What would be read at other places on a face, by the nearest reading and the slope of them all."""
+    metric, closest = Metric.around(points), nearest(points, places)[1]
+    arms = (points - metric.centre) / metric.reach
+    steps = (places - points[closest]) / metric.reach
+    return np.asarray(readings[closest] + _borne_out(np.ones((len(points), 1)), arms, readings, steps))
 
 
 def at_the_nominals(part: Part, name: str, shape: Facets, points: Array, readings: Array) -> Array:
@@ -60,21 +85,46 @@ def edge_stand_ins(part: Part, name: str, centres: Array) -> Array:
     stretch = _stretch(part, name, centres)
     if stretch is None:
         return centres[:0]
-    axes, places, moves = stretch
-    shape = part.fit(name).centres_shape
+    shape, outer = part.fit(name).centres_shape, stretch.is_outer
     distances = shape.distance(centres)
-    distances += _changes(part, name, centres, distances, places, moves)
-    outer = np.abs(places).max(axis=1) > _OUTER
-    moved = centres[outer] + moves[outer] @ axes
+    distances += _changes(part, name, centres, distances, stretch)
+    moved = centres[outer] + stretch.moves[outer] @ stretch.axes
     return np.asarray(moved + (distances[outer] - shape.distance(moved))[:, None] * shape.normals(moved))
 
 
-def _stretch(part: Part, name: str, points: Array) -> tuple[Array, Array, Array] | None:
-    """Axes along the surface, as long as half the points' span; by them, the places and their moves."""
-    drawn = part.drawing.nominal(name)
+def _stretch(part: Part, name: str, points: Array) -> _Stretch | None:
     # A plan that names its points has said where the feature is to be judged.
-    is_named = getattr(part.plan.features[name], "probe_points", None)
-    if is_named or not (drawn.has_surface and drawn.situation.has_length) or not len(points):
+    if getattr(part.plan.features[name], "probe_points", None) or not len(points):
+        return None
+    extent = _extent(part, name, points)
+    if extent is None:
+        return None
+    axes, halves, places = extent
+    spans = np.ptp(places, axis=0) / 2
+    spread = spans * _MOST_STRETCH > halves
+    halves, places, spans = halves[spread], places[:, spread], spans[spread]
+    faces = [np.ones(len(points), dtype=bool)]
+    if part.drawing.nominal(name).type in ("width", "wedge"):
+        above = part.fit(name).shape.localise(points)[2] > 0
+        faces = [face for face in (above, ~above) if face.any()]
+    moves, is_outer = np.zeros(places.shape), np.zeros(len(points), dtype=bool)
+    for face in faces if spread.any() else ():
+        moves[face], is_outer[face] = _moves(places[face], halves)
+    if np.abs(moves / spans).max(initial=0.0) <= _OVERHANG:
+        return None
+    return _Stretch(
+        axes[spread] * spans[:, None], (places - places.mean(axis=0)) / spans, moves / spans, is_outer
+    )
+
+
+def _extent(part: Part, name: str, points: Array) -> tuple[Array, Array, Array] | None:
+    """Unit axes along the feature, half its drawn size by each, and the points' places from its middle."""
+    drawn = part.drawing.nominal(name)
+    if isinstance(drawn.shape, Slot):
+        slot = part.fit(name).shape
+        places, half = slot.localise(points)[:1].T, (slot.sizes[:1] - slot.sizes[1]) / 2
+        return (slot.placement[None, :3, 0], half, places) if np.abs(places).max() < 1.01 * half else None
+    if not (drawn.has_surface and drawn.situation.has_length):
         return None
     corners = drawn.situation.marks
     sides = rotate(part.pose, corners[[1] if len(corners) == 2 else [1, 3]] - corners[0])
@@ -82,26 +132,28 @@ def _stretch(part: Part, name: str, points: Array) -> tuple[Array, Array, Array]
     axes, found = sides / (2 * halves[:, None]), part.situation(name)
     # Along the feature as it lies, so that a move does not leave its surface.
     axes = axes - found.offsets(found.point + axes)
-    places = (points - drawn.situation.moved(part.pose).point) @ axes.T
+    places = (points - apply(part.pose, drawn.situation.point)) @ axes.T
     if len(axes) == 2 and np.any(np.ptp(places, axis=0) > 2 * (1 + _OVERHANG) * halves):
         # Nothing has fixed the face's turn about its normal, but its points show which way is long.
         own = principal_axes(found.foot(thinned(points, _MOST_POINTS)))[1]
         axes = own[:2] if halves[0] >= halves[1] else own[1::-1]
         places = (points - points.mean(axis=0)) @ axes.T
+    return axes, halves, places
+
+
+def _moves(places: Array, halves: Array) -> tuple[Array, Mask]:
+    """What takes one face's pattern out to its edges, and which of its points are the outer ones."""
     low, high = places.min(axis=0), places.max(axis=0)
-    middles, spans = (low + high) / 2, (high - low) / 2
+    spans = np.maximum((high - low) / 2, halves / _MOST_STRETCH)
+    # Points that overhang one edge show that the feature is not where it was thought: it is then centred.
     overhangs = np.maximum(high, -low) > (1 + _OVERHANG) * halves
     before, after = (
         np.maximum(np.where(overhangs, halves - spans, halves + end), 0.0) for end in (low, -high)
     )
-    spread = spans * _MOST_STRETCH > halves
-    places = ((places - middles) / np.maximum(spans, 1e-300))[:, spread]
-    before, after = before[spread] / spans[spread], after[spread] / spans[spread]
-    reached = _into_the_corners(places) if places.shape[1] == 2 else places
-    moves = reached * (1 + np.where(reached < 0, before, after)) - places
-    if np.abs(moves).max(initial=0.0) <= _OVERHANG:
-        return None
-    return (axes * spans[:, None])[spread], places, moves
+    shares = (places - (low + high) / 2) / spans
+    reached = _into_the_corners(shares) if len(halves) == 2 else shares
+    moves = reached * (spans + np.where(reached < 0, before, after)) - shares * spans
+    return moves, np.abs(reached).max(axis=1) > _OUTER
 
 
 def _into_the_corners(places: Array) -> Array:
@@ -113,7 +165,7 @@ def _into_the_corners(places: Array) -> Array:
     return reached
 
 
-def _changes(part: Part, name: str, points: Array, readings: Array, places: Array, moves: Array) -> Array:
+def _changes(part: Part, name: str, points: Array, readings: Array, stretch: _Stretch) -> Array:
     """By the slope along the surface, on each of its sides."""
     shape = part.fit(name).shape
     facing = rotate(shape.placement.T, shape.normals(points))
@@ -123,7 +175,7 @@ def _changes(part: Part, name: str, points: Array, readings: Array, places: Arra
     def slopes(along: Array) -> Array:
         return np.hstack([sides * column[:, None] for column in along.T])
 
-    return _borne_out(sides, slopes(places), readings, slopes(moves))
+    return _borne_out(sides, slopes(stretch.places), readings, slopes(stretch.moves))
 
 
 def _borne_out(level: Array, slopes: Array, readings: Array, steps: Array) -> Array:

@@ -1,7 +1,7 @@
 """Stand-ins between the points of a feature, from its fit and its residuals."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,13 +10,15 @@ from metrology.features.faces import nearest
 from metrology.features.part import Part
 from metrology.features.records import thinned
 from metrology.features.rings import ROUND, rings_of
-from metrology.features.sweeps import FINE_TURNS, WIDEST_GAP
+from metrology.features.sweeps import FINE_TURNS
 from metrology.features.trend import scatter_of
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, rotate
 from metrology.geometry.shapes import Ellipse, Shape, Slot, Sphere
-from metrology.unseen.edges import edge_stand_ins
+from metrology.unseen.edges import could_matter, edge_stand_ins
 
+# Of the diameter: the most that is taken to hide between too few points.
+_WORST_LOBING = 0.005
 _ON_A_SPHERE = 2000
 _MOST_NEIGHBOURS = 20_000
 
@@ -36,7 +38,7 @@ class Filled:
 
 
 def gap_doubt(reading: float) -> str:
-    return f"between the points it would read about {reading:.4g}; take more points"
+    return f"between and beyond the points it would read about {reading:.4g}; take more points"
 
 
 def filled(part: Part, name: str, *, whole: bool = True, facing: Array | None = None) -> Filled:
@@ -61,16 +63,39 @@ def filled(part: Part, name: str, *, whole: bool = True, facing: Array | None = 
     return Filled(cloud.points, stand_ins, leeway if len(stand_ins) else 0.0)
 
 
+def refitted(part: Part, name: str, fit: Association, margin: float) -> Association:
+    """The same fit to the filled surface out to its edges, unless no stand-in could use up the `margin`.
+
+    An envelope that rests on a few points slips between them wherever the feature is bent.
+    """
+    cloud = fit.cloud
+    if margin < 0 or not could_matter(part, name, cloud.points, fit.distances, margin):
+        return fit
+    between = filled(part, name, whole=False).stand_ins
+    edges = edge_stand_ins(part, name, np.vstack([thinned(cloud.points, _MOST_NEIGHBOURS), between]))
+    stand_ins = np.vstack([between, edges])
+    distances = np.append(fit.distances, fit.centres_shape.distance(stand_ins))
+    if 2 * (np.ptp(distances) - np.ptp(fit.distances)) <= margin:
+        return fit
+    whole = replace(cloud, points=np.vstack([cloud.points, stand_ins]), weights=None)
+    return whole.fit(fit.criterion, part.pose, inside=fit.is_inside)
+
+
 def _round_the_rings(fit: Association, whole: bool, facing: Array | None) -> tuple[Array, float]:
     rings = rings_of(fit).all
     # A lone point between rings is no ring, but rings of one or two points may be all that there is.
     rings = [ring for ring in rings if len(ring.points) > 2] or rings
-    faced = [] if facing is None else math.atan2(facing[1], facing[0]) + np.array([0.0, math.pi])
+    faced = np.zeros(0) if facing is None else math.atan2(facing[1], facing[0]) + np.array([0.0, math.pi])
     stand_ins = [
-        ring.ball_centres_at(np.append(ring.sweep.open_turns(math.inf if whole else WIDEST_GAP), faced))
+        ring.ball_centres_at(
+            np.append(ring.sweep.open_turns(all_round=whole), faced[ring.sweep.covers(faced) | whole])
+        )
         for ring in rings
     ]
-    return apply(fit.centres_shape.placement, np.vstack(stand_ins)), max(r.sweep.leeway for r in rings)
+    leeway = max(ring.sweep.leeway for ring in rings)
+    if math.isinf(leeway):
+        leeway = 2 * float(np.ptp(fit.distances)) + _WORST_LOBING * 2 * max(ring.radius for ring in rings)
+    return apply(fit.centres_shape.placement, np.vstack(stand_ins)), leeway
 
 
 def _from_neighbours(fit: Association, whole: bool, facing: Array | None) -> Array:
@@ -82,8 +107,8 @@ def _from_neighbours(fit: Association, whole: bool, facing: Array | None) -> Arr
     places = _outline(shape, facing)
     if not isinstance(shape, Sphere):
         places[:, 2] = local[:, 2].mean()
-    elif not whole:  # keep to the cap that was touched
-        middle = local.mean(axis=0)
+    elif not whole and np.linalg.norm(middle := local.mean(axis=0)) > 0.2 * shape.radius:
+        # Keep to the cap that was touched.
         places = places[places @ middle >= (local @ middle).min()]
     away, indices = nearest(local, places, 2)
     weights = 1 / (away + 1e-12) ** 2

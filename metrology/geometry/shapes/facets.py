@@ -37,7 +37,21 @@ class Facets(Shape):
 
     def nearest(self, local: Array) -> Indices:
         """For each column of `local` (3, n), the index of its nominal point."""
-        return np.asarray(self._tree.query(local.T)[1], dtype=np.intp)
+        nearest = np.asarray(self._tree.query(local.T)[1], dtype=np.intp)
+        if self.bends is None:
+            return nearest
+        # Past an edge a point belongs to the other flat, though that one's nominal point is farther.
+        others = self.bends.edges[nearest]
+        rows = np.flatnonzero(np.ptp(others, axis=1))
+        own, others, points = nearest[rows, None], others[rows], local.T[rows, None]
+        heights, other_heights = (
+            np.sum((points - self.points[i]) * self.directions[i], axis=2) for i in (own, others)
+        )
+        is_hollow = np.sum((self.points[others] - self.points[own]) * self.directions[own], axis=2) > 0
+        past = np.where(is_hollow, heights - other_heights, other_heights - heights)
+        chosen = others[np.arange(len(rows)), past.argmax(axis=1)]
+        nearest[rows] = np.where(past.max(axis=1) > 1e-9, chosen, nearest[rows])
+        return nearest
 
     def gap(self, local: Array, sizes: Array) -> Array:
         return self.slope(local, sizes)[0]
@@ -61,7 +75,8 @@ class Facets(Shape):
             return np.zeros(len(points))
         nearest = self.nearest(points.T)
         along = np.einsum("nki,ni->nk", self.bends.ways[nearest], points - self.points[nearest])
-        return np.asarray(np.einsum("nk,nkj,nj->n", along, self.bends.doubts[nearest], along) / 2)
+        toward = np.maximum(np.einsum("nkj,nj->nk", self.bends.doubts[nearest], along), 0.0)
+        return np.asarray(np.sum(toward**2, axis=1) / 2)
 
     def paired(self, local: Array) -> Shape:
         nearest = self.nearest(local)

@@ -116,3 +116,10 @@ def test_a_hole_far_out_of_place_keeps_its_size_and_fails_with_its_offset(offset
         (pytest.approx(10), "pass"),
         (pytest.approx(2 * offset), "fail"),
     ]
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_line_on_a_face_gives_that_face_s_angle(way):
+    opened = moved(turn=np.radians(0.3) * X, about=[50, 60, 0])
+    part = block().line("back", [50, 60, -10 - 8 * way], way * Z, 16, Y, move=opened)
+    assert part.judge(callout("angle", "top back", limits=[90, 90.5])).value == pytest.approx(90.3)
