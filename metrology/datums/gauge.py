@@ -10,6 +10,7 @@ import numpy as np
 from metrology.datums.boundaries import boundary_of
 from metrology.datums.frame import Frame, same_pose, seat
 from metrology.datums.scheme import Stage
+from metrology.errors import FitError
 from metrology.features.material import virtual_condition
 from metrology.features.part import Part
 from metrology.geometry.arrays import Array
@@ -135,7 +136,12 @@ class Gauge:
         limits = [zone.limit for zone in zones]
         least = _worst(limits, best)
         for _ in range(_MOST_ROUNDS):
-            shifted = minimise_excess(limits, boundaries, pose=pose, freedom=freedom).pose
+            try:
+                shifted = minimise_excess(limits, boundaries, pose=pose, freedom=freedom).pose
+            except FitError:
+                if least > 0:
+                    raise
+                break  # any pose that holds the part proves it good, whether or not it is the best
             pose = self._reseated(shifted)
             if _worst(boundaries, pose) <= ROUNDING and (worst := _worst(limits, pose)) < least:
                 best, least = pose, worst

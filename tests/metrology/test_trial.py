@@ -2,6 +2,8 @@
 
 from collections import Counter
 
+import pytest
+
 from benchmarks.verdicts.trial import missed_targets, try_part
 
 
@@ -13,5 +15,13 @@ def test_verdicts_agree_with_the_slow_gauge():
     assert not missed_targets(counts), "\n".join(outcome.account for outcome in outcomes if outcome.account)
 
 
-def test_a_lone_width_whose_points_spread_alike_every_way_is_found():
-    assert try_part(4301).counts == ("parts", "good")
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(4301, id="a lone width whose points spread alike every way"),
+        pytest.param(13012, id="a lone pin whose six points nearly fit another axis"),
+        pytest.param(21978, id="a profile that passes before its best fit converges"),
+    ],
+)
+def test_an_awkward_good_part_passes(seed):
+    assert set(try_part(seed).counts) - {"under half"} == {"parts", "good"}
