@@ -11,8 +11,8 @@ from agent.probing.planning.tooling import Stylus
 from agent.probing.planning.touches import Touch
 from drivers.machine import Vector
 from drivers.vectors import describe, within
-from metrology.geometry.arrays import Array
-from metrology.geometry.motion import apply, rotate
+from metrology.geometry.arrays import Array, unit
+from metrology.geometry.motion import apply, invert, rotate
 from metrology.patches.rays import way_out
 from metrology.plan import Plan
 
@@ -20,6 +20,7 @@ _USUAL_CLEARANCE = 10.0
 _PROBE_BODY = 30.0  # mm more, over the part, for the body behind a stylus that lies on its side
 _HEAD_ARM = 120.0  # mm from a head's pivot to its stylus
 _USUAL_STYLUS = 80.0
+_OFF_THE_WALL = 0.3  # mm
 
 
 def swing_of(stylus: Stylus) -> float:
@@ -31,6 +32,7 @@ class ClearanceBox:
         self, plan: Plan, route: Route, machine_from_plan: Array, doubt: float, radius: float
     ) -> None:
         self._pose, self._up = machine_from_plan, route.skin.up
+        self._skin, self._doubt, self._radius = route.skin, doubt, radius
         stated = plan.clearance * plan.mm_per_unit if plan.clearance else _USUAL_CLEARANCE
         corners = apply(machine_from_plan, corners_of(route.skin.box))
         margin = max(stated, radius + doubt + 1.0)
@@ -40,6 +42,23 @@ class ClearanceBox:
     def above(self, point: Array, stylus: Stylus) -> Array:
         lying = stylus.axis @ self._up < 0.9
         return np.array([point[0], point[1], self.top + _PROBE_BODY * lying])
+
+    def off_the_wall(self, centre: Array) -> Array:
+        """A little clear of a surface that the ball may rest on, as after a crash in mid-touch.
+
+        It would scrape along a wall on its way up. Where the way off is in doubt, it stays where it is.
+        """
+        here, ways = apply(invert(self._pose), centre[None]), []
+        for patch in self._skin.near(here, self._radius + self._doubt):
+            heights, feet, normals = patch.project(here)
+            if abs(heights[0] - self._radius) <= self._doubt and patch.room(feet)[0] > -self._doubt:
+                if patch.half_gap - self._radius < self._doubt + _OFF_THE_WALL:
+                    return centre
+                ways.append(normals[0])
+        away = np.mean(ways, axis=0) if ways else np.zeros(3)
+        if not ways or min(way @ away for way in ways) < 0.3:
+            return centre
+        return centre + _OFF_THE_WALL * rotate(self._pose, unit(away))
 
     def turning_place(self, point: Array, stylus: Stylus, swing: float = 0.0) -> Array:
         """High enough for the ball to swing down by the whole length of head and stylus, or by `swing`."""

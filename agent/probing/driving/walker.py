@@ -53,6 +53,8 @@ class Walker:
             stroke = _last_strokes.pop(self._machine, None)
             if stroke and distance_to_segment(self.here, *stroke) < _ON_STROKE:
                 await self.move(stroke[1])
+            else:
+                await self.move(box.off_the_wall(self.here))
             if self.here[2] < high[2]:
                 await self.move(self.here + way_out(self.here, axis, box.box) * axis)
         elif self.here[2] < high[2] and axis[2] < 0.999 and _meets(self.here, axis, box.box):

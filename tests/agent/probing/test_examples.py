@@ -5,6 +5,7 @@ MISPLACEMENTS=50 in the environment runs that many seeds for each; by default th
 
 import os
 
+import numpy as np
 import pytest
 
 from agent.demo.parts import FLAWS, PLAN, part_number
@@ -60,3 +61,15 @@ async def test_a_fault_in_a_hole_stops_the_run_and_the_next_part_is_measured(pro
         assert not bench.machine.moving
         assert (await Probed(plan).take(machine)).result.verdict == "pass"
     assert bench.machine.collisions == []
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("start", "toward"), [((-6, 12, -9), (1, 0, 0)), ((40, 25, -9), (0, 1, 0))])
+async def test_a_ball_that_a_crashed_agent_left_on_a_wall_does_not_scrape_along_it(start, toward, seed):
+    plan = block_plan(size_of("h", 16), h=hole([40, 25, 0], 16))
+    async with simulated(plan, moved(), Options(seed=seed)) as bench:
+        start = np.array(start, dtype=float)
+        bench.machine.position = bench.machine.scene.cast(start, start + 12 * np.array(toward), 1.0).centre
+        async with open_machine(bench.url) as machine:
+            assert (await Probed(plan).take(machine)).result.verdict == "pass"
+        assert bench.machine.collisions == []
