@@ -111,7 +111,7 @@ class Gauge:
 
     @property
     def has_boundaries(self) -> bool:
-        return bool(self._loose)
+        return self._scheme.has_boundaries
 
     @cached_property
     def on_touched_points(self) -> "Gauge":

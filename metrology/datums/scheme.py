@@ -76,6 +76,10 @@ class Scheme:
         return any(stage.reference.boundary for stage in self.stages)
 
     @property
+    def can_move(self) -> bool:
+        return self.has_boundaries or bool(len(self.freedom))
+
+    @property
     def situations(self) -> list[Situation]:
         return [nominal.situation for stage in self.stages for nominal in stage.nominals]
 

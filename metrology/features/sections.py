@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metrology.geometry.arrays import Array, Indices
+from metrology.geometry.arrays import Array, Indices, widest_gap
 
 _POINTS_PER_BAND = 16
 _MOST_BANDS = 50
@@ -39,12 +39,6 @@ def sections_of(heights: Array, extent: float) -> Sections:
             return Sections(np.split(order, cuts), are_bands=bool(thickest > 0.05 * span))
     bands = min(max(len(order) // _POINTS_PER_BAND, 1), _MOST_BANDS)
     return Sections(np.array_split(order, bands), are_bands=True)
-
-
-def widest_gap(turns: Array) -> float:
-    """Between angles round a circle."""
-    ordered = np.sort(turns)
-    return float(np.diff(ordered, append=ordered[0] + 2 * np.pi).max())
 
 
 def round_sections_of(heights: Array, turns: Array, extent: float) -> Sections:

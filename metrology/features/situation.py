@@ -37,6 +37,11 @@ class Situation:
         return len(self.marks) > 1
 
     @property
+    def sides(self) -> Array:
+        """From its first mark: along a line, or along the two edges of a plane."""
+        return np.asarray(self.marks[[1] if len(self.marks) == 2 else [1, 3]] - self.marks[0])
+
+    @property
     def across(self) -> Array:
         """Orthonormal rows that span the directions in which a point can leave it."""
         if self.kind == "line":

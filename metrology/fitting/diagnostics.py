@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from metrology.geometry.arrays import Array, Indices, cross
+from metrology.geometry.arrays import Array, Indices, cross, widest_gap
 from metrology.geometry.shapes import Cone, Cylinder, Line, Plane, Shape, Sphere, Torus
 from metrology.geometry.shapes.shape import lengths
 from metrology.solver.working_set import scattered
@@ -53,10 +53,7 @@ def coverage(shape: Shape, points: Array) -> float:
             if np.linalg.norm(middle) < 0.3
             else 2 * math.degrees(math.acos(min(max(nearest, -1.0), 1.0)))
         )
-    turns = np.sort(np.arctan2(local[1], local[0]))
-    return math.degrees(
-        2 * math.pi - max(np.diff(turns).max(initial=0.0), turns[0] + 2 * math.pi - turns[-1])
-    )
+    return math.degrees(2 * math.pi - widest_gap(np.arctan2(local[1], local[0])))
 
 
 def _short_arc(shape: Shape, points: Array, seen: Indices, least_effect: float) -> str | None:

@@ -53,6 +53,12 @@ def heights(points: Array, direction: Array, lift: float) -> Array:
     return found
 
 
+def widest_gap(turns: Array) -> float:
+    """Between angles round a circle."""
+    ordered = np.sort(turns)
+    return float(np.diff(ordered, append=ordered[0] + 2 * np.pi).max())
+
+
 def union(groups: Sequence[Indices], *, ordered: bool = True) -> Indices:
     """Every index once, ascending. `ordered` promises that a group on its own is so already."""
     if len(groups) == 1 and ordered:

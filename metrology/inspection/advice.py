@@ -17,7 +17,7 @@ from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, invert
 from metrology.plan import Characteristic
 from metrology.plan.characteristics import ORIENTATION
-from metrology.plan.datums import DatumReference
+from metrology.plan.reliance import rests_on
 from metrology.solver import TIE, Solution
 
 _REAL_SHARE = 0.2
@@ -26,7 +26,7 @@ _STEADY_FIT = 'give it fit = "constrained-l2", which cannot rock'
 
 def feature_warnings(part: Part, name: str) -> list[str]:
     fit, drawing = part.fit(name), part.drawing
-    widths = [_width(c, drawing) for c in part.plan.characteristics if name in _rests_on(c, drawing)]
+    widths = [_width(c, drawing) for c in part.plan.characteristics if name in rests_on(c, part.plan)]
     least = _REAL_SHARE * min(widths, default=math.inf)
     found = [warning for warning in fit.warnings if warning != TIE]
     if TIE in fit.warnings and np.ptp(fit.distances) >= least:
@@ -100,11 +100,3 @@ def _width(characteristic: Characteristic, drawing: Drawing) -> float:
     else:
         width = material_limits(drawing, characteristic.features[0])[0].tolerance
     return max(width, 1e-9)
-
-
-def _rests_on(characteristic: Characteristic, drawing: Drawing) -> set[str]:
-    plan = drawing.plan
-    datums = [
-        name for text in characteristic.datums for name in plan.datum_features(DatumReference.parse(text))
-    ]
-    return {source for name in (*characteristic.features, *datums) for source in plan.sources(name)}

@@ -16,7 +16,6 @@ from metrology.inspection.evaluation import evaluate
 from metrology.inspection.records import Evaluation
 from metrology.inspection.summaries import frame_result, triple
 from metrology.plan import Plan
-from metrology.plan.datums import DatumReference
 from metrology.result import FeatureResult, FrameResult
 
 # The feature types that can be fitted without knowing where the part lies.
@@ -38,12 +37,7 @@ class Inspection:
         self._streams: dict[str, tuple[StreamingFit, int]] = {}
         self._complete: set[str] = set()
         self._frame_sources = {
-            datums: {
-                source
-                for text in datums
-                for name in plan.datum_features(DatumReference.parse(text))
-                for source in plan.sources(name)
-            }
+            datums: plan.datum_sources(datums)
             for datums in dict.fromkeys(c.datums for c in plan.characteristics if c.datums)
         }
         self._announced: set[tuple[str, ...]] = set()

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from metrology.checking.limits import is_angle
 from metrology.datums.gauge import ROUNDING, BoundaryViolation
 from metrology.features.drawing import Drawing
-from metrology.features.sizes import measure_of
 from metrology.geometry.arrays import Array
 from metrology.plan import Characteristic, Plan
 from metrology.result import CharacteristicResult, Judgement, Shift, Verdict
@@ -48,7 +48,7 @@ def characteristic_result(
         "id": characteristic.id,
         "type": characteristic.type,
         "features": list(characteristic.features),
-        "unit": "deg" if _is_angle(characteristic, drawing) else drawing.plan.units,
+        "unit": "deg" if is_angle(characteristic, drawing, characteristic.features) else drawing.plan.units,
         "tolerance": characteristic.tolerance,
         "modifier": characteristic.modifier,
         "projected": characteristic.projected,
@@ -80,12 +80,6 @@ def _headline(rows: Sequence[Judgement], findings: Sequence[Finding]) -> int:
     least = min(findings[index].margin for index in candidates)
     tied = [index for index in candidates if not findings[index].margin > least + _TIED]
     return max(tied, key=lambda index: abs(findings[index].value - (findings[index].nominal or 0.0)))
-
-
-def _is_angle(characteristic: Characteristic, drawing: Drawing) -> bool:
-    if characteristic.type == "size":
-        return measure_of(characteristic, drawing.nominal(characteristic.features[0])) == "angle"
-    return characteristic.type == "angle"
 
 
 def _judgement(finding: Finding, uncertainties: Mapping[str, float] | None, plan: Plan) -> Judgement:

@@ -74,6 +74,11 @@ class Plan(PlanTable):
     def datum_features(self, reference: DatumReference) -> tuple[str, ...]:
         return tuple(name for label in reference.labels for name in self.datums[label].features)
 
+    def datum_sources(self, datums: tuple[str, ...]) -> set[str]:
+        """The measured features that a characteristic's datums come from."""
+        names = (name for text in datums for name in self.datum_features(DatumReference.parse(text)))
+        return {source for name in names for source in self.sources(name)}
+
     def sources(self, name: str) -> tuple[str, ...]:
         """The measured features that a feature comes from: itself, unless it is constructed."""
         feature = self.features[name]

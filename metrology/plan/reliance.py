@@ -1,6 +1,6 @@
 """How the verdict rests on each measured feature. Lengths are in the plan's units."""
 
-from metrology.plan.datums import DatumReference
+from metrology.plan.characteristics import Characteristic
 from metrology.plan.model import Plan
 
 
@@ -15,9 +15,10 @@ def tolerances_by_feature(plan: Plan) -> dict[str, list[float]]:
     return widths
 
 
+def rests_on(characteristic: Characteristic, plan: Plan) -> set[str]:
+    """The measured features behind those that it tolerances, and behind its datums."""
+    return plan.datum_sources(characteristic.datums).union(*map(plan.sources, characteristic.features))
+
+
 def features_in_use(plan: Plan) -> set[str]:
-    """Those that are toleranced, and those of the datums that a characteristic names."""
-    names = {name for c in plan.characteristics for name in c.features}
-    for text in {text for c in plan.characteristics for text in c.datums}:
-        names.update(plan.datum_features(DatumReference.parse(text)))
-    return {source for name in names for source in plan.sources(name)}
+    return {name for characteristic in plan.characteristics for name in rests_on(characteristic, plan)}

@@ -57,7 +57,7 @@ def team_of(characteristic: Characteristic, plan: Plan) -> Hashable:
 
 def _can_move(characteristic: Characteristic, frames: Frames) -> bool:
     scheme = frames.scheme(characteristic.datums)
-    return scheme.has_boundaries or bool(len(scheme.freedom)) or bool(characteristic.composite)
+    return scheme.can_move or bool(characteristic.composite)
 
 
 def _judge_team(team: Sequence[Characteristic], frames: Frames) -> dict[str, list[Finding]]:

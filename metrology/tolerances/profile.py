@@ -31,7 +31,7 @@ def profile(characteristic: Characteristic, part: Part, name: str, frame: Frame)
     middle, legacy = high - tolerance / 2, part.rules.classic_dimensions
     # A zone that is free to move would find room in the gaps between the points.
     surface, count = filled(part, name, whole=False), len(cloud.points)
-    can_move = bool(len(frame.scheme.freedom) or characteristic.composite or frame.scheme.has_boundaries)
+    can_move = frame.scheme.can_move or bool(characteristic.composite)
     held = surface.points if can_move and not legacy else cloud.points
     limit = Limit(cloud.centres_shape, held, high - tolerance, high)
     if characteristic.form_only:

@@ -11,10 +11,10 @@ from metrology.errors import InputError
 from metrology.features.drawing import Drawing
 from metrology.features.nominal import Nominal
 from metrology.features.part import Part, blaming
-from metrology.features.sections import Sections, round_sections_of, widest_gap
+from metrology.features.sections import Sections, round_sections_of
 from metrology.features.situation import Situation
 from metrology.features.sweeps import Sweep, sweeps_of
-from metrology.geometry.arrays import Array
+from metrology.geometry.arrays import Array, widest_gap
 from metrology.geometry.motion import apply, invert
 from metrology.geometry.shapes import Cone, Cylinder, Plane, Shape, Sphere
 from metrology.geometry.twist_space import translations

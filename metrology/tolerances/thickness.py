@@ -60,12 +60,10 @@ def everywhere_between(centres: Finding, part: Part, names: Sequence[str], acros
 
 
 def _grid(face: Nominal) -> Array:
-    corners = face.situation.marks
-    return np.asarray(corners[0] + _GRID @ (corners[[1, 3]] - corners[0]))
+    return np.asarray(face.situation.marks[0] + _GRID @ face.situation.sides)
 
 
 def _over(points: Array, face: Nominal) -> Mask:
-    corners = face.situation.marks
-    sides = corners[[1, 3]] - corners[0]
-    places = (points - corners[0]) @ sides.T / np.sum(sides**2, axis=1)
+    sides = face.situation.sides
+    places = (points - face.situation.marks[0]) @ sides.T / np.sum(sides**2, axis=1)
     return np.asarray(np.all((places > -0.001) & (places < 1.001), axis=1))

@@ -126,8 +126,7 @@ def _extent(part: Part, name: str, points: Array) -> tuple[Array, Array, Array] 
         return (slot.placement[None, :3, 0], half, places) if np.abs(places).max() < 1.01 * half else None
     if not (drawn.has_surface and drawn.situation.has_length):
         return None
-    corners = drawn.situation.marks
-    sides = rotate(part.pose, corners[[1] if len(corners) == 2 else [1, 3]] - corners[0])
+    sides = rotate(part.pose, drawn.situation.sides)
     halves = np.linalg.norm(sides, axis=1) / 2
     axes, found = sides / (2 * halves[:, None]), part.situation(name)
     # Along the feature as it lies, so that a move does not leave its surface.
