@@ -6,8 +6,8 @@ import click
 
 from agent import dashboard
 from agent.cli.configured import configured
-from agent.daemon.lifetime import run_until_stopped
 from agent.daemon.listening import guarded_application, serving
+from agent.lifetime import run_until_stopped
 from agent.settings import Settings
 
 

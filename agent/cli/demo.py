@@ -7,10 +7,10 @@ from pathlib import Path
 import click
 from rich.console import Console
 
-from agent.daemon.lifetime import background, run_until_stopped
 from agent.daemon.service import running_daemon
 from agent.demo.line import Line
 from agent.demo.parts import plans_folder
+from agent.lifetime import background, run_until_stopped
 from agent.logs import configure_logs
 from agent.settings import Settings
 from agent.terminal.progress import ProgressBar

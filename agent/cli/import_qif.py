@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from agent.cli.new_plan import deliver_plan, plan_output_options
-from agent.files.qif.importing import import_plan
+from agent.importing.qif import import_plan
 
 
 @click.command()

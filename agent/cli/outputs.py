@@ -13,8 +13,8 @@ import click
 
 from agent.errors import BadInputError, ExitStatus
 from agent.files.atomic import check_writable
-from agent.files.exports import export
 from agent.files.points.table import PointOptions
+from agent.reports.exports import export
 from metrology.inspection import FeaturePoints
 from metrology.plan import MM_PER_UNIT, Plan
 from metrology.result import Result

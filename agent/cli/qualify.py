@@ -6,10 +6,10 @@ import json
 import click
 
 from agent.cli.configured import configured
-from agent.daemon.lifetime import background, run_until_stopped
 from agent.daemon.machine_link import MachineLink
 from agent.errors import AgentError
 from agent.journal.store import open_store
+from agent.lifetime import background, run_until_stopped
 from agent.probing.qualification import UNNAMED_TOOL, Qualification, store
 from agent.probing.reference_sphere import qualify, sphere_plan
 from agent.settings import Settings

@@ -8,11 +8,11 @@ from rich.console import Console
 
 from agent.cli.configured import configured
 from agent.cli.outputs import Outputs, deliver, output_options
-from agent.daemon.lifetime import run_until_stopped
 from agent.daemon.single_run import measure_once
 from agent.daemon.station import Listener, Station
 from agent.errors import BadInputError, ExitStatus
 from agent.files.plans import load_plan
+from agent.lifetime import run_until_stopped
 from agent.mqtt.messages import Label
 from agent.settings import Settings
 from agent.terminal.progress import ProgressBar

@@ -7,8 +7,8 @@ import structlog
 from pydantic import BaseModel
 
 from agent.cli.configured import configured
-from agent.daemon.lifetime import run_until_stopped
 from agent.daemon.service import running_daemon
+from agent.lifetime import run_until_stopped
 from agent.mqtt.messages import Prompt, topic_of
 from agent.settings import Settings
 

@@ -9,9 +9,9 @@ import numpy as np
 from pydantic import ValidationError
 
 from agent.cli.configured import configured
-from agent.daemon.lifetime import run_until_stopped
 from agent.errors import BadInputError, ExitStatus
 from agent.files.plans import load_plan
+from agent.lifetime import run_until_stopped
 from agent.settings import Settings
 from agent.simulation.bench import simulated
 from agent.simulation.options import FAULTS_AND_STATES, Options

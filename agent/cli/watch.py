@@ -7,7 +7,7 @@ import click
 from rich.console import Console
 
 from agent.cli.configured import configured
-from agent.daemon.lifetime import background, run_until_stopped
+from agent.lifetime import background, run_until_stopped
 from agent.mqtt.connection import Received, follow
 from agent.mqtt.messages import Status
 from agent.settings import Settings

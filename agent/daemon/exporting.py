@@ -9,11 +9,11 @@ import structlog
 from pydantic import BaseModel
 
 from agent.backoff import Backoff
-from agent.daemon.lifetime import wait_for_event
 from agent.daemon.station import Station
 from agent.errors import AgentError
 from agent.journal import Journal, JournalError, JournalReader
 from agent.journal.exporting import export_run
+from agent.lifetime import wait_for_event
 from agent.measuring.worker import Worker, start_worker
 from metrology.errors import MetrologyError
 

@@ -10,7 +10,7 @@ from typing import NoReturn
 import structlog
 
 from agent.backoff import Backoff
-from agent.daemon.lifetime import wait_for_event
+from agent.lifetime import wait_for_event
 from agent.simulation import check_url, connect, is_simulated
 from drivers import LinkLostError, Machine, MachineUrlError, PointSource, open_machine
 from metrology.geometry.arrays import Array

@@ -12,13 +12,13 @@ import structlog
 from agent.daemon.commands import Commands
 from agent.daemon.exporting import Exporter
 from agent.daemon.http import add_routes
-from agent.daemon.lifetime import background, wait_for_event
 from agent.daemon.listening import claim, guarded_application, serving
 from agent.daemon.plans import PlanFolder
 from agent.daemon.station import Listener, Station
 from agent.daemon.uplink import Uplink
 from agent.errors import AgentError
 from agent.journal.store import open_store
+from agent.lifetime import background, wait_for_event
 from agent.mqtt.access import Broker
 from agent.mqtt.messages import MOST_PLANS_LISTED
 from agent.settings import Address, Settings

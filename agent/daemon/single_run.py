@@ -8,12 +8,12 @@ import structlog
 
 from agent.daemon.commands import Commands
 from agent.daemon.exporting import Exporter
-from agent.daemon.lifetime import background
 from agent.daemon.station import Listener, Station
 from agent.daemon.uplink import Uplink
 from agent.errors import BadInputError
 from agent.files.plans import LoadedPlan
 from agent.journal.store import open_store
+from agent.lifetime import background
 from agent.measuring.run import Run
 from agent.settings import Settings
 from metrology.result import Result

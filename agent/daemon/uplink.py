@@ -10,11 +10,11 @@ import aiomqtt
 import structlog
 from pydantic import BaseModel
 
-from agent.daemon.lifetime import background, wait_for_event
 from agent.daemon.outbox import Outbox
 from agent.daemon.station import Station
 from agent.errors import BadInputError
 from agent.journal import Journal, JournalError
+from agent.lifetime import background, wait_for_event
 from agent.mqtt.access import Broker
 from agent.mqtt.claim import Claim
 from agent.mqtt.client import Client, RefusedError

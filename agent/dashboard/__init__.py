@@ -1,4 +1,4 @@
-"""The live dashboard and the inspection report."""
+"""The live dashboard."""
 
 from agent.dashboard.server import mount
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from aiohttp import hdrs, web
 from aiohttp.typedefs import Handler
 
-from agent.dashboard.templating import render
+from agent.dashboard.responses import render
 from agent.errors import BadInputError
 
 SHORTEST_TOKEN = 16

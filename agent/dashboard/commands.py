@@ -10,8 +10,8 @@ import aiomqtt
 from aiohttp import web
 from pydantic import ValidationError
 
-from agent.dashboard.encoding import json_response
 from agent.dashboard.fleet import Fleet
+from agent.dashboard.responses import json_response
 from agent.mqtt.access import Broker
 from agent.mqtt.client import connect
 from agent.mqtt.messages import Command, Reply, topic_of

@@ -6,8 +6,8 @@ import time
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
-from agent.dashboard.encoding import as_json
 from agent.dashboard.fleet import MOST_AGENTS, Event, Fleet
+from agent.reports.encoding import as_json
 
 BEAT_SECONDS = 2.0
 _MOST_WAITING = 2 * MOST_AGENTS

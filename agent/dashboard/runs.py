@@ -6,13 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 from aiohttp import web
 
-from agent.dashboard.encoding import as_json, json_response
 from agent.dashboard.history import History, Run, summary
-from agent.dashboard.plots.pictures import pictures_of
-from agent.dashboard.plots.scene import outlines
-from agent.dashboard.report import render_report
-from agent.dashboard.templating import render
+from agent.dashboard.responses import json_response, render
 from agent.dashboard.trends import trends
+from agent.reports.encoding import as_json
+from agent.reports.plots.pictures import pictures_of
+from agent.reports.plots.scene import outlines
+from agent.reports.report import render_report
 from metrology.result import Result
 
 PAGE_OF_RUNS = 50

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable
+from pathlib import Path
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
@@ -10,12 +11,13 @@ from agent.dashboard.commands import Commands
 from agent.dashboard.fleet import KINDS, Fleet
 from agent.dashboard.history import History
 from agent.dashboard.live import LiveSockets
+from agent.dashboard.responses import render
 from agent.dashboard.runs import RunRoutes
-from agent.dashboard.templating import ASSETS, render
 from agent.errors import AgentError
 from agent.journal import JournalReader
 from agent.mqtt.access import Broker
 from agent.mqtt.connection import Received, follow
+from agent.reports.templating import ASSETS
 
 # Not left to `mimetypes`, which on Windows takes them from the registry, where scripts are often plain text.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
@@ -72,7 +74,11 @@ async def _page(request: web.Request) -> web.Response:
     return web.Response(text=render("dashboard.html"), content_type="text/html")
 
 
-_FILES = {path.relative_to(ASSETS).as_posix(): path for path in ASSETS.rglob("*.*")}
+_FILES = {
+    path.relative_to(folder).as_posix(): path
+    for folder in (ASSETS, Path(__file__).with_name("assets"))
+    for path in folder.rglob("*.*")
+}
 
 
 async def _asset(request: web.Request) -> web.FileResponse:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pydantic import BaseModel
 from rich.console import Console
 
-from agent.daemon.lifetime import wait_for_event
 from agent.daemon.service import Daemon
 from agent.demo.parts import PLAN, part_number, plans_folder
 from agent.errors import AgentError
 from agent.files.plans import load_plan
+from agent.lifetime import wait_for_event
 from agent.measuring.pipeline import AbortedError
 from agent.mqtt.messages import topic_of
 from agent.terminal.result_table import plain, print_result

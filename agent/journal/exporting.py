@@ -9,9 +9,9 @@ import structlog
 
 from agent.errors import AgentError
 from agent.files.atomic import write_atomically
-from agent.files.exports import ENDINGS, export
 from agent.journal.reader import JournalReader
 from agent.journal.records import RunStart
+from agent.reports.exports import ENDINGS, export
 from metrology.checking import parse_plan
 from metrology.inspection import FeaturePoints
 

@@ -11,11 +11,11 @@ from typing import Protocol
 
 import structlog
 
-from agent.daemon.lifetime import background
 from agent.errors import AgentError
 from agent.journal import Journal
 from agent.journal.records import PointBatch, Undone
 from agent.journal.store import Store
+from agent.lifetime import background
 from agent.measuring.chute import Chute
 from agent.measuring.fitting import Fitting, Step
 from agent.measuring.progress import Tally

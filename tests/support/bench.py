@@ -6,8 +6,8 @@ import itertools
 import socket
 import threading
 
-from agent.daemon.lifetime import run_until_stopped
 from agent.daemon.service import running_daemon
+from agent.lifetime import run_until_stopped
 from agent.settings import Settings
 from tests.support.mosquitto import Subscriber, wait_until
 

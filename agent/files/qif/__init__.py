@@ -1,1 +1,1 @@
-"""QIF 3.0, the Quality Information Framework: plans and points in, results out."""
+"""QIF 3.0, the Quality Information Framework: its documents, and the points in them."""

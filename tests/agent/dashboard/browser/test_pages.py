@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from playwright.sync_api import expect
 
-from agent.dashboard.report import render_report
+from agent.reports.report import render_report
 from tests.support import wavy_plate
 from tests.support.browser import TABLET, watched_page
 from tests.support.daemon import Process

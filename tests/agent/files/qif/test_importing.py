@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from agent.errors import BadInputError
-from agent.files.qif.importing import import_plan
+from agent.importing.qif import import_plan
 from metrology import FeaturePoints, evaluate, parse_plan
 from tests.support.qif_file import QifFile, plus_minus, xml
 

@@ -8,9 +8,9 @@ import pytest
 import tomli_w
 from lxml import etree
 
-from agent.files.exports import export
 from agent.files.plans import load_plan
-from agent.files.qif.importing import import_plan
+from agent.importing.qif import import_plan
+from agent.reports.exports import export
 from metrology import Result, parse_plan
 from metrology.inspection import FeaturePoints
 from tests.support.bench import PLAN

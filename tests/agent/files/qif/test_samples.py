@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from lxml import etree
 
-from agent.files.qif.importing import import_plan
+from agent.importing.qif import import_plan
 from metrology import parse_plan
 from tests.support.needs import ROOT
 

@@ -1,6 +1,0 @@
-"""The solid model in a QIF file, as far as a plan needs it: where the material is, and where to touch it."""
-
-from agent.files.qif.model.faces import Face, inside, spread
-from agent.files.qif.model.solid import Solid
-
-__all__ = ["Face", "Solid", "inside", "spread"]

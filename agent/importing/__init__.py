@@ -1,0 +1,1 @@
+"""Plans from drawings in other formats."""

@@ -1,0 +1,65 @@
+"""One characteristic of the file, and what becomes of it."""
+
+from dataclasses import dataclass, field
+
+from agent.files.qif.document import unique_name
+from agent.files.qif.elements import Element, NotCarriedError, in_words, kind_of, text_of
+from agent.importing.qif.datums import Frame
+from agent.importing.qif.features import Drawn
+from agent.importing.qif.features.stated import Keys
+
+OF_ANY = "Attributes Description Name CharacteristicDesignator KeyCharacteristic"
+OF_ANY += " FreeState StatisticalCharacteristic"
+
+
+@dataclass(eq=False)
+class Entry:
+    """One of the plan's `[[characteristics]]`."""
+
+    keys: Keys
+    features: list[Drawn]
+    frame: Frame = field(default_factory=Frame)
+    needs_alignment: bool = False
+    """It is judged in the plan's own coordinates."""
+
+
+@dataclass(eq=False)
+class Callout:
+    id: str
+    item: Element
+    """The nominal, where the file has no items."""
+    nominal: Element
+    definition: Element
+    ids: set[str]
+    """All that the plan uses so far."""
+    entries: list[Entry] = field(default_factory=list)
+    unchecked: list[Keys] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def kind(self) -> str:
+        return kind_of(self.item)
+
+    @property
+    def is_requirement(self) -> bool:
+        return bool(self.entries) or not all(entry.get("waived") for entry in self.unchecked)
+
+    def part_id(self, suffix: str) -> str:
+        return unique_name(f"{self.id}/{suffix}", self.ids)
+
+    def hold_in_part_coordinates(self, entry: Entry, main_frame: Frame | None) -> None:
+        if main_frame is None:
+            entry.needs_alignment = True
+        else:
+            entry.frame = main_frame
+            self.notes.append("The file judges it in the part's coordinates; its main frame stands for them.")
+
+    def leave_out(self, reason: str, id: str | None = None) -> None:
+        self.unchecked.append({"id": id or self.id, "type": in_words(self.kind), "reason": reason})
+
+
+def refuse_unknown(element: Element, understood: str) -> None:
+    """To pass over a modifier would change what is judged, so only the listed ones may be there."""
+    for child in element:
+        if child.tag not in understood.split() and text_of(child) != "false":
+            raise NotCarriedError(f"plans lack its modifier: {in_words(child.tag)}")

@@ -1,0 +1,124 @@
+"""Each characteristic of the file as entries of a plan, or as the reason why it has none."""
+
+from functools import cached_property
+
+from agent.files.qif.document import unique_name
+from agent.files.qif.elements import Element, NotCarriedError, in_words, is_true, kind_of, own_keys, text_of
+from agent.importing.qif import dimensions
+from agent.importing.qif.callout import OF_ANY, Callout, refuse_unknown
+from agent.importing.qif.datums import Datums
+from agent.importing.qif.features import Catalogue, Drawn
+from agent.importing.qif.features.measured import algorithm_of
+from agent.importing.qif.geometric import convert_geometric
+from agent.importing.qif.limits import limits_of
+from agent.importing.qif.own import own_entry
+from agent.importing.qif.sizes import MEASURES, size_entries
+from agent.importing.qif.zones import TYPES
+
+_BETWEEN = ("DistanceBetween", "DistanceFrom", "AngleBetween", "AngleFrom")
+_OF_DIMENSION = (
+    f"{OF_ANY} Tolerance LimitsAndFitsSpecification DimensionType EnvelopeRequirement Independency"
+)
+
+
+class Characteristics:
+    def __init__(self, catalogue: Catalogue, datums: Datums) -> None:
+        self._catalogue, self._document, self._datums = catalogue, catalogue.document, datums
+        self._ids: set[str] = set()
+
+    def callouts(self) -> list[Callout]:
+        document = self._document
+        items = list(document.all("Characteristics/CharacteristicItems/*"))
+        used = {document.lookup(item.find("CharacteristicNominalId")) for item in items}
+        items += [n for n in document.all("Characteristics/CharacteristicNominals/*") if n not in used]
+        callouts = [self._named(item) for item in items]
+        for callout in callouts:
+            try:
+                self._convert(callout)
+            except NotCarriedError as error:
+                callout.entries, callout.unchecked, callout.notes = [], [], []
+                callout.leave_out(str(error))
+        return callouts
+
+    def _named(self, item: Element) -> Callout:
+        nominal = self._document.lookup(item.find("CharacteristicNominalId"))
+        paths = ("Name", "CharacteristicDesignator/Designator")
+        names = [text_of(holder, path) for holder in (item, nominal) for path in paths]
+        name = next(filter(None, names), f"{in_words(kind_of(item))} {item.get('id')}")
+        return Callout(unique_name(name[:180], self._ids), item, item, item, self._ids)
+
+    def _convert(self, callout: Callout) -> None:
+        if callout.item.tag.endswith("Item"):
+            callout.nominal = self._document.follow(callout.item, "CharacteristicNominalId")
+        callout.definition = self._document.follow(callout.nominal, "CharacteristicDefinitionId")
+        if (own := own_keys(callout.nominal)) is not None:
+            own_entry(self._catalogue, self._datums, callout, own)
+        elif callout.definition.find("NonTolerance") is not None:
+            callout.leave_out("a basic or reference dimension: it has no tolerance")
+            callout.unchecked[0]["waived"] = True
+        elif callout.kind in TYPES:
+            convert_geometric(self._document, self._datums, callout, self._features(callout))
+        elif callout.kind in (*MEASURES, *_BETWEEN, "LinearCoordinate"):
+            self._dimensional(callout, self._features(callout))
+        else:
+            raise NotCarriedError("plans have no such characteristic")
+        if is_true(callout.definition, "FreeState"):
+            callout.notes.append("It applies in the free state: measure it unclamped.")
+        if algorithm := algorithm_of(callout.item, callout.nominal):
+            callout.notes.append(f"The file evaluates it by {algorithm}; here the standard and `fit` decide.")
+
+    def _features(self, callout: Callout) -> list[Drawn]:
+        document = self._document
+        if callout.nominal.find("FeatureZoneIds") is not None:
+            raise NotCarriedError("it applies to a limited zone of its feature, which plans lack")
+        elements = document.follow_all(callout.item, "FeatureItemIds")
+        elements = elements or document.follow_all(callout.nominal, "FeatureNominalIds")
+        elements += self._measured_on.get(callout.item, [])
+        if callout.nominal.find("OriginReference/FeatureNominalId") is not None:
+            elements.append(document.follow(callout.nominal, "OriginReference/FeatureNominalId"))
+        features = self._catalogue.all_of(elements)
+        if callout.nominal.find("OriginReference/DatumDefinitionId") is not None:
+            features += self._datums.of(
+                document.follow(callout.nominal, "OriginReference/DatumDefinitionId")
+            ).features
+        if not features and callout.nominal.find("FeatureNominalPairs") is None:
+            raise NotCarriedError("the file names no feature for it")
+        return features
+
+    @cached_property
+    def _measured_on(self) -> dict[Element | None, list[Element]]:
+        """Some exporters list only a pattern's first feature with its characteristic, but report on all."""
+        lookup = self._document.lookup
+        found: dict[Element | None, list[Element]] = {}
+        for report in self._document.all("Results//CharacteristicMeasurements/*"):
+            fits = [fit for fit in map(lookup, report.iterfind("FeatureMeasurementIds/*")) if fit is not None]
+            items = [item for fit in fits if (item := lookup(fit.find("FeatureItemId"))) is not None]
+            found.setdefault(lookup(report.find("CharacteristicItemId")), []).extend(items)
+        return found
+
+    def _dimensional(self, callout: Callout, features: list[Drawn]) -> None:
+        refuse_unknown(callout.definition, _OF_DIMENSION)
+        document = self._document
+        limits = limits_of(document, callout, angular=callout.kind.startswith("Angle"))
+        if callout.kind in MEASURES:
+            entries = size_entries(callout, features, limits)
+        elif callout.kind in _BETWEEN:
+            pairs = [self._pair(pair) for pair in callout.nominal.iterfind("FeatureNominalPairs/*")]
+            build = (
+                dimensions.angle_entries if callout.kind.startswith("Angle") else dimensions.distance_entries
+            )
+            entries = build(callout, features, pairs, limits)
+        else:
+            entries = [dimensions.coordinate_entry(document, callout, features, limits)]
+            callout.hold_in_part_coordinates(entries[0], self._datums.main_frame)
+        for number, entry in enumerate(entries, 1):
+            entry.keys["id"] = callout.id if len(entries) == 1 else callout.part_id(str(number))
+        callout.entries = entries
+
+    def _pair(self, pair: Element) -> dimensions.Pair:
+        ends = self._catalogue.all_of(
+            [self._document.follow(pair, f"{n}Feature") for n in ("First", "Second")]
+        )
+        if len(ends) != 2:
+            raise NotCarriedError("one of its pairs is not two features")
+        return ends[0], ends[1]

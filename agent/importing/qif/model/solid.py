@@ -1,0 +1,113 @@
+"""The model's topology: faces by reference, by neighbour and by place."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from agent.files.qif.document import Document
+from agent.files.qif.elements import Element, NotCarriedError, has_flag, need
+from agent.importing.qif.model.curves import core_of, polyline
+from agent.importing.qif.model.faces import Face
+from agent.importing.qif.model.surfaces import surface_of
+from metrology.geometry.arrays import Array
+
+_EDGE_MARGIN_MM = 3.0
+_GAP_MM = 0.05
+_EDGES = "CoEdges/CoEdge/EdgeOriented/Id"
+
+
+class Solid:
+    """In the document's units. It is empty if the file holds no model."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._faces: dict[Element, Face] = {}
+        self.margin = _EDGE_MARGIN_MM / document.mm_per_unit
+        self.gap = _GAP_MM / document.mm_per_unit
+        """How far apart things may lie that the model means to coincide."""
+
+    def entities(self, owner: Element, tag: str) -> list[Element]:
+        """The faces or the edges that a feature is made of."""
+        targets = map(self._document.lookup, owner.iterfind("EntityInternalIds/*"))
+        return [target for target in targets if target is not None and target.tag == tag]
+
+    def face(self, element: Element) -> Face:
+        if element not in self._faces:
+            try:
+                self._faces[element] = self._read_face(element)
+            except (ValueError, IndexError, ZeroDivisionError) as error:
+                raise NotCarriedError(f"the model's face {element.get('id')} is damaged: {error}") from None
+        return self._faces[element]
+
+    def faces_at(self, edge: Element) -> list[Element]:
+        return [face for face, edges in self._edges_of.items() if edge in edges]
+
+    def neighbours(self, faces: list[Element]) -> Iterator[Face]:
+        own = {edge for face in faces for edge in self._edges_of.get(face, ())}
+        for element, edges in self._edges_of.items():
+            if element not in faces and own & edges:
+                with suppress(NotCarriedError):
+                    yield self.face(element)
+
+    def normals_at(self, points: Array) -> list[Array]:
+        """Of the flat faces that hold all of these points."""
+        normals = []
+        for element in self._edges_of:
+            with suppress(NotCarriedError):
+                if (face := self.face(element)).is_flat and face.holds(points, self.gap).all():
+                    normals.append(face.normal)
+        return normals
+
+    @cached_property
+    def box(self) -> Array | None:
+        """The low and the high corner. None without a model, or if a face cannot be read."""
+        try:
+            faces = [self.face(element) for element in self._edges_of]
+            points = [face.outline for face in faces] + [f.touches[:, :3] for f in faces if not f.is_flat]
+        except NotCarriedError:
+            return None
+        return np.array([np.vstack(points).min(axis=0), np.vstack(points).max(axis=0)]) if points else None
+
+    @cached_property
+    def _edges_of(self) -> dict[Element, set[Element | None]]:
+        """For each face of a solid body. Sheet bodies are drawing aids, unless there is nothing else."""
+        document = self._document
+        bodies = list(document.all("Product/TopologySet/BodySet/Body"))
+        solids = [body for body in bodies if body.get("form") == "SOLID"] or bodies
+        faces = [document.lookup(reference) for body in solids for reference in body.iterfind("FaceIds/*")]
+        return {
+            face: {
+                document.lookup(edge)
+                for loop in map(document.lookup, face.iterfind("LoopIds/*"))
+                for edge in ([] if loop is None else loop.iterfind(_EDGES))
+            }
+            for face in faces
+            if face is not None
+        }
+
+    def _read_face(self, element: Element) -> Face:
+        document = self._document
+        holder = document.follow(element, "Surface/Id")
+        core, loops = core_of(holder), document.follow_all(element, "LoopIds")
+        if not loops or holder.find("Transform") is not None:
+            raise NotCarriedError(f"the model's face {element.get('id')} is untrimmed or transformed")
+        unscaled = surface_of(core)
+        face = Face(
+            lambda u, v: unscaled(u, v) * (document.scale / document.magnification),
+            [np.vstack([self._trim(edge) for edge in need(loop, "CoEdges")]) for loop in loops],
+            has_flag(element, "turned"),
+            self.margin,
+            core.tag == "Plane23Core",
+        )
+        # The corners are stored twice, so a surface that was misread cannot go unnoticed.
+        edges = [document.follow(edge, ".") for loop in loops for edge in loop.iterfind(_EDGES)]
+        vertices = [document.follow(document.follow(edge, "VertexBeg/Id"), "Point/Id") for edge in edges]
+        corners = np.array([document.point(vertex, "XYZ") for vertex in vertices]).reshape(-1, 3)
+        if not np.all(face.room(corners) < max(4 * self.gap, 1e-3 * np.ptp(face.outline, axis=0).max())):
+            raise NotCarriedError(f"the model's face {element.get('id')} misses its corners")
+        return face
+
+    def _trim(self, edge: Element) -> Array:
+        return polyline(core_of(self._document.follow(edge, "Curve12/Id")))

@@ -1,0 +1,49 @@
+"""What the user of an imported plan must know, beyond the characteristics that were left out."""
+
+from agent.files.qif.document import Document, unique_name
+from agent.files.qif.elements import text_of
+from agent.importing.qif.callout import Callout, Entry
+from agent.importing.qif.features import Drawn
+from agent.importing.qif.features.stated import Keys
+from agent.importing.qif.vetting import features_of
+
+_MOST_TEXT = 2000
+
+
+def gaps_of(document: Document, features: list[Drawn], ids: set[str]) -> list[Keys]:
+    """`[[unchecked]]` entries that belong to no one characteristic."""
+    gaps = []
+    # A face that is larger than the patch that was probed could hide a fault.
+    if names := ", ".join(drawn.name for drawn in features if drawn.is_assumed):
+        reason = f"the file does not say how far these reach, so only an assumed part is judged: {names}"
+        gaps.append({"id": unique_name("assumed extents", ids), "type": "coverage", "reason": reason})
+    # A note that is drawn as strokes has only its label.
+    texts = (text_of(note, "Text") or note.get("label") for note in document.all("Product/NoteSet/*"))
+    if notes := " | ".join(filter(None, dict.fromkeys(texts))):
+        reason = f"the model's notes are not read, and may hold tolerances: {notes[:_MOST_TEXT]}"
+        gaps.append({"id": unique_name("notes", ids), "type": "note", "reason": reason})
+    return gaps
+
+
+def remarks_on(entries: list[Entry], features: list[Drawn], *, has_model: bool, has_unit: bool) -> list[str]:
+    judged = set(features_of(entries))
+    idle = ", ".join(drawn.name for drawn in features if drawn not in judged)
+    around = "the model" if has_model else "the features alone, as the file has no model"
+    remarks = {
+        f"`extent` is a box around {around}. Widen it over part and fixture before a machine moves.": True,
+        "The file states no unit, which in QIF means metres. If that is wrong, give --units.": not has_unit,
+        "Some characteristics have no datums, so the part must be aligned to the plan's coordinates.": any(
+            entry.needs_alignment for entry in entries
+        ),
+        f"No characteristic names {idle}. If they belong to a pattern, add them to it.": bool(idle),
+    }
+    return [remark for remark, applies in remarks.items() if applies]
+
+
+def why_empty(document: Document, callouts: list[Callout]) -> str:
+    if callouts:
+        listed = "".join(f"\n  {e['id']}: {e.get('reason')}" for c in callouts[:20] for e in c.unchecked)
+        return f"none of its characteristics has a feature that can be measured:{listed}"
+    others = [text_of(uri) for uri in document.all("ExternalQIFReferences/*/URI")]
+    cure = f"; import the file that it refers to ({', '.join(others)})" if others else ""
+    return f"it holds no characteristics and no features to measure{cure}"

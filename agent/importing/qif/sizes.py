@@ -1,0 +1,60 @@
+"""Diameters, radii, widths, lengths and included angles."""
+
+from agent.files.qif.elements import NotCarriedError, in_words, is_true
+from agent.importing.qif.callout import Callout, Entry
+from agent.importing.qif.features import Drawn
+from agent.importing.qif.features.stated import Keys
+from agent.importing.qif.limits import Limits
+from metrology.features.sizes import nominal_sizes
+
+_STRAIGHT = ("width", "length")
+MEASURES = {
+    "Diameter": ("diameter", "width"),
+    "SphericalDiameter": ("diameter",),
+    "Radius": ("diameter", "width"),
+    "SphericalRadius": ("diameter",),
+    "Angle": ("angle",),
+    **dict.fromkeys(("Width", "Length", "Height", "Depth", "Thickness"), _STRAIGHT),
+}
+"""For each kind of characteristic, the plan's sizes that it can mean."""
+
+
+def size_entries(callout: Callout, features: list[Drawn], limits: Limits) -> list[Entry]:
+    """One for each kind of size: a fillet's radius may cover cylinders and tori."""
+    is_radius = callout.kind.endswith("Radius")
+    groups: dict[str, list[Drawn]] = {}
+    for drawn in features:
+        groups.setdefault(_measure(callout, drawn, limits, 0.5 if is_radius else 1.0), []).append(drawn)
+    entries = []
+    for measure, members in groups.items():
+        keys: Keys = {"type": "size", "measure": measure, "limits": limits.as_keys()}
+        if is_radius and measure == "diameter":
+            keys["measure"] = "radius"
+        elif is_radius:
+            keys["limits"] = limits.as_keys(times=2)
+            callout.notes.append("Where `measure` is the width, it is twice the radius.")
+        elif all(len(nominal_sizes(drawn.geometry)) == 1 for drawn in members):
+            del keys["measure"]
+        if is_true(callout.definition, "EnvelopeRequirement"):
+            keys["envelope"] = True
+        elif is_true(callout.definition, "Independency") or (is_radius and members[0].geometry.has_size):
+            # An arc has no opposed points, and so no envelope.
+            keys["envelope"] = False
+        entries.append(Entry(keys, members))
+    return entries
+
+
+def _measure(callout: Callout, drawn: Drawn, limits: Limits, share: float) -> str:
+    sizes, kind = nominal_sizes(drawn.geometry), drawn.geometry.type
+    # A width is a diameter only at a slot's ends and in a torus's tube.
+    is_round = callout.kind in ("Diameter", "Radius")
+    offered = [
+        m for m in MEASURES[callout.kind] if m in sizes and not (is_round and kind in ("width", "wedge"))
+    ]
+    if not offered:
+        raise NotCarriedError(f"plans cannot measure the {in_words(callout.kind)} of a {kind} ({drawn.name})")
+    for measure in offered:
+        # A taper's size belongs to one place on it.
+        if limits.suit(sizes[measure] * share, exactly=kind in ("cone", "wedge") and measure != "angle"):
+            return measure
+    raise NotCarriedError(f"it is {limits}, but {drawn.name} is drawn {sizes[offered[0]] * share:g}")

@@ -1,0 +1,1 @@
+"""A result on paper: the HTML report, its plots, and the exports."""
