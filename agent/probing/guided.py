@@ -12,8 +12,8 @@ from agent.probing.planning.rehearsal import rehearse_by_hand
 from agent.probing.qualification import Radii
 from drivers import Machine, Points
 from metrology.features.nominal import nominal_of
-from metrology.patches import point_count
 from metrology.plan import Plan
+from metrology.solid import point_count
 
 
 class Guide:

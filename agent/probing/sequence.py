@@ -82,8 +82,8 @@ def check_path(plan: Plan, setup: Setup | None = None) -> list[str]:
         return [f"No probe path was checked: {why}.", *rehearse_by_hand(plan)]
     _require_coordinates(plan, setup)
     route = checked_route(plan, setup.part_at, MachineInfo("any", capabilities=frozenset(Capability)))
-    turned = dict.fromkeys(v.feature for v in route.visits if v.reach.stylus.axis @ route.skin.up < 0.999)
-    up, touches = route.skin.up, [step.touch for visit in route.visits for step in visit.steps]
+    turned = dict.fromkeys(v.feature for v in route.visits if v.reach.stylus.axis @ route.solid.up < 0.999)
+    up, touches = route.solid.up, [step.touch for visit in route.visits for step in visit.steps]
     lowest = min((touch.point @ up for touch in touches), default=0.0)
     below = dict.fromkeys(
         t.patch.feature for t in touches if t.normal @ up < -0.9 and t.point @ up < lowest + 1
@@ -91,7 +91,7 @@ def check_path(plan: Plan, setup: Setup | None = None) -> list[str]:
     sunk = dict.fromkeys(
         t.patch.feature
         for t in touches
-        if not t.patch.internal and outside_extent(route.skin, t.start[None])[0] < 0
+        if not t.patch.internal and outside_extent(route.solid, t.start[None])[0] < 0
     )
     remarks = {
         "It needs a head that turns, for {}.": turned,

@@ -9,16 +9,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from agent.errors import BadInputError
-from agent.probing.planning.doubt import corners_of
 from agent.probing.planning.tooling import habits_of, stylus_of
 from agent.simulation.options import Options
 from drivers.vectors import as_vector
 from metrology.errors import InputError
 from metrology.geometry.arrays import Array
+from metrology.geometry.boxes import corners_of
 from metrology.geometry.motion import apply
-from metrology.patches import Skin
 from metrology.plan import Plan
 from metrology.registration.placement import Placement
+from metrology.solid import Solid, solid_of
 from simulator.clock import Clock
 from simulator.faults import Condition, Fault
 from simulator.machine import SimulatedMachine
@@ -38,15 +38,15 @@ class Bench:
 
 
 def make_part(
-    plan: Plan, skin: Skin, part_at: Array, options: Options, good: Plan | None = None
+    plan: Plan, solid: Solid, part_at: Array, options: Options, good: Plan | None = None
 ) -> Workpiece:
     # An aligned plan says that the machine's coordinates are its own.
     share = 0.0 if plan.aligned else options.askew
-    pose = askew(Placement.expected(plan, skin, part_at), np.random.default_rng(options.seed), share)
+    pose = askew(Placement.expected(plan, solid, part_at), np.random.default_rng(options.seed), share)
     errors = [NamedError(name, kind, amount * plan.mm_per_unit) for name, kind, amount in options.errors]
     try:
         return Workpiece(
-            skin,
+            solid,
             pose,
             errors,
             good=good,
@@ -59,13 +59,13 @@ def make_part(
 
 
 def make_machine(plan: Plan, part_at: Array, options: Options) -> SimulatedMachine:
-    skin = Skin.of(plan, part_at[2, :3])
-    good = good_part(plan, skin)
+    solid = solid_of(plan, part_at[2, :3])
+    good = good_part(plan, solid)
     options = options.fine_enough_for(good.room)
-    corners = apply(part_at, corners_of(skin.box))
+    corners = apply(part_at, corners_of(solid.box))
     low, high = corners.min(axis=0) - _ROOM, corners.max(axis=0) + _ROOM
     machine = SimulatedMachine(
-        make_part(plan, skin, part_at, options, good.plan),
+        make_part(plan, solid, part_at, options, good.plan),
         tools=_tools(plan, options.probe_radius),
         travel=(as_vector(low), as_vector(high)),
         home=as_vector(np.append(corners.mean(axis=0)[:2], high[2] - _ROOM + 100)),

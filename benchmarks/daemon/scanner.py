@@ -15,7 +15,7 @@ from agent.files.plans import load_plan
 from agent.simulation.bench import make_part
 from agent.simulation.options import Options
 from benchmarks.daemon.plant import Ledger, plant_broker
-from metrology.patches import Skin
+from metrology.solid import solid_of
 from tests.support.daemon import Daemon
 from tests.support.needs import ROOT
 
@@ -23,7 +23,7 @@ from tests.support.needs import ROOT
 def rate(points=1_000_000):
     """Points a second, from the first byte sent to the verdict at a subscriber."""
     plan = load_plan(ROOT / "examples" / "housing.toml").plan
-    part = make_part(plan, Skin.of(plan), np.eye(4), Options(points=points))
+    part = make_part(plan, solid_of(plan), np.eye(4), Options(points=points))
     cloud, text = np.vstack(list(part.cloud(0.0))), io.BytesIO()
     np.savetxt(text, cloud + np.random.default_rng(0).normal(0, 0.0003, cloud.shape), "%.5f", ",")
 

@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from metrology.geometry.arrays import Array
-from metrology.patches import Patch
-from metrology.patches.cutouts import depth_in_box
-from metrology.patches.flat import Flat
-from metrology.patches.freeform import Freeform
-from metrology.patches.millimetres import features_in_mm
-from metrology.patches.outlines import outline_features
-from metrology.patches.rays import TOUCHING
-from metrology.patches.wall import Wall
+from metrology.geometry.boxes import depth_in_box
 from metrology.plan import Plan
 from metrology.plan.features import Measured
+from metrology.solid import Patch
+from metrology.solid.guessed.rays import TOUCHING
+from metrology.solid.patches.flat import Flat
+from metrology.solid.patches.freeform import Freeform
+from metrology.solid.patches.millimetres import features_in_mm
+from metrology.solid.patches.outlines import outline_features
+from metrology.solid.patches.wall import Wall
 
 OVERHANG = 1.0
 """How far a surface may stand out of a roughly typed `extent`."""
@@ -46,7 +46,7 @@ def placement_problems(plan: Plan) -> Iterator[str]:
                 "If the hole is in a boss, list the boss, or start the hole at its mouth"
             )
         elif (
-            wall.solid
+            wall.is_body
             and plan.extent
             and not features[wall.feature].probe_points
             and not _emerges(wall, patches)
@@ -125,7 +125,7 @@ def _is_in_a_boss(hole: Wall, face: Flat, patches: Sequence[Patch]) -> bool:
     middle = hole.on_axis(hole.spans[0] / 2)[None]
     return any(
         other.heights(middle)[0] < 0
-        and (other.solid or (isinstance(other, Flat) and other.inset(middle)[0] > 0))
+        and (other.is_body or (isinstance(other, Flat) and other.inset(middle)[0] > 0))
         and face.heights(other.samples()).max() > TOUCHING
         for other in patches
     )

@@ -12,10 +12,10 @@ from metrology.features.situation import principal_axes
 from metrology.geometry.arrays import Array, Indices, Mask
 from metrology.geometry.motion import apply, invert, rotate
 from metrology.identity.recognising import Recognition
-from metrology.patches import Patch
 from metrology.registration.bands import Bands
 from metrology.registration.blemishes import survey
 from metrology.registration.neighbours import distances, tree_of
+from metrology.solid import Patch
 
 _ENOUGH = 20  # labels, to show what is wrong
 _FEWEST_IN_SCAN = 100
@@ -49,7 +49,7 @@ def features_touched(
     for name in names:
         taken = found.measured[name]
         own = apply(invert(pose), taken.points) * plan.mm_per_unit
-        for patch in bands.skin.patches[name]:
+        for patch in bands.solid.patches[name]:
             surface = _Surface(
                 bands, patch, own, taken.probe_radius * plan.mm_per_unit, found.location.unique
             )
@@ -84,7 +84,7 @@ class _Surface:
         over = self._in_section(feet) & ((along > 0.8) | ~points.normals[near].any(axis=1))
         few = over & (counts[points.labels[near]] < _FEWEST_IN_FEATURE) & (rooms > -_FARTHEST_SLIP / 2)
         for index in np.unique(points.labels[near[few & (np.abs(heights) < band + _FARTHEST_SLIP)]]):
-            if _is_misspelt(labels[index], patch.feature, self._bands.skin.features):
+            if _is_misspelt(labels[index], patch.feature, self._bands.solid.features):
                 yield index
         on = (
             over
@@ -104,7 +104,7 @@ class _Surface:
 
     def _in_section(self, feet: Array) -> Mask:
         """A circle, a line or a point is only where it was touched, however far its surface runs."""
-        kind, axes = self._bands.skin.features[self._patch.feature].type, self._patch.pose[:3, :3]
+        kind, axes = self._bands.solid.features[self._patch.feature].type, self._patch.pose[:3, :3]
         across = axes[
             :, {"point": [0, 1], "line": [1], "circle": [2], "slot": [2], "ellipse": [2]}.get(kind, [])
         ]

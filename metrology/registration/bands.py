@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from metrology.geometry.arrays import Array, Indices, Mask
-from metrology.patches import Patch, Skin
-from metrology.patches.flat import Flat
-from metrology.patches.wall import Wall
 from metrology.plan import Plan
 from metrology.plan.reliance import tolerances_by_feature
+from metrology.solid import Patch, solid_of
+from metrology.solid.patches.flat import Flat
+from metrology.solid.patches.wall import Wall
 
 _BAND = 1.0  # either side of a surface, beyond twice its widest tolerance
 _WIDEST_MARGIN = 2.0
@@ -19,7 +19,7 @@ class Bands:
     """`up` points away from the machine's table."""
 
     def __init__(self, plan: Plan, up: ArrayLike) -> None:
-        self.skin, self._plan = Skin.of(plan, up), plan
+        self.solid, self._plan = solid_of(plan, up), plan
         self._widest = {
             name: max(widths, default=0.0) for name, widths in tolerances_by_feature(plan).items()
         }
@@ -51,13 +51,13 @@ class Bands:
     def on_any(self, centres: Array, radius: float) -> Mask:
         """The balls that touch some surface that the plan tells of, edges and all."""
         found = np.zeros(len(centres), dtype=bool)
-        for patch in self.skin.drawn:
+        for patch in self.solid.drawn:
             if len(near := self.within(patch, centres, radius)):
                 found[near[patch.room(patch.project(centres[near])[1]) > -_SECTION]] = True
         return found
 
     def in_section(self, patch: Patch, feet: Array) -> Mask:
-        kind = self.skin.features[patch.feature].type
+        kind = self.solid.features[patch.feature].type
         if isinstance(patch, Wall) and patch.section is not None:
             return np.abs(patch.levels(feet) - patch.section) < _SECTION
         if isinstance(patch, Flat) and kind == "line":
@@ -70,7 +70,7 @@ class Bands:
         """Whether another surface is nearer, as on the far side of a thin wall. One measured twice is not."""
         claimed = np.zeros(len(points), dtype=bool)
         doubtful = np.flatnonzero(away > 0.05)
-        for other in self.skin.near(points[doubtful], radius + 1.0) if len(doubtful) else []:
+        for other in self.solid.near(points[doubtful], radius + 1.0) if len(doubtful) else []:
             if other is not patch and not other.guessed:
                 heights, feet, facing = other.project(points[doubtful])
                 nearer = np.abs(heights - radius) < away[doubtful] - 0.02

@@ -9,7 +9,6 @@ import numpy as np
 
 from metrology.features.records import thinned
 from metrology.geometry.arrays import Array, Indices, Mask
-from metrology.patches import Patch
 from metrology.registration.bands import Bands
 from metrology.registration.neighbours import (
     Grain,
@@ -20,6 +19,7 @@ from metrology.registration.neighbours import (
     surrounded,
     tree_of,
 )
+from metrology.solid import Patch
 
 _MOST_POINTS = 60_000  # of a feature; a denser scan is thinned
 _FEWEST_OWN, _FEWEST_OFF, _FEWEST_ON_WALL, _FEWEST_ON_LEVEL = 8, 3, 6, 20
@@ -102,7 +102,7 @@ def _reach(bands: Bands, patch: Patch) -> float:
 
 def _off(bands: Bands, patch: Patch, left_over: Array, radius: float, share: float) -> _Off:
     """A `share` of them, less those on the table."""
-    band, skin, reach = bands.half_width(patch), bands.skin, _reach(bands, patch)
+    band, solid, reach = bands.half_width(patch), bands.solid, _reach(bands, patch)
     near = near_to(bands, patch, left_over, radius)
     if share < 1:
         near = near[np.random.default_rng(0).random(len(near)) < share]
@@ -110,22 +110,22 @@ def _off(bands: Bands, patch: Patch, left_over: Array, radius: float, share: flo
     near = near[(away >= band) & (away < reach)]
     heights, feet, normals = patch.project(left_over[near])
     off = _Off(near, left_over[near], heights - radius, feet, normals)
-    on_table = np.abs(off.centres @ skin.up - radius - _bottom(bands)) < 1.5 * _LEVEL
+    on_table = np.abs(off.centres @ solid.up - radius - _bottom(bands)) < 1.5 * _LEVEL
     # Without an extent, the lowest feature may be a shallow pocket's floor, level with a dent.
-    return off[~on_table | ((skin.extent is None) & (normals @ skin.up > 0.5))]
+    return off[~on_table | ((solid.extent is None) & (normals @ solid.up > 0.5))]
 
 
 def _bottom(bands: Bands) -> float:
-    return float((bands.skin.box * bands.skin.up).min(axis=0).sum())
+    return float((bands.solid.box * bands.solid.up).min(axis=0).sum())
 
 
 def _rims(bands: Bands, off: _Off, steep: Mask, band: float, grain: Grain) -> Array:
     """The feet of walls that start at the surface, and go deep or right through a thin part."""
     rims = [np.zeros((0, 3))]
     for group in clusters(off.centres, steep, grain, _FEWEST_ON_WALL):
-        depths, lowest = -off.heights[group], (off.centres[group] @ bands.skin.up).min()
+        depths, lowest = -off.heights[group], (off.centres[group] @ bands.solid.up).min()
         through = abs(lowest - _bottom(bands)) < 3 * _LEVEL
-        through &= bool((off.normals[group] @ bands.skin.up).min() > 0.9)
+        through &= bool((off.normals[group] @ bands.solid.up).min() > 0.9)
         if depths.min() < band + 1.5 * grain.radius and (through or depths.max() > band + _MACHINED):
             rims.append(off.feet[group])
     return np.vstack(rims)

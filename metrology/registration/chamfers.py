@@ -6,8 +6,8 @@ import numpy as np
 
 from metrology.features.records import thinned
 from metrology.geometry.arrays import Array, Mask
-from metrology.patches import Patch
 from metrology.registration.neighbours import distances, tree_of
+from metrology.solid import Patch
 
 _SLOPES = np.tan(np.radians([45, 30, 60]))
 _WIDEST = 10.0

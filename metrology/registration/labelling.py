@@ -42,8 +42,8 @@ class Labeller:
 
     def __init__(self, plan: Plan, rough: Array) -> None:
         self._bands = Bands(plan, rough[2, :3])
-        self._skin = self._bands.skin
-        self._placement = Placement.expected(plan, self._skin, rough)
+        self._solid = self._bands.solid
+        self._placement = Placement.expected(plan, self._solid, rough)
         self._boxes = {ignored_label(box): np.array(box) * plan.mm_per_unit for box in plan.ignore}
         self._held: list[Array] = []
         self._named: dict[str, list[Array]] = {}
@@ -66,7 +66,7 @@ class Labeller:
         self._held.append(points)
         if not self._settled and self.seen >= self._next_try:
             self._next_try, self._held = self.seen * 3 // 2, [np.vstack(self._held)]
-            placement, self._settled = register(self._skin, self._placement, self._held[0][:, :3], radius)
+            placement, self._settled = register(self._solid, self._placement, self._held[0][:, :3], radius)
             if self._settled:
                 self._placement = placement
         return self.flush() if self._settled else {}
@@ -77,14 +77,14 @@ class Labeller:
             return {}
         points, self._held = np.vstack(self._held), []
         if not self._settled:
-            self._placement = register(self._skin, self._placement, points[:, :3], self._radius)[0]
+            self._placement = register(self._solid, self._placement, points[:, :3], self._radius)[0]
         local = self._local(points)
         for label, corners in self._boxes.items():
             if (inside := within(corners, local, self._radius)).any():
                 self._ignored.setdefault(label, []).append(points[inside])
                 points, local = points[~inside], local[~inside]
         named, used = {}, np.zeros(len(points), dtype=bool)
-        for name, patches in self._skin.patches.items():
+        for name, patches in self._solid.patches.items():
             found = [self._bands.on(patch, local, self._radius) for patch in patches]
             if found and len(own := np.unique(np.concatenate(found))):
                 named[name], used[own] = points[own], True
@@ -123,7 +123,7 @@ class Labeller:
         """Its points at an edge that the plan omits; those left over that carry it on; its blemishes."""
         at_edge, radius = np.zeros(len(own), dtype=bool), self._radius
         carried_on, blemished = np.zeros((2, len(left_over)), dtype=bool)
-        for patch in self._skin.patches[name]:
+        for patch in self._solid.patches[name]:
             margin, mine = self._bands.margin(patch), self._bands.within(patch, own, radius)
             carried_on[overrun(patch, margin, own[mine], left_over)] = True
             others = near_to(self._bands, patch, left_over, radius)

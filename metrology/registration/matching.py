@@ -6,8 +6,8 @@ import numpy as np
 
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply
-from metrology.patches import Patch, Skin
 from metrology.registration.placement import SURFACE_ERROR, Placement, Sighting
+from metrology.solid import Patch, Solid
 
 _SAMPLE = 4000
 _NARROWEST_GATE = 0.3  # mm
@@ -15,25 +15,25 @@ _FEWEST = 20  # points on a patch, for it to count as seen
 _SETTLED = 0.3  # mm of doubt at the worst place on any feature
 
 
-def register(skin: Skin, start: Placement, points: Array, radius: float) -> tuple[Placement, bool]:
+def register(solid: Solid, start: Placement, points: Array, radius: float) -> tuple[Placement, bool]:
     """The pose, and whether these points fix it wherever the plan has a feature."""
     sample = points[np.random.default_rng(0).permutation(len(points))[:_SAMPLE]]
-    gate = 1.0 + 2 * (start.shift + start.turn * float(np.linalg.norm(skin.box[1] - skin.box[0])))
+    gate = 1.0 + 2 * (start.shift + start.turn * float(np.linalg.norm(solid.box[1] - solid.box[0])))
     placement = start
     while gate > _NARROWEST_GATE:
-        placement = placement.refined(list(_matches(skin, placement, sample, radius, gate)), steps=1)
+        placement = placement.refined(list(_matches(solid, placement, sample, radius, gate)), steps=1)
         gate *= 0.85
     seen = [
-        s for s in _matches(skin, placement, sample, radius, gate, margin=1.0) if len(s.centres) >= _FEWEST
+        s for s in _matches(solid, placement, sample, radius, gate, margin=1.0) if len(s.centres) >= _FEWEST
     ]
-    return placement, _doubt(skin, placement, seen) < _SETTLED
+    return placement, _doubt(solid, placement, seen) < _SETTLED
 
 
 def _matches(
-    skin: Skin, placement: Placement, sample: Array, radius: float, gate: float, margin: float = 0.0
+    solid: Solid, placement: Placement, sample: Array, radius: float, gate: float, margin: float = 0.0
 ) -> Iterator[Sighting]:
     """Each point goes to the nearest patch that it lies over, and counts less the farther off it is."""
-    patches, local = skin.drawn, apply(placement.plan_from_machine, sample)
+    patches, local = solid.drawn, apply(placement.plan_from_machine, sample)
     nearest, owners = np.full(len(local), gate), np.full(len(local), -1)
     for index, patch in enumerate(patches):
         if len(near := patch.within_box(local, gate + radius)):
@@ -47,7 +47,7 @@ def _matches(
         yield Sighting(patches[index], sample[own], radius, (1 - (nearest[own] / gate) ** 2) ** 2)
 
 
-def _doubt(skin: Skin, placement: Placement, seen: list[Sighting]) -> float:
+def _doubt(solid: Solid, placement: Placement, seen: list[Sighting]) -> float:
     def rows(patch: Patch, points: Array) -> Array:
         return placement.rows(*patch.project(points)[1:]) * placement.bounds
 
@@ -56,5 +56,5 @@ def _doubt(skin: Skin, placement: Placement, seen: list[Sighting]) -> float:
         # A patch counts as four points, however dense its scan: its errors do not average out.
         each = rows(sighting.patch, apply(placement.plan_from_machine, sighting.centres)) / SURFACE_ERROR
         information += 4 * each.T @ each / len(each)
-    wanted = np.vstack([rows(patch, patch.samples()) for patch in skin.drawn] or [np.zeros(6)])
+    wanted = np.vstack([rows(patch, patch.samples()) for patch in solid.drawn] or [np.zeros(6)])
     return float(np.sqrt(np.einsum("ni,in->n", wanted, np.linalg.solve(information, wanted.T)).max()))

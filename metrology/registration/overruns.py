@@ -3,8 +3,8 @@
 import numpy as np
 
 from metrology.geometry.arrays import Array, Indices
-from metrology.patches import Patch
-from metrology.patches.wall import Wall
+from metrology.solid import Patch
+from metrology.solid.patches.wall import Wall
 
 _BARE_SHARE = 0.25
 _FEWEST = 8

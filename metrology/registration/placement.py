@@ -11,8 +11,8 @@ import numpy as np
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, exp, invert, translation
 from metrology.geometry.twist_space import wrenches
-from metrology.patches import Patch, Skin
 from metrology.plan import Plan
+from metrology.solid import Patch, Solid
 
 SURFACE_ERROR = 0.05
 """How far, in mm, a surface that locates the part is taken to lie from its nominal."""
@@ -42,11 +42,11 @@ class Placement:
     twist: Array = field(default_factory=lambda: np.zeros(6))
 
     @classmethod
-    def expected(cls, plan: Plan, skin: Skin, rough: Array) -> Self:
+    def expected(cls, plan: Plan, solid: Solid, rough: Array) -> Self:
         stated = plan.probing.misplacement
         shift = _USUAL_MISPLACEMENT if stated is None else stated * plan.mm_per_unit
         # A plan's origin may lie metres from the part, and a fixture never turns it about that.
-        return cls(rough, np.clip(0.0, *skin.box), shift, math.radians(plan.probing.misalignment))
+        return cls(rough, np.clip(0.0, *solid.box), shift, math.radians(plan.probing.misalignment))
 
     @cached_property
     def machine_from_plan(self) -> Array:

@@ -15,8 +15,8 @@ from metrology.solver.criteria import CRITERIA, EXTREMAL, SIZING, TWO_SIDED, Cri
 from metrology.solver.descent import PATIENCE
 from metrology.solver.envelope import Envelope, outer_envelope
 from metrology.solver.offsets import closed, closing_teams, shifted
-from metrology.solver.problem import HARD, Side
 from metrology.solver.search import Search
+from metrology.solver.sides import HARD, Side
 from metrology.solver.terms import Solution, Term
 from metrology.solver.working_set import WorkingSet
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from metrology.geometry.arrays import Array, null_space
 from metrology.geometry.shapes.round import Round
-from metrology.solver.problem import HARD, Linearisation, Problem, Sample, Span
+from metrology.solver.problem import Linearisation, Problem, Sample, Span
+from metrology.solver.sides import HARD
 
 
 def lagrangian_hessian(problem: Problem, here: Linearisation, multipliers: Array) -> Array:

@@ -6,7 +6,6 @@ every direction; they are slack at the optimum, unless the point ends on the cor
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,16 +13,14 @@ from metrology.geometry.arrays import Array, cross
 from metrology.geometry.shapes import Shape
 from metrology.geometry.shapes.round import Round
 from metrology.geometry.shapes.shape import lengths
-
-if TYPE_CHECKING:
-    from metrology.solver.problem import Side
+from metrology.solver.sides import Side
 
 # Each cut's direction, along the outward normal and two tangents: a hexagon, and an octahedron.
 _ABOUT_AXIS = np.array([[math.cos(k * math.pi / 3), math.sin(k * math.pi / 3), 0.0] for k in range(1, 6)])
 _ABOUT_CENTRE = np.array([[-1.0, 0, 0], [0, 1, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]])
 
 
-def side_to_cut(shape: Shape, local: Array, sizes: Array, sides: Sequence["Side"]) -> "Side | None":
+def side_to_cut(shape: Shape, local: Array, sizes: Array, sides: Sequence[Side]) -> Side | None:
     """The side that keeps points within reach of a core, unless they clearly lie on a real surface."""
     if not isinstance(shape, Round):
         return None

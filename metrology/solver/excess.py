@@ -8,8 +8,8 @@ import numpy as np
 from metrology.errors import InputError
 from metrology.geometry.arrays import Array
 from metrology.solver.assembly import Assembly, Part
-from metrology.solver.problem import HARD, Side
 from metrology.solver.search import Search
+from metrology.solver.sides import HARD, Side
 from metrology.solver.terms import Limit, Solution
 from metrology.solver.working_set import WorkingSet
 

@@ -17,14 +17,7 @@ from metrology.geometry.shapes import Shape
 from metrology.geometry.shapes.round import Round
 from metrology.solver.assembly import EPSILON, Assembly, Body, State
 from metrology.solver.cusps import cuts_around
-
-HARD = -1
-
-
-class Side(NamedTuple):
-    sign: float
-    bound: float
-    slack: int  # the slack variable's index, or HARD
+from metrology.solver.sides import HARD, Side
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,8 +12,9 @@ from metrology.geometry.shapes import Facets
 from metrology.solver.assembly import Assembly, State
 from metrology.solver.descent import PATIENCE, Optimum, RunawayError, descend
 from metrology.solver.large_mean import LargeMean
-from metrology.solver.problem import HARD, Problem
+from metrology.solver.problem import Problem
 from metrology.solver.rivals import find_rival
+from metrology.solver.sides import HARD
 from metrology.solver.terms import Solution
 from metrology.solver.working_set import WorkingSet
 

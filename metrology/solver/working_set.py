@@ -14,7 +14,8 @@ from metrology.geometry.shapes import Facets, Plane
 from metrology.geometry.shapes.shape import BLOCK
 from metrology.solver.assembly import Assembly, Body, State
 from metrology.solver.cusps import side_to_cut
-from metrology.solver.problem import Sample, Side
+from metrology.solver.problem import Sample
+from metrology.solver.sides import Side
 
 _FEW = 600  # up to this many points are simply all constrained
 _STRETCHES = 128  # each check adds the worst point of each stretch of the cloud

@@ -8,8 +8,8 @@ import numpy as np
 
 from metrology.features.drawing import Drawing
 from metrology.geometry.arrays import Array
-from metrology.patches import Skin
 from metrology.plan import Plan
+from metrology.solid import Solid
 from simulator.part.adjustments import Adjustment, adjusted, adjustments_of
 from simulator.part.demands import FARTHEST, Change, Demand, demands_of
 from simulator.part.twins import twins_of
@@ -33,11 +33,11 @@ class GoodPart:
     """How far, in mm, its surfaces may stray before the tightest tolerance is used up."""
 
 
-def good_part(plan: Plan, skin: Skin) -> GoodPart:
+def good_part(plan: Plan, solid: Solid) -> GoodPart:
     drawing = made = Drawing.of(plan)
     demands = list(demands_of(drawing))
     if any(_worst(demand, drawing) > _CENTRED for demand in demands):
-        made = _centred(drawing, [*demands, *twins_of(drawing, skin)])
+        made = _centred(drawing, [*demands, *twins_of(drawing, solid)])
     rooms = [demand.room * max(1 - _worst(demand, made), _LEAST_SHARE) for demand in demands]
     return GoodPart(made.plan, min(rooms, default=math.inf) * plan.mm_per_unit)
 

@@ -10,11 +10,11 @@ from metrology.checking.remaking import moved
 from metrology.errors import InputError
 from metrology.geometry.arrays import Array, basis_about
 from metrology.geometry.motion import exp, translation
-from metrology.patches import Patch
-from metrology.patches.cutouts import localised
-from metrology.patches.flat import Flat
-from metrology.patches.wall import Wall
 from metrology.plan.features import Measured
+from metrology.solid import Patch
+from metrology.solid.patches.cutouts import localised
+from metrology.solid.patches.flat import Flat
+from metrology.solid.patches.wall import Wall
 
 ErrorKind = Literal["size", "offset", "lean", "lobing", "bow", "taper", "dust"]
 Relief = Callable[[Array], Array]

@@ -7,11 +7,11 @@ import numpy as np
 
 from metrology.checking.wording import suggestion
 from metrology.geometry.arrays import Array
-from metrology.patches import Patch, Skin
-from metrology.patches.flat import Flat
-from metrology.patches.rays import TOUCHING
-from metrology.patches.wall import Wall
 from metrology.plan.features import Measured
+from metrology.solid import GuessedSolid, Patch, Solid
+from metrology.solid.guessed.rays import TOUCHING
+from metrology.solid.patches.flat import Flat
+from metrology.solid.patches.wall import Wall
 from simulator.part.errors import NamedError, Relief, relief_of, spoiled, waviness
 
 _HIGHEST = 1.5  # mm that all of a patch's errors of form may add up to
@@ -26,7 +26,7 @@ def _ends(face: Patch, wall: Wall) -> bool:
 class Surfaces:
     def __init__(
         self,
-        nominal: Skin,
+        nominal: Solid,
         good: Mapping[str, Measured],
         errors: Sequence[NamedError],
         random: np.random.Generator,
@@ -39,17 +39,19 @@ class Surfaces:
             name: spoiled(feature, nominal.features[name], [e for e in errors if e.feature == name])
             for name, feature in good.items()
         }
-        self.skin = nominal if features == nominal.features else Skin(features, nominal.extent, nominal.up)
+        self.solid = (
+            nominal if features == nominal.features else GuessedSolid(features, nominal.extent, nominal.up)
+        )
         self._end_faces: dict[Patch, list[Patch]] = {
-            wall: [face for face in self.skin.near(wall.box, TOUCHING) if _ends(face, wall)]
-            for wall in self.skin.surfaces
-            if isinstance(wall, Wall) and wall.solid
+            wall: [face for face in self.solid.near(wall.box, TOUCHING) if _ends(face, wall)]
+            for wall in self.solid.surfaces
+            if isinstance(wall, Wall) and wall.is_body
         }
         self._waves = waviness(random, waves)
         self._reliefs: dict[Patch, list[Relief]] = defaultdict(list)
         self._specks: dict[str, list[Array]] = defaultdict(list)
         for error in (error for error in errors if not error.moves_feature):
-            for patch in self.skin.patches[error.feature]:
+            for patch in self.solid.patches[error.feature]:
                 self._reliefs[patch].append(relief_of(patch, error, self._specks[error.feature]))
 
     def drop_dust(self, feature: str, at: Array) -> None:
@@ -83,7 +85,7 @@ class Surfaces:
     def first_within(self, points: Array, radius: float) -> list[tuple[int, Patch]]:
         """For each patch that comes within `radius` of the points, the first of them that it does so to."""
         found = []
-        for patch in self.skin.near(points, radius + _HIGHEST):
+        for patch in self.solid.near(points, radius + _HIGHEST):
             # The unbounded surface is cheap, and never farther than the bounded one.
             close = np.flatnonzero(
                 patch.heights(points) < radius + (_HIGHEST if patch in self._reliefs else 0.05)

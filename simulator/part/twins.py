@@ -11,8 +11,8 @@ from metrology.checking.readings import standing_out
 from metrology.features.drawing import Drawing
 from metrology.features.records import thinned
 from metrology.geometry.arrays import Array
-from metrology.patches import Patch, Skin
-from metrology.patches.freeform import Freeform
+from metrology.solid import Patch, Solid
+from metrology.solid.patches.freeform import Freeform
 from simulator.part.demands import Change, Demand
 
 _SAME = 1e-3  # mm
@@ -20,13 +20,13 @@ _OVERLAP = 0.1  # mm; less is two surfaces that only meet
 _SLACK = 1e-4  # mm
 
 
-def twins_of(drawing: Drawing, skin: Skin) -> Iterator[Demand]:
-    for patch in skin.drawn:
+def twins_of(drawing: Drawing, solid: Solid) -> Iterator[Demand]:
+    for patch in solid.drawn:
         nominal = drawing.nominal(patch.feature)
         pointwise = nominal.type in ("point", "line") or isinstance(patch, Freeform)
         places = nominal.samples * drawing.plan.mm_per_unit if pointwise else patch.samples()
-        for other in skin.near(places, _OVERLAP):
-            if other.feature == patch.feature or isinstance(other, Freeform) or other not in skin.drawn:
+        for other in solid.near(places, _OVERLAP):
+            if other.feature == patch.feature or isinstance(other, Freeform) or other not in solid.drawn:
                 continue
             if len(shared := _shared(patch, other, places)):
                 yield _tie(drawing, patch.feature, other.feature, shared / drawing.plan.mm_per_unit)

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from metrology.geometry.arrays import Array, unit
+from metrology.geometry.boxes import way_out
 from metrology.geometry.motion import apply, invert, rotate
-from metrology.patches import Patch, Skin, hand_places, places_in_space, point_count
-from metrology.patches.freeform import Freeform
-from metrology.patches.millimetres import features_in_mm
-from metrology.patches.rays import way_out
 from metrology.plan import Plan
 from metrology.registration.placement import Placement
+from metrology.solid import Patch, Solid, hand_places, places_in_space, point_count
+from metrology.solid.patches.freeform import Freeform
+from metrology.solid.patches.millimetres import features_in_mm
 from simulator.part.errors import NamedError
 from simulator.part.surfaces import Surfaces
 from simulator.scene import Contact, Tool
@@ -36,7 +36,7 @@ class Workpiece:
 
     def __init__(
         self,
-        nominal: Skin,
+        nominal: Solid,
         machine_from_plan: Array,
         errors: Sequence[NamedError] = (),
         *,
@@ -49,7 +49,7 @@ class Workpiece:
         self._nominal, self._seed, self._cloud_size = nominal, seed, cloud_size
         made = features_in_mm(good) if good else nominal.features
         self._surfaces = Surfaces(nominal, made, errors, np.random.default_rng([seed, 1]), waves)
-        self._box = self._surfaces.skin.box
+        self._box = self._surfaces.solid.box
         for name in dict.fromkeys(error.feature for error in errors if error.kind == "dust"):
             for _, points in self._places(name)[:1]:
                 self._surfaces.drop_dust(name, points[0])
@@ -80,7 +80,7 @@ class Workpiece:
         if length <= 0:
             return False
         swept = np.vstack([ends, ends + length * up])
-        if not self._surfaces.skin.near(swept, reach):
+        if not self._surfaces.solid.near(swept, reach):
             return False
         heights = np.outer(np.linspace(0, length, math.ceil(length / reach) + 1), up)
         points = (_line(ends[0], ends[1], reach)[:, None] + heights).reshape(-1, 3)
@@ -91,13 +91,13 @@ class Workpiece:
         for name, feature in self._nominal.features.items():
             if not self._nominal.patches[name]:
                 yield apply(
-                    self.machine_from_plan, places_in_space(self._surfaces.skin, name, point_count(feature))
+                    self.machine_from_plan, places_in_space(self._surfaces.solid, name, point_count(feature))
                 )
             for patch, points in self._places(name):
                 yield apply(self.machine_from_plan, self._surfaces.centres(patch, points, radius))
 
     def cloud(self, radius: float) -> Iterator[Array]:
-        patches = self._surfaces.skin.drawn
+        patches = self._surfaces.solid.drawn
         density = self._cloud_size / sum(patch.area for patch in patches) if patches else 0.0
         random = np.random.default_rng([self._seed, 2])
         for patch in patches:
@@ -108,7 +108,7 @@ class Workpiece:
 
     def _places(self, name: str) -> list[tuple[Patch, Array]]:
         places = hand_places(self._nominal, name, point_count(self._nominal.features[name]))
-        return [(self._surfaces.skin.patches[name][index], points) for index, points in places]
+        return [(self._surfaces.solid.patches[name][index], points) for index, points in places]
 
     def _near_part(self, start: Array, end: Array, radius: float) -> Array:
         points = _line(start, end, max(0.7 * radius, 0.05))

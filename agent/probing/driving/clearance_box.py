@@ -5,15 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from agent.probing.errors import ProbingError
-from agent.probing.planning.doubt import corners_of
 from agent.probing.planning.route import Route
 from agent.probing.planning.tooling import Stylus
 from agent.probing.planning.touches import Touch
 from drivers.machine import Vector
 from drivers.vectors import describe, within
 from metrology.geometry.arrays import Array, unit
+from metrology.geometry.boxes import corners_of, way_out
 from metrology.geometry.motion import apply, invert, rotate
-from metrology.patches.rays import way_out
 from metrology.plan import Plan
 
 _USUAL_CLEARANCE = 10.0
@@ -31,10 +30,10 @@ class ClearanceBox:
     def __init__(
         self, plan: Plan, route: Route, machine_from_plan: Array, doubt: float, radius: float
     ) -> None:
-        self._pose, self._up = machine_from_plan, route.skin.up
-        self._skin, self._doubt, self._radius = route.skin, doubt, radius
+        self._pose, self._up = machine_from_plan, route.solid.up
+        self._solid, self._doubt, self._radius = route.solid, doubt, radius
         stated = plan.clearance * plan.mm_per_unit if plan.clearance else _USUAL_CLEARANCE
-        corners = apply(machine_from_plan, corners_of(route.skin.box))
+        corners = apply(machine_from_plan, corners_of(route.solid.box))
         margin = max(stated, radius + doubt + 1.0)
         self.box = np.array([corners.min(axis=0) - margin, corners.max(axis=0) + margin])
         self.top = float(self.box[1, 2])
@@ -49,7 +48,7 @@ class ClearanceBox:
         It would scrape along a wall on its way up. Where the way off is in doubt, it stays where it is.
         """
         here, ways = apply(invert(self._pose), centre[None]), []
-        for patch in self._skin.near(here, self._radius + self._doubt):
+        for patch in self._solid.near(here, self._radius + self._doubt):
             heights, feet, normals = patch.project(here)
             if abs(heights[0] - self._radius) <= self._doubt and patch.room(feet)[0] > -self._doubt:
                 if patch.half_gap - self._radius < self._doubt + _OFF_THE_WALL:

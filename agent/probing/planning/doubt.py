@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from metrology.geometry.arrays import Array
+from metrology.geometry.boxes import corners_of
 from metrology.registration.placement import SURFACE_ERROR, Placement
 
 
@@ -41,7 +42,3 @@ class Doubt:
         seen = rows @ bounds
         gain = bounds @ np.linalg.solve(seen.T @ seen + SURFACE_ERROR**2 * np.eye(6), seen.T)
         return np.hstack([bounds - gain @ seen, gain * SURFACE_ERROR])
-
-
-def corners_of(box: Array) -> Array:
-    return np.array([[x, y, z] for x in box[:, 0] for y in box[:, 1] for z in box[:, 2]])

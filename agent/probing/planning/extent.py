@@ -4,25 +4,25 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from metrology.patches import Skin
-from metrology.patches.cutouts import depth_in_box
-from metrology.patches.flat import Flat
+from metrology.geometry.boxes import depth_in_box
+from metrology.solid import Solid
+from metrology.solid.patches.flat import Flat
 
 _LONGEST_TRAVEL = 20_000.0  # mm
 _SKIN_DEEP = 0.02  # mm
 
 
-def extent_problems(skin: Skin) -> Iterator[str]:
-    if skin.extent is None:
+def extent_problems(solid: Solid) -> Iterator[str]:
+    if solid.extent is None:
         yield "extent: a machine moves only with one; give two corners of a box around part and fixture"
         return
-    low, high = skin.extent
+    low, high = solid.extent
     if (high - low).max() > _LONGEST_TRAVEL:
         yield "extent: it is larger than any machine's travel; check it, and the plan's `units`"
     backward = {}
-    for face in skin.drawn:
+    for face in solid.drawn:
         # Under a floor is the table, where nothing moves.
-        if isinstance(face, Flat) and not face.guessed and face.axis @ skin.up < 0.9:
+        if isinstance(face, Flat) and not face.guessed and face.axis @ solid.up < 0.9:
             behind, before = depth_in_box(face.centre + np.outer([-1, 1], face.axis) * _SKIN_DEEP, low, high)
             if behind < 0 and before - behind > _SKIN_DEEP:
                 backward[face.feature] = (

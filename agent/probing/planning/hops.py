@@ -9,8 +9,8 @@ import numpy as np
 from agent.probing.planning.touches import Reach, Touch
 from agent.probing.planning.unlisted import outside_extent
 from metrology.geometry.arrays import Array, Mask
-from metrology.patches.flat import Flat
-from metrology.patches.freeform import Freeform
+from metrology.solid.patches.flat import Flat
+from metrology.solid.patches.freeform import Freeform
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ def _is_open_between(before: Touch, after: Touch, reach: Reach) -> bool:
     if not isinstance(before.patch, Flat) or np.isfinite(before.patch.half_gap):
         return True
     return bool(
-        outside_extent(reach.space.skin, np.linspace(before.start, after.start, 9)).min()
+        outside_extent(reach.space.solid, np.linspace(before.start, after.start, 9)).min()
         > reach.stylus.radius
     )
 

@@ -9,8 +9,8 @@ from agent.probing.planning.route import Route
 from drivers.vectors import along_scan, scan_steps
 from metrology import FeaturePoints, Plan, PlanError, evaluate
 from metrology.geometry.arrays import Array
-from metrology.patches import Patch, Skin, hand_places, places_in_space, point_count
 from metrology.result import Result
+from metrology.solid import Patch, hand_places, places_in_space, point_count, solid_of
 
 _MOST_IN_A_SCAN = 2000
 _MOST_BY_HAND = 120
@@ -32,12 +32,12 @@ def rehearse_route(plan: Plan, route: Route) -> list[str]:
 
 def rehearse_by_hand(plan: Plan) -> list[str]:
     """With each feature's count, spread as well as an operator could."""
-    skin, measured = Skin.of(plan), {}
-    for name, feature in skin.features.items():
-        count, patches = min(point_count(feature), _MOST_BY_HAND), skin.patches[name]
+    solid, measured = solid_of(plan), {}
+    for name, feature in solid.features.items():
+        count, patches = min(point_count(feature), _MOST_BY_HAND), solid.patches[name]
         if not patches:
-            measured[name] = FeaturePoints(places_in_space(skin, name, count) / plan.mm_per_unit)
-        elif places := hand_places(skin, name, count):
+            measured[name] = FeaturePoints(places_in_space(solid, name, count) / plan.mm_per_unit)
+        elif places := hand_places(solid, name, count):
             measured[name] = _taken(plan, [(patches[index], points) for index, points in places])
         else:
             return [f"The counts were not checked: the other features leave no room for points on {name!r}."]

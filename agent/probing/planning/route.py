@@ -16,9 +16,9 @@ from agent.probing.planning.visits import UnreachableError, Visit, plan_visits
 from drivers import Capability, MachineInfo
 from metrology.errors import PlanError
 from metrology.geometry.arrays import Array
-from metrology.patches import Skin, point_count
 from metrology.plan import Plan
 from metrology.registration.placement import Placement
+from metrology.solid import Solid, point_count, solid_of
 
 _UP = np.array([0.0, 0.0, 1.0])
 _MOST_TOUCHES = 20_000
@@ -26,7 +26,7 @@ _MOST_TOUCHES = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    skin: Skin
+    solid: Solid
     expected: Placement
     stylus: Stylus
     """For the survey."""
@@ -59,10 +59,13 @@ def plan_route(
 
     `as_mounted`: tool and head are set already. `radii`: what the machine says of the tools in its rack.
     """
-    skin, datums = Skin.of(plan, part_at[2, :3]), [name for d in plan.datums.values() for name in d.features]
-    _require_basics(plan, skin, machine)
+    solid, datums = (
+        solid_of(plan, part_at[2, :3]),
+        [name for d in plan.datums.values() for name in d.features],
+    )
+    _require_basics(plan, solid, machine)
     datums = [source for name in datums for source in plan.sources(name)]
-    expected = Placement.expected(plan, skin, part_at)
+    expected = Placement.expected(plan, solid, part_at)
     can_turn = Capability.HEAD in machine.capabilities
 
     def reach_for(name: str | None, space: Space) -> Reach:
@@ -75,13 +78,13 @@ def plan_route(
         stylus = stylus_of(plan, habits.tool, radius, axis @ part_at[:3, :3])
         return Reach(space, replace(stylus, head=habits.head), habits)
 
-    first = reach_for(None, Space(skin, Doubt(expected)))
+    first = reach_for(None, Space(solid, Doubt(expected)))
     survey, doubt = plan_survey(first, Doubt(expected), set(datums))
-    space, visits, problems = Space(skin, doubt), [], []
+    space, visits, problems = Space(solid, doubt), [], []
     for name in dict.fromkeys([*datums, *plan.measured_features]):
         reach = reach_for(name, space)
         try:
-            if reach.stylus.axis @ skin.up < -1e-3:
+            if reach.stylus.axis @ solid.up < -1e-3:
                 raise UnreachableError("the stylus would point upward; tilt the head by 90° at most")
             turning, scanning = can_turn and not reach.habits.head, Capability.SCAN in machine.capabilities
             visits += plan_visits(name, reach, can_turn=turning, can_scan=scanning)
@@ -90,19 +93,19 @@ def plan_route(
     if problems:
         raise PlanError(problems)
     return Route(
-        skin, expected, first.stylus, first.space.most_doubt, survey, _by_tooling(visits, first.stylus)
+        solid, expected, first.stylus, first.space.most_doubt, survey, _by_tooling(visits, first.stylus)
     )
 
 
 def first_touch(plan: Plan, route: Route, radius: float) -> Step | None:
     """A touch that is safe for a ball as large as this, before anything is known."""
     doubt, stylus = Doubt(route.expected), replace(route.stylus, radius=radius)
-    steps, _ = plan_survey(Reach(Space(route.skin, doubt), stylus, habits_of(plan)), doubt, set(), most=1)
+    steps, _ = plan_survey(Reach(Space(route.solid, doubt), stylus, habits_of(plan)), doubt, set(), most=1)
     return steps[0] if steps else None
 
 
-def _require_basics(plan: Plan, skin: Skin, machine: MachineInfo) -> None:
-    problems = list(extent_problems(skin))
+def _require_basics(plan: Plan, solid: Solid, machine: MachineInfo) -> None:
+    problems = list(extent_problems(solid))
     if sum(map(point_count, plan.measured_features.values())) > _MOST_TOUCHES:
         problems.append(
             f"features: more than the limit of {_MOST_TOUCHES:,} touches; lower `count`, or `scan`"

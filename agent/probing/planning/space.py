@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from agent.probing.planning.doubt import Doubt, corners_of
+from agent.probing.planning.doubt import Doubt
 from metrology.geometry.arrays import Array, Mask
-from metrology.patches import Patch, Skin
-from metrology.patches.flat import Flat
-from metrology.patches.rays import way_out
+from metrology.geometry.boxes import corners_of, way_out
+from metrology.solid import Patch, Solid
+from metrology.solid.patches.flat import Flat
 
 AIR = 0.05
 """The least gap, in mm, that counts as clear."""
@@ -21,15 +21,17 @@ _AT_ONCE = 100_000  # pieces, to bound memory on a large part
 class Space:
     """Without a `doubt`, the part is taken to lie exactly where it is thought to."""
 
-    def __init__(self, skin: Skin, doubt: Doubt | None) -> None:
-        self.skin, self.doubt = skin, doubt
-        self.most_doubt = doubt.most(skin.box) if doubt else 0.0
-        self._table = float((corners_of(skin.box if skin.extent is None else skin.extent) @ skin.up).min())
+    def __init__(self, solid: Solid, doubt: Doubt | None) -> None:
+        self.solid, self.doubt = solid, doubt
+        self.most_doubt = doubt.most(solid.box) if doubt else 0.0
+        self._table = float(
+            (corners_of(solid.box if solid.extent is None else solid.extent) @ solid.up).min()
+        )
 
     @cached_property
     def sure(self) -> "Space":
         """The same space without its doubt."""
-        return Space(self.skin, None)
+        return Space(self.solid, None)
 
     def doubt_along(self, points: Array, directions: Array) -> Array:
         return self.doubt.along(points, directions) if self.doubt else np.zeros(len(points))
@@ -37,14 +39,14 @@ class Space:
     def above_table(self, centres: Array, radius: float) -> Mask:
         """Nothing is known below the extent, where the table is."""
         return np.asarray(
-            centres @ self.skin.up - radius - self.doubt_along(centres, self.skin.up) >= self._table
+            centres @ self.solid.up - radius - self.doubt_along(centres, self.solid.up) >= self._table
         )
 
     def clear(self, points: Array, radii: Array | float) -> Mask:
         needed = np.broadcast_to(radii, len(points)) + AIR
         clear = np.ones(len(points), dtype=bool)
         reach = float(needed.max(initial=0.0)) + self.most_doubt
-        for patch in self.skin.near(points, reach) if len(points) else []:
+        for patch in self.solid.near(points, reach) if len(points) else []:
             near = patch.within_box(points, reach)
             near = near[clear[near] & (patch.heights(points[near]) < reach)]
             if len(near):
@@ -68,7 +70,7 @@ class Space:
             if len(lines) > _FEW_PIECES:
                 middles = starts[lines] + (pieces + piece / 2)[:, None] * directions[lines]
                 reach = radius + flare * far * piece + piece / 2 + self.most_doubt + AIR
-                close = self.skin.distance(middles, reach) < reach
+                close = self.solid.distance(middles, reach) < reach
                 lines, pieces = lines[close], pieces[close]
             lines = np.repeat(lines, _PIECE + 1)
             along = np.minimum((pieces[:, None] + np.arange(_PIECE + 1) * step).ravel(), lengths[lines])
@@ -79,7 +81,7 @@ class Space:
 
     def ways_clear(self, starts: Array, direction: Array, radius: float, flare: float = 0.0) -> Mask:
         """From each start along `direction`, until the part is behind."""
-        box = self.skin.box + np.array([[-1.0], [1.0]]) * (radius + self.most_doubt)
+        box = self.solid.box + np.array([[-1.0], [1.0]]) * (radius + self.most_doubt)
         ends = starts + np.outer(way_out(starts, direction, box), direction)
         return self.lines_clear(starts, ends, radius, flare)
 

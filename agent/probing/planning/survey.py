@@ -10,9 +10,9 @@ from agent.probing.planning.space import Space
 from agent.probing.planning.touches import Reach, Touch
 from agent.probing.planning.visits import touches_at
 from metrology.geometry.arrays import Array
-from metrology.patches import Patch, Skin, spread
-from metrology.patches.flat import Flat
-from metrology.patches.freeform import Freeform
+from metrology.solid import Patch, Solid, spread
+from metrology.solid.patches.flat import Flat
+from metrology.solid.patches.freeform import Freeform
 
 _MOST_TOUCHES = 14
 _CLOSE_ENOUGH = 0.3  # mm of doubt, at which another touch is not worth its time
@@ -31,10 +31,10 @@ class _Candidates:
 def plan_survey(
     reach: Reach, doubt: Doubt, datums: set[str], most: int = _MOST_TOUCHES
 ) -> tuple[list[Step], Doubt]:
-    skin, steps = reach.space.skin, list[Step]()
-    candidates = _candidates(skin, datums)
+    solid, steps = reach.space.solid, list[Step]()
+    candidates = _candidates(solid, datums)
     while len(steps) < most:
-        now = replace(reach, space=Space(skin, doubt), tilt=doubt.expected.turn, edge_slack=-_FROM_EDGES)
+        now = replace(reach, space=Space(solid, doubt), tilt=doubt.expected.turn, edge_slack=-_FROM_EDGES)
         last = steps[-1].touch if steps else None
         if (touch := _most_telling(candidates, now, doubt, last)) is None:
             break
@@ -61,11 +61,11 @@ def _most_telling(
     return best
 
 
-def _candidates(skin: Skin, datums: set[str]) -> list[_Candidates]:
+def _candidates(solid: Solid, datums: set[str]) -> list[_Candidates]:
     """The plan's own points are known to be free, holes are drawn from datums, and faces are safe."""
     found = []
-    for patch in sorted(skin.drawn, key=lambda p: (p.feature not in datums, -p.area))[:_MOST_PATCHES]:
-        feature = skin.features[patch.feature]
+    for patch in sorted(solid.drawn, key=lambda p: (p.feature not in datums, -p.area))[:_MOST_PATCHES]:
+        feature = solid.features[patch.feature]
         worth = (2.0 if patch.feature in datums else 1.0) * (1.0 if isinstance(patch, Flat) else 0.1)
         if isinstance(patch, Freeform):
             found.append(

@@ -10,11 +10,11 @@ from agent.probing.planning.unlisted import beside_extent, outside_extent, overh
 from drivers import CircleScan, LineScan, Stroke
 from metrology.checking.placement import OVERHANG
 from metrology.geometry.arrays import Array, Mask
-from metrology.patches import Patch
-from metrology.patches.flat import Flat
-from metrology.patches.freeform import Freeform
-from metrology.patches.rays import way_out
-from metrology.patches.wall import Wall
+from metrology.geometry.boxes import way_out
+from metrology.solid import Patch
+from metrology.solid.patches.flat import Flat
+from metrology.solid.patches.freeform import Freeform
+from metrology.solid.patches.wall import Wall
 
 _SHORTER = (1.0, 0.65, 0.4, 0.2, 0.1)  # shares of the approach to try where there is little room
 _AROUND = np.array([(u, v) for u in (-1, 0, 1) for v in (-1, 0, 1)])
@@ -70,13 +70,13 @@ class Reach:
 
     def shaft_clear(self, points: Array, normals: Array) -> Mask:
         """With the ball on the surface, where the doubt no longer parts them."""
-        stylus, skin = self.stylus, self.space.skin
+        stylus, solid = self.stylus, self.space.solid
         centres = points + stylus.radius * normals
-        short_enough = way_out(centres, stylus.axis, skin.box) + self.space.most_doubt < stylus.length
+        short_enough = way_out(centres, stylus.axis, solid.box) + self.space.most_doubt < stylus.length
         necks = centres + stylus.radius * stylus.axis
         return (
             short_enough
-            & beside_extent(skin, stylus, centres)
+            & beside_extent(solid, stylus, centres)
             & self.space.sure.ways_clear(necks, stylus.axis, stylus.shaft_radius, self.tilt)
         )
 
@@ -84,9 +84,9 @@ class Reach:
         space, radius = self.space, self.stylus.radius
         normals = patch.project(points)[2]
         centres = points + radius * normals
-        on_top = normals @ space.skin.up > 0.99  # the part itself is between the ball and the table
+        on_top = normals @ space.solid.up > 0.99  # the part itself is between the ball and the table
         good = (on_top | space.above_table(centres, radius)) & self._lands(patch, points, normals)
-        good &= outside_extent(space.skin, points) <= OVERHANG  # there is only air
+        good &= outside_extent(space.solid, points) <= OVERHANG  # there is only air
         if not self.named:
             good &= ~overhangs(space, self.stylus, patch, points, normals)
         # Just before it touches, the ball must have a little room from every other surface.

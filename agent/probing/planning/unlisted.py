@@ -5,18 +5,17 @@ import numpy as np
 from agent.probing.planning.space import AIR, Space
 from agent.probing.planning.tooling import Stylus
 from metrology.geometry.arrays import Array, Mask
-from metrology.patches import Patch, Skin
-from metrology.patches.cutouts import depth_in_box
-from metrology.patches.rays import way_out
-from metrology.patches.wall import Wall
+from metrology.geometry.boxes import depth_in_box, way_out
+from metrology.solid import Patch, Solid
+from metrology.solid.patches.wall import Wall
 
 _FILLET = 0.2  # mm beyond the ball, at a corner that the plan does not describe
 _LEANING = 0.05  # radians that a part's own tilt explains; the listed faces are checked exactly
 
 
-def outside_extent(skin: Skin, points: Array) -> Array:
+def outside_extent(solid: Solid, points: Array) -> Array:
     """How far; negative inside."""
-    low, high = skin.box if skin.extent is None else skin.extent
+    low, high = solid.box if solid.extent is None else solid.extent
     return -depth_in_box(points, low, high)
 
 
@@ -32,15 +31,15 @@ def overhangs(space: Space, stylus: Stylus, patch: Patch, points: Array, normals
         for sideways in (tangent, -tangent):
             rim = points + reach[:, None] * sideways
             way_in = sideways @ stylus.axis > 0.3  # the shaft passes there in any case
-            in_extent = outside_extent(space.skin, rim + stylus.radius * normals) < 0
+            in_extent = outside_extent(space.solid, rim + stylus.radius * normals) < 0
             over |= (patch.inset(patch.project(rim)[1]) < 0) & in_extent & ~way_in
     return over
 
 
-def beside_extent(skin: Skin, stylus: Stylus, centres: Array) -> Mask:
+def beside_extent(solid: Solid, stylus: Stylus, centres: Array) -> Mask:
     """Where the ball is outside the extent, whether the shaft points away from it."""
-    heights = np.outer(way_out(centres, stylus.axis, skin.box), np.linspace(0, 1, 12))
+    heights = np.outer(way_out(centres, stylus.axis, solid.box), np.linspace(0, 1, 12))
     shafts = centres[:, None] + heights[..., None] * stylus.axis
-    gaps = outside_extent(skin, shafts.reshape(-1, 3)).reshape(heights.shape)
+    gaps = outside_extent(solid, shafts.reshape(-1, 3)).reshape(heights.shape)
     clear = (gaps >= stylus.shaft_radius - _LEANING * heights).all(axis=1)
     return np.asarray(clear | (gaps[:, 0] < stylus.radius - AIR))

@@ -11,11 +11,11 @@ from agent.probing.planning.space import AIR, Space
 from agent.probing.planning.touches import Reach, Touch
 from drivers.vectors import scan_steps
 from metrology.geometry.arrays import Array, unit
-from metrology.patches import Patch, point_count, spread
-from metrology.patches.flat import Flat
-from metrology.patches.freeform import Freeform
-from metrology.patches.rays import way_out
+from metrology.geometry.boxes import way_out
 from metrology.plan.features import Measured
+from metrology.solid import Patch, point_count, spread
+from metrology.solid.patches.flat import Flat
+from metrology.solid.patches.freeform import Freeform
 
 _ENOUGH = 0.4  # of a feature within reach, below which it is worth turning the head
 _MOSTLY = 0.75
@@ -43,12 +43,12 @@ class Visit:
 
 def plan_visits(name: str, reach: Reach, *, can_turn: bool, can_scan: bool) -> list[Visit]:
     """One visit, unless the plan's own points need several directions of the stylus."""
-    skin = reach.space.skin
-    if not skin.patches[name]:
+    solid = reach.space.solid
+    if not solid.patches[name]:
         raise UnreachableError(
             "it has no `normal`, so a machine cannot tell from where to touch it; give one"
         )
-    reaches = [reach, *(_turned(skin.patches[name], reach) if can_turn else ())]
+    reaches = [reach, *(_turned(solid.patches[name], reach) if can_turn else ())]
     points = named_points(name, reach.space)
     visits = (
         _spread_visit(name, reaches, can_scan) if points is None else _fixed_visits(name, points, reaches)
@@ -76,7 +76,7 @@ def visit_again(visit: Visit, reach: Reach, *, can_scan: bool) -> Visit | None:
 
 
 def named_points(name: str, space: Space) -> Array | None:
-    feature, patches = space.skin.features[name], space.skin.patches[name]
+    feature, patches = space.solid.features[name], space.solid.patches[name]
     if not feature.probe_points:
         whole = isinstance(patches[0], Freeform) and point_count(feature) == len(
             getattr(feature, "points", ())
@@ -107,7 +107,7 @@ def _named_touches(patches: Sequence[Patch], points: Array, reach: Reach) -> lis
 
 
 def _fixed_visits(name: str, points: Array, reaches: Sequence[Reach]) -> list[Visit]:
-    visits, patches = [], reaches[0].space.skin.patches[name]
+    visits, patches = [], reaches[0].space.solid.patches[name]
     for reach in reaches:
         found = _named_touches(patches, points, reach)
         if touches := [touch for touch in found if touch]:
@@ -136,8 +136,8 @@ def _margin(patch: Patch, reach: Reach) -> float:
 
 def _share(name: str, reach: Reach) -> float:
     """Of the feature's least reachable face."""
-    feature, shares = reach.space.skin.features[name], []
-    for patch in reach.space.skin.patches[name]:
+    feature, shares = reach.space.solid.features[name], []
+    for patch in reach.space.solid.patches[name]:
         points = _probes(feature, patch, _margin(patch, reach))
         shares.append(float(reach.usable(patch, points).mean()) if len(points) else 0.0)
     return min(shares)
@@ -155,7 +155,7 @@ def _probes(feature: Measured, patch: Patch, margin: float) -> Array:
 
 
 def _spread(name: str, reach: Reach, share: float, can_scan: bool) -> Visit | None:
-    feature, patches = reach.space.skin.features[name], reach.space.skin.patches[name]
+    feature, patches = reach.space.solid.features[name], reach.space.solid.patches[name]
     margin, count, notices = _margin(patches[0], reach), point_count(feature), []
     if share < _MOSTLY:
         notices.append(f"the stylus reaches only about {share:.0%} of {name!r}; the rest is not measured")
@@ -178,20 +178,20 @@ def _spread(name: str, reach: Reach, share: float, can_scan: bool) -> Visit | No
 
 def _turned(patches: Sequence[Patch], reach: Reach) -> Iterator[Reach]:
     """Other directions of the stylus that may suit, with the least of the shaft inside the extent first."""
-    patch, skin = patches[0], reach.space.skin
+    patch, solid = patches[0], reach.space.solid
     own = [sign * axis for axis in patch.pose[:3, :3].T[::-1] for sign in (1, -1)]
-    if isinstance(patch, Flat) and patch.axis @ skin.up > -0.9:
-        own.append(unit(patch.axis + skin.up))
+    if isinstance(patch, Flat) and patch.axis @ solid.up > -0.9:
+        own.append(unit(patch.axis + solid.up))
     middle = patch.box.mean(axis=0)
     # A stylus that points upward would dip into the part on the way across it.
-    axes = [axis for axis in own if axis @ skin.up > -1e-3 and axis @ reach.stylus.axis < 0.999]
-    for axis in sorted(axes, key=lambda axis: round(float(way_out(middle, axis, skin.box)), 3)):
+    axes = [axis for axis in own if axis @ solid.up > -1e-3 and axis @ reach.stylus.axis < 0.999]
+    for axis in sorted(axes, key=lambda axis: round(float(way_out(middle, axis, solid.box)), 3)):
         yield replace(reach, stylus=replace(reach.stylus, axis=axis))
 
 
 def _reason(name: str, reaches: Sequence[Reach], points: Array | None, *, only_doubt: bool) -> str:
     reach = reaches[0]
-    patches, radius = reach.space.skin.patches[name], reach.stylus.radius
+    patches, radius = reach.space.solid.patches[name], reach.stylus.radius
     if (gap := patches[0].half_gap) < radius + 2 * AIR:
         return (
             f"the ball is too big: {2 * radius:.3g} mm in an opening of {2 * gap:.3g} mm; mount a smaller "

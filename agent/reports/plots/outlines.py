@@ -11,7 +11,7 @@ _TURN = np.linspace(0, 2 * math.pi, 49)
 
 
 def rings_of(feature: nominal.Feature) -> tuple[list[Array], str]:
-    """Polylines in the plan's coordinates, and their skin: `flat` fills each, `tube` joins two, or `none`."""
+    """Polylines in the plan's coordinates, and their solid: `flat` fills each, `tube` joins two, or `none`."""
     if isinstance(feature, nominal.Plane):
         return [_rectangle(feature, 0)], "flat"
     if isinstance(feature, nominal.Width | nominal.Wedge):

@@ -20,9 +20,9 @@ Key = TypeVar("Key")
 def outlines(plan: Plan) -> list[dict[str, Any]]:
     """In the plan's coordinates; the view places them."""
     return [
-        {"feature": name, "rings": [listed(ring, 4) for ring in rings], "skin": skin}
+        {"feature": name, "rings": [listed(ring, 4) for ring in rings], "solid": solid}
         for name, feature in plan.features.items()
-        for rings, skin in [rings_of(feature)]
+        for rings, solid in [rings_of(feature)]
         if rings
     ]
 

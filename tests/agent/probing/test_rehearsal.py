@@ -10,7 +10,7 @@ from agent.simulation.bench import simulated
 from agent.simulation.options import Options
 from drivers import MachineInfo, open_machine
 from metrology import PlanError
-from metrology.patches import Skin, hand_places
+from metrology.solid import hand_places, solid_of
 from tests.support.plans import block_plan, block_tables, face, hole, size_of
 from tests.support.simulated import Probed, probed
 
@@ -63,7 +63,7 @@ def test_a_guard_band_and_a_filtered_scan_are_no_obstacle():
 
 
 def places(plan):
-    return hand_places(Skin.of(plan), "it", plan.features["it"].count)[0][1]
+    return hand_places(solid_of(plan), "it", plan.features["it"].count)[0][1]
 
 
 def counts(values):

@@ -3,17 +3,17 @@
 import numpy as np
 import pytest
 
-from metrology.patches import Skin
+from metrology.solid import solid_of
 from simulator.part import NamedError, Workpiece
 from simulator.scene import Tool
 from tests.support.plans import block_plan, hole
 
-SKIN = Skin.of(block_plan(h=hole([40, 25, 0], 10)))
+SOLID = solid_of(block_plan(h=hole([40, 25, 0], 10)))
 TURNS = np.radians(np.arange(0, 360, 15))
 
 
 def part(feature, kind, amount=0.04):
-    return Workpiece(SKIN, np.eye(4), [NamedError(feature, kind, amount)], waves=0)
+    return Workpiece(SOLID, np.eye(4), [NamedError(feature, kind, amount)], waves=0)
 
 
 def ring(workpiece, depth):
@@ -62,7 +62,7 @@ def test_dust_lies_under_one_point():
 
 
 def test_collisions():
-    perfect, up = Workpiece(SKIN, np.eye(4), waves=0), np.array([0.0, 0, 1])
+    perfect, up = Workpiece(SOLID, np.eye(4), waves=0), np.array([0.0, 0, 1])
     axis, wall = np.array([40.0, 25, -8]), np.array([44.0, 25, -8])
     assert perfect.cast(axis + 20 * up, axis, 4.9) is None
     assert perfect.cast(axis + 20 * up, axis, 5.2) is not None

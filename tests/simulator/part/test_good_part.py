@@ -5,7 +5,7 @@ import pytest
 
 from agent.simulation.bench import make_machine
 from agent.simulation.options import Options
-from metrology.patches import Skin
+from metrology.solid import solid_of
 from simulator.part import good_part
 from tests.support.plans import block_plan, face, hole, profile_of
 from tests.support.simulated import failing, probed
@@ -22,7 +22,7 @@ def limited(kind, features, low, high, datums="", **keys):
 
 def made(*entries, **features):
     plan = block_plan(*entries, **features)
-    return good_part(plan, Skin.of(plan)).plan.features
+    return good_part(plan, solid_of(plan)).plan.features
 
 
 def near(expected):

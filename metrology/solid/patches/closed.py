@@ -7,7 +7,7 @@ import numpy as np
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, pose_from_axes
 from metrology.geometry.shapes import Sphere, Torus
-from metrology.patches.patch import Patch, edge_margin
+from metrology.solid.patches.patch import Patch, edge_margin
 
 
 class Closed(Patch):
@@ -20,7 +20,7 @@ class Closed(Patch):
         else:
             super().__init__(feature, shape)
             self._major, self.bend_radius, self._sweep = shape.major_radius, shape.minor_radius, 2 * math.pi
-        self.solid = not self.internal
+        self.is_body = not self.internal
         self.half_gap = self.bend_radius if self.internal else np.inf
 
     @property

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from metrology.geometry.arrays import Array
+from metrology.geometry.boxes import depth_in_box
 from metrology.geometry.shapes import Shape
 
 
@@ -15,13 +16,6 @@ class Cutout(Protocol):
 
 def localised(pose: Array, points: Array) -> Array:
     return np.asarray((points - pose[:3, 3]) @ pose[:3, :3])
-
-
-def depth_in_box(points: Array, low: Array, high: Array) -> Array:
-    """The distance to the nearest side from inside, and minus the distance to the box from outside."""
-    beyond = np.maximum(low - points, points - high).T
-    worst, outside = np.maximum.reduce(list(beyond)), np.maximum(beyond, 0.0)
-    return np.asarray(np.where(worst > 0, -np.sqrt(np.einsum("in,in->n", outside, outside)), -worst))
 
 
 @dataclass(frozen=True, eq=False)

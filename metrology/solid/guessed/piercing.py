@@ -6,12 +6,12 @@ import numpy as np
 
 from metrology.geometry.arrays import Array
 from metrology.geometry.shapes import Cylinder, Plane
-from metrology.patches.closed import Closed
-from metrology.patches.cutouts import Side
-from metrology.patches.flat import Flat
-from metrology.patches.patch import Patch
-from metrology.patches.rays import TOUCHING
-from metrology.patches.wall import Wall
+from metrology.solid.guessed.rays import TOUCHING
+from metrology.solid.patches.closed import Closed
+from metrology.solid.patches.cutouts import Side
+from metrology.solid.patches.flat import Flat
+from metrology.solid.patches.patch import Patch
+from metrology.solid.patches.wall import Wall
 
 _SAME = 0.01  # mm within which two surfaces are one
 _LOWEST_BOSS = 2.0
@@ -48,7 +48,7 @@ def pierce(patch: Patch, by: Patch, space: Side) -> None:
             return
         if not patch.internal and inside.min() > -_SAME:
             return  # a pin that stands in a recess
-    elif inside.min(initial=np.inf) > -_SAME and (patch.solid or not by.internal or patch.guessed):
+    elif inside.min(initial=np.inf) > -_SAME and (patch.is_body or not by.internal or patch.guessed):
         return  # it lies within the other, as a keyway's floor does in a shaft
     patch.cutouts.append(space)
     if isinstance(patch, Flat) and isinstance(by, Wall) and by.internal and not by.guessed:
@@ -74,8 +74,8 @@ def trim(closed: Closed, others: Sequence[Patch], up: Array) -> None:
         heights, feet, _ = other.project(samples)
         near = np.abs(heights) < 0.15 * closed.bend_radius
         if heights.min() < -_SAME and heights.max() > _SAME and (other.inset(feet[near]) > 0).any():
-            stands_on_it = closed.solid and closed.heights(other.samples()).max() > closed.bend_radius / 2
-            if closed.solid and other.internal and not stands_on_it:
+            stands_on_it = closed.is_body and closed.heights(other.samples()).max() > closed.bend_radius / 2
+            if closed.is_body and other.internal and not stands_on_it:
                 continue  # a hole through a ball pierces it
             if not (closed.internal and other.internal and other.bend_radius < closed.spans[1] / 8):
                 closed.cutouts.append(Side(other.shape, -1.0 if stands_on_it and not other.internal else 1.0))

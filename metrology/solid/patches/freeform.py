@@ -6,7 +6,7 @@ import numpy as np
 
 from metrology.geometry.arrays import Array
 from metrology.geometry.shapes import Facets
-from metrology.patches.patch import Patch
+from metrology.solid.patches.patch import Patch
 
 _DISC_RADIUS = 3.5
 

@@ -8,12 +8,12 @@ import numpy as np
 from metrology.features.nominal import nominal_shape
 from metrology.geometry import shapes
 from metrology.geometry.arrays import Array
-from metrology.patches.closed import Closed
-from metrology.patches.flat import Flat
-from metrology.patches.freeform import Freeform
-from metrology.patches.patch import Patch
-from metrology.patches.wall import Profile, Wall
 from metrology.plan import features as plan
+from metrology.solid.patches.closed import Closed
+from metrology.solid.patches.flat import Flat
+from metrology.solid.patches.freeform import Freeform
+from metrology.solid.patches.patch import Patch
+from metrology.solid.patches.wall import Profile, Wall
 
 _AROUND_ELEMENT = 3.5  # mm of surface assumed around a point or a line
 

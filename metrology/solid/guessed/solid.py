@@ -2,63 +2,36 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from metrology.geometry.arrays import Array
-from metrology.patches.closed import Closed
-from metrology.patches.cutouts import Side
-from metrology.patches.ends import settle_ends, sunk_section
-from metrology.patches.flat import Flat
-from metrology.patches.layout import layouts_of
-from metrology.patches.millimetres import features_in_mm
-from metrology.patches.outlines import outline_features
-from metrology.patches.patch import Patch
-from metrology.patches.piercing import pierce, round_off, trim
-from metrology.patches.rays import TOUCHING, Rays
-from metrology.patches.recesses import recess, spare_named_points, stand_on
-from metrology.patches.wall import Wall
-from metrology.plan import Plan
 from metrology.plan.features import Measured
+from metrology.solid.guessed.ends import settle_ends, sunk_section
+from metrology.solid.guessed.piercing import pierce, round_off, trim
+from metrology.solid.guessed.rays import TOUCHING, Rays
+from metrology.solid.guessed.recesses import recess, spare_named_points, stand_on
+from metrology.solid.patches.closed import Closed
+from metrology.solid.patches.cutouts import Side
+from metrology.solid.patches.flat import Flat
+from metrology.solid.patches.outlines import outline_features
+from metrology.solid.patches.patch import Patch
+from metrology.solid.patches.wall import Wall
+from metrology.solid.solid import UP, Solid
 
-_UP = (0.0, 0.0, 1.0)
 
-
-class Skin:
-    """`up` is the way, in the plan's coordinates, that points away from the machine's table."""
-
-    def __init__(self, features: Mapping[str, Measured], extent: Array | None, up: ArrayLike = _UP) -> None:
-        self.features, self.extent, self.up = features, extent, np.asarray(up, dtype=np.float64)
+class GuessedSolid(Solid):
+    def __init__(self, features: Mapping[str, Measured], extent: Array | None, up: ArrayLike = UP) -> None:
+        super().__init__(features, extent, up)
         self.patches = outline_features(features, self.up)
-        """By feature."""
         self.drawn = [patch for patches in self.patches.values() for patch in patches]
-        self.surfaces = list(self.drawn)
-        """Those that are drawn, then the floors that are assumed in blind holes."""
+        self.surfaces = list(self.drawn)  # cutting adds the floors that are assumed in blind holes
         self._cut()
-        self._boxes = np.array([patch.box for patch in self.surfaces]).reshape(-1, 2, 3)
         corners = np.vstack([*self._boxes, *([] if extent is None else [extent])] or [np.zeros(3)])
         self.box = np.array([corners.min(axis=0), corners.max(axis=0)])
-        """Around the extent and every feature."""
-
-    @classmethod
-    def of(cls, plan: Plan, up: ArrayLike = _UP) -> Self:
-        extent = None if plan.extent is None else np.array(plan.extent) * plan.mm_per_unit
-        skin, layouts = cls(features_in_mm(plan), extent, up), layouts_of(plan)
-        for patch in skin.drawn:
-            patch.layout = layouts[patch.feature]
-        return skin
-
-    def near(self, points: Array, within: float) -> list[Patch]:
-        """The patches that may come within this distance of any of the points."""
-        columns = np.ascontiguousarray(points.T)
-        low, high = columns.min(axis=1) - within, columns.max(axis=1) + within
-        overlaps = ((self._boxes[:, 0] <= high) & (self._boxes[:, 1] >= low)).all(axis=1)
-        return [self.surfaces[index] for index in np.flatnonzero(overlaps)]
 
     def distance(self, points: Array, within: float) -> Array:
-        """To the nearest surface, or `within` if that is less."""
         least = np.full(len(points), within)
         for patch in self.near(points, within) if len(points) else []:
             if len(close := patch.within_box(points, within)):

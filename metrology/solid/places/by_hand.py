@@ -3,13 +3,13 @@
 import numpy as np
 
 from metrology.geometry.arrays import Array
-from metrology.patches.skin import Skin
-from metrology.patches.spreading import spread
+from metrology.solid.places.spreading import spread
+from metrology.solid.solid import Solid
 
 
-def hand_places(skin: Skin, name: str, count: int) -> list[tuple[int, Array]]:
+def hand_places(solid: Solid, name: str, count: int) -> list[tuple[int, Array]]:
     """In the order of probing: the index of a patch of the feature, and points on it."""
-    feature, patches = skin.features[name], skin.patches[name]
+    feature, patches = solid.features[name], solid.patches[name]
     if not patches:
         return []
     if feature.probe_points:
@@ -22,8 +22,8 @@ def hand_places(skin: Skin, name: str, count: int) -> list[tuple[int, Array]]:
     return []
 
 
-def places_in_space(skin: Skin, name: str, count: int) -> Array:
+def places_in_space(solid: Solid, name: str, count: int) -> Array:
     """On a point or a line that has no surface."""
-    keys = dict(skin.features[name])
+    keys = dict(solid.features[name])
     along = np.multiply(keys.get("direction", 0.0), keys.get("length", 0.0))
     return np.asarray(np.array(keys["origin"]) + np.linspace(0, 1, count)[:, None] * along)

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from metrology.geometry.arrays import Array, Mask
-from metrology.patches.flat import Flat
-from metrology.patches.rings import evenly, turns_on
+from metrology.solid.patches.flat import Flat
+from metrology.solid.places.rings import evenly, turns_on
 
 _CANDIDATES = 129
 _TRIED = 9

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from metrology.geometry.arrays import Array
-from metrology.patches.cutouts import Block, Side
-from metrology.patches.flat import Flat
-from metrology.patches.patch import Patch
-from metrology.patches.rays import TOUCHING, Rays
-from metrology.patches.wall import Wall
+from metrology.solid.guessed.rays import TOUCHING, Rays
+from metrology.solid.patches.cutouts import Block, Side
+from metrology.solid.patches.flat import Flat
+from metrology.solid.patches.patch import Patch
+from metrology.solid.patches.wall import Wall
 
 _IN_FRONT = 12.0  # mm of air assumed before a wall that no other face looks at
 _LIP = 2.5  # mm; a wall that stops this short of a face still breaks through it, as at a chamfer
@@ -99,8 +99,8 @@ def _is_sunk_in(flat: Flat, wall: Wall) -> bool:
         return False
     heights = wall.heights(flat.samples())
     if abs(flat.axis @ wall.axis) > 0.9:
-        return wall.solid and heights.max() < TOUCHING
-    return wall.solid or (np.isfinite(flat.half_gap) and heights.max() > -TOUCHING)
+        return wall.is_body and heights.max() < TOUCHING
+    return wall.is_body or (np.isfinite(flat.half_gap) and heights.max() > -TOUCHING)
 
 
 def _notch(flat: Flat, wall: Wall, depth: float) -> Block:
@@ -111,7 +111,7 @@ def _notch(flat: Flat, wall: Wall, depth: float) -> Block:
         ways = []
     elif np.isfinite(depth):
         outward = wall.project((flat.centre + depth / 2 * flat.axis)[None])[2][0]
-        if wall.solid:
+        if wall.is_body:
             ways.append(outward)
         else:  # only the near side of a bore is cut
             block = flat.prism(0.0, depth, *ways)

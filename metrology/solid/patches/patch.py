@@ -7,8 +7,8 @@ import numpy as np
 
 from metrology.geometry.arrays import Array, Indices
 from metrology.geometry.shapes import Shape
-from metrology.patches.cutouts import Cutout, localised
-from metrology.patches.layout import Layout
+from metrology.solid.patches.cutouts import Cutout, localised
+from metrology.solid.patches.layout import Layout
 
 _FEW_CUTOUTS = 6
 _FAR_FROM_EDGE = 25.0  # mm; more than any margin
@@ -18,7 +18,7 @@ _EVERYWHERE = np.array([[-np.inf] * 3, [np.inf] * 3])
 class Patch(ABC):
     guessed = False
     """The plan does not give its bounds."""
-    solid = False
+    is_body = False
     """All that it encloses is material, as in a pin or a ball."""
     bend_radius = np.inf
     """Of its tightest curve."""
@@ -129,7 +129,7 @@ class Patch(ABC):
     def distance(self, points: Array) -> Array:
         """To the surface, or to the body if it is solid."""
         heights, feet, _ = self.project(points)
-        if not self.solid:
+        if not self.is_body:
             return np.hypot(heights, np.minimum(self.room(feet), 0.0))
         nearest = self.clamped(np.where(heights[:, None] > 0, feet, points))
         away = np.linalg.norm(points - nearest, axis=1)

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from metrology.geometry.arrays import Array
+from metrology.geometry.boxes import depth_in_box
 from metrology.geometry.motion import apply, pose_from_axes
 from metrology.geometry.shapes import Plane
-from metrology.patches.cutouts import Block, depth_in_box, localised
-from metrology.patches.patch import Patch
+from metrology.solid.patches.cutouts import Block, localised
+from metrology.solid.patches.patch import Patch
 
 
 class Flat(Patch):

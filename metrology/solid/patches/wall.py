@@ -7,8 +7,8 @@ import numpy as np
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply
 from metrology.geometry.shapes import Cone, Cylinder, Ellipse, Slot
-from metrology.patches.cutouts import localised
-from metrology.patches.patch import Patch, edge_margin
+from metrology.solid.patches.cutouts import localised
+from metrology.solid.patches.patch import Patch, edge_margin
 
 Profile = Cylinder | Cone | Slot | Ellipse
 
@@ -24,7 +24,7 @@ class Wall(Patch):
         self.section = None if length else 0.0
         """Where along its axis a section's points are taken."""
         self.guessed = not length
-        self.solid = not self.internal
+        self.is_body = not self.internal
         if isinstance(shape, Slot):
             narrowest, self.radius = shape.width / 2, shape.length / 2
         elif isinstance(shape, Ellipse):

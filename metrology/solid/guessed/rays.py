@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from metrology.geometry.arrays import Array
-from metrology.patches.flat import Flat
-from metrology.patches.freeform import Freeform
-from metrology.patches.patch import Patch
+from metrology.solid.patches.flat import Flat
+from metrology.solid.patches.freeform import Freeform
+from metrology.solid.patches.patch import Patch
 
 TOUCHING = 0.5
 """Features that come this near each other, in mm, are taken to meet."""
@@ -20,13 +20,6 @@ class Crossing:
     facing: float
     """The cosine between the ray and the surface's normal: positive where the ray leaves the material."""
     patch: Patch
-
-
-def way_out(points: Array, direction: Array, box: Array) -> Array:
-    """How far points go along `direction` until the box is behind them."""
-    moving = np.abs(direction) > 1e-9
-    sides = np.where(direction > 0, box[1], box[0])[moving]
-    return np.asarray(np.maximum(((sides - points[..., moving]) / direction[moving]).min(axis=-1), 0.0))
 
 
 class Rays:

@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from metrology.geometry.arrays import Array, Indices, Mask
-from metrology.patches.flat import Flat
-from metrology.patches.freeform import Freeform
-from metrology.patches.patch import Patch, edge_margin
-from metrology.patches.rings import evenly, spread_on_rings
-from metrology.patches.tracks import spread_on_tracks
 from metrology.plan.features import Measured, Surface
+from metrology.solid.patches.flat import Flat
+from metrology.solid.patches.freeform import Freeform
+from metrology.solid.patches.patch import Patch, edge_margin
+from metrology.solid.places.rings import evenly, spread_on_rings
+from metrology.solid.places.tracks import spread_on_tracks
 
 Usable = Callable[[Patch, Array], Mask]
 

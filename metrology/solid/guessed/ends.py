@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from metrology.geometry.arrays import Array
-from metrology.patches.cutouts import Side
-from metrology.patches.flat import Flat
-from metrology.patches.rays import TOUCHING, Crossing, Rays, way_out
-from metrology.patches.wall import Wall
+from metrology.geometry.boxes import way_out
+from metrology.solid.guessed.rays import TOUCHING, Crossing, Rays
+from metrology.solid.patches.cutouts import Side
+from metrology.solid.patches.flat import Flat
+from metrology.solid.patches.wall import Wall
 
 _BESIDE_SECTION = 3.0  # mm of wall assumed on either side of a section, where nothing tells more
 _BELOW_SECTION = 10.0  # mm from a hole's section to its assumed floor

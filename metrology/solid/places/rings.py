@@ -6,8 +6,8 @@ import numpy as np
 
 from metrology.geometry.arrays import Array, Indices, Mask
 from metrology.geometry.shapes import Torus
-from metrology.patches.patch import Patch
-from metrology.patches.wall import Wall
+from metrology.solid.patches.patch import Patch
+from metrology.solid.patches.wall import Wall
 
 _LEVELS = 17
 _LEAST_ARC = 0.24  # of a turn; less multiplies the points' errors too many times over

@@ -1,0 +1,1 @@
+"""The material as the plan's features suggest it, where there is no model."""

@@ -1,0 +1,1 @@
+"""A feature's surface, as bounded pieces."""

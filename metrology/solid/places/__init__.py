@@ -1,0 +1,1 @@
+"""Where on a feature's surface its points go."""
