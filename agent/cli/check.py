@@ -11,10 +11,9 @@ from agent.settings import Settings
 from agent.terminal.result_table import plain
 from metrology import Plan, PlanError
 from metrology.checking import require_sound
-from metrology.datums.description import describe
-from metrology.datums.scheme import scheme_of
-from metrology.features.drawing import Drawing
-from metrology.geometry.motion import pose_from_angles
+from metrology.datums import describe, scheme_of
+from metrology.features import Drawing
+from metrology.geometry import pose_from_angles
 
 
 @click.command()

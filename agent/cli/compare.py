@@ -11,8 +11,7 @@ from rich.table import Table
 from agent.cli.fit_options import Fitter, fit_options
 from agent.errors import ExitStatus
 from metrology.errors import MetrologyError
-from metrology.fitting import CRITERIA, SHAPES
-from metrology.fitting.comparison import departure
+from metrology.fitting import CRITERIA, SHAPES, departure
 
 _SIZES = ("diameter", "minor_diameter", "length", "width", "angle")
 

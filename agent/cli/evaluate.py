@@ -13,7 +13,7 @@ from agent.files.points import PointOptions, PointTable, read_measurement
 from agent.identity import SOFTWARE, new_run_id, timestamp
 from agent.settings import Settings
 from metrology import FeaturePoints, Plan, evaluate
-from metrology.geometry.motion import pose_from_angles
+from metrology.geometry import pose_from_angles
 
 
 @click.command()

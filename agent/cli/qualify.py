@@ -14,7 +14,7 @@ from agent.probing.qualification import UNNAMED_TOOL, Qualification, store
 from agent.probing.reference_sphere import qualify, sphere_plan
 from agent.settings import Settings
 from agent.terminal.result_table import plain
-from metrology.geometry.motion import translation
+from metrology.geometry import translation
 
 
 def _centre(_context: click.Context, _option: click.Parameter, text: str) -> list[float]:

@@ -16,7 +16,7 @@ from agent.settings import Settings
 from agent.simulation.bench import simulated
 from agent.simulation.options import FAULTS_AND_STATES, Options
 from drivers.vectors import describe
-from metrology.geometry.motion import pose_from_angles
+from metrology.geometry import pose_from_angles
 
 
 @click.command()

@@ -13,7 +13,7 @@ from agent.backoff import Backoff
 from agent.lifetime import wait_for_event
 from agent.simulation import check_url, connect, is_simulated
 from drivers import LinkLostError, Machine, MachineUrlError, PointSource, open_machine
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 from metrology.plan import Plan
 
 log = structlog.get_logger()

@@ -20,7 +20,7 @@ from agent.mqtt.messages import Command, Frame, Progress, Prompt, Reply, State, 
 from agent.probing import ProbingError, Setup
 from agent.settings import Settings
 from drivers import LinkLostError, MachineError
-from metrology.geometry.motion import pose_from_angles
+from metrology.geometry import pose_from_angles
 from metrology.result import Result
 
 log = structlog.get_logger()

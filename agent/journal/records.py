@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from agent.identity import timestamp
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 from metrology.result import Result, Verdict
 
 

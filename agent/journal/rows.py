@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from agent.journal.records import PointBatch, RunStart, StoredRun, Undone
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 from metrology.result import Result
 
 SELECT_RUN = "SELECT runs.*, plans.text AS plan_text FROM runs JOIN plans ON digest = plan_digest"

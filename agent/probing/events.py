@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from agent.probing.operator import Operator
 from agent.probing.planning.rehearsal import rehearse_by_hand
 from agent.probing.qualification import Radii
 from drivers import Machine, Points
-from metrology.features.nominal import nominal_of
+from metrology.features import nominal_of
 from metrology.plan import Plan
 from metrology.solid import point_count
 

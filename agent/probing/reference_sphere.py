@@ -14,7 +14,7 @@ from agent.probing.qualification import ANOTHER_BALL, Qualification
 from agent.probing.sequence import probe_part
 from agent.probing.setup import Setup
 from drivers import Machine, PointSource
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 from metrology.plan import Plan
 
 # The 25 points of ISO 10360-5: degrees from the pole, and points on that ring.

@@ -6,7 +6,7 @@ from collections.abc import AsyncGenerator, Iterator, Mapping
 from agent.probing import events
 from agent.probing.errors import ProbingError
 from drivers import MachineError, PointSource
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 from metrology.plan import Plan
 from metrology.registration import Labeller, Review, centres_and_normals
 

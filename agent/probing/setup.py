@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 
 
 @dataclass(frozen=True, eq=False)

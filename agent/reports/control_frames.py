@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from agent.figures import as_drawn
-from metrology.plan import Characteristic, Plan
-from metrology.plan.datums import DatumReference
+from metrology.plan import Characteristic, DatumReference, Plan
 from metrology.result import CharacteristicResult
 
 

@@ -4,7 +4,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from drivers import Machine, open_machine
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 from metrology.plan import Plan
 
 

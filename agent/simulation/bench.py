@@ -13,11 +13,9 @@ from agent.probing.planning.tooling import habits_of, stylus_of
 from agent.simulation.options import Options
 from drivers.vectors import as_vector
 from metrology.errors import InputError
-from metrology.geometry.arrays import Array
-from metrology.geometry.boxes import corners_of
-from metrology.geometry.motion import apply
+from metrology.geometry import Array, apply, corners_of
 from metrology.plan import Plan
-from metrology.registration.placement import Placement
+from metrology.registration import Placement
 from metrology.solid import Solid, solid_of
 from simulator.clock import Clock
 from simulator.faults import Condition, Fault

@@ -1,6 +1,30 @@
 """Reads a plan, and refuses one that is malformed or asks for nonsense."""
 
+from metrology.checking.blindness import gains_of
+from metrology.checking.limits import dimensioned, is_angle, value_of
 from metrology.checking.parsing import parse_plan
+from metrology.checking.placement import OVERHANG
+from metrology.checking.readings import Team, readings_of, sources_of, standing_out, teams_of, twist_of
+from metrology.checking.remaking import moved, redrawn, with_values
 from metrology.checking.soundness import require_sound
+from metrology.checking.wording import suggestion
 
-__all__ = ["parse_plan", "require_sound"]
+__all__ = [
+    "OVERHANG",
+    "Team",
+    "dimensioned",
+    "gains_of",
+    "is_angle",
+    "moved",
+    "parse_plan",
+    "readings_of",
+    "redrawn",
+    "require_sound",
+    "sources_of",
+    "standing_out",
+    "suggestion",
+    "teams_of",
+    "twist_of",
+    "value_of",
+    "with_values",
+]

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from metrology.checking.readings import readings, sources_of, teams_of
+from metrology.checking.readings import readings_of, sources_of, teams_of
 from metrology.checking.remaking import moved, redrawn
 from metrology.datums.scheme import scheme_of
 from metrology.errors import InputError, MetrologyError
@@ -47,7 +47,7 @@ def gains_of(drawing: Drawing) -> Mapping[str, float]:
     ]
     gains = {}
     for team in teams:
-        drawn, *made = (readings(team, drawing, each) for each in (drawing, *nudged))
+        drawn, *made = (readings_of(team, drawing, each) for each in (drawing, *nudged))
         for at, member in enumerate(team):
             gains[member.id] = max(float(np.abs(each[at] - drawn[at]).max()) for each in made) / step
     return gains

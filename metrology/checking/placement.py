@@ -8,13 +8,7 @@ from metrology.geometry.arrays import Array
 from metrology.geometry.boxes import depth_in_box
 from metrology.plan import Plan
 from metrology.plan.features import Measured
-from metrology.solid import Patch
-from metrology.solid.guessed.rays import TOUCHING
-from metrology.solid.patches.flat import Flat
-from metrology.solid.patches.freeform import Freeform
-from metrology.solid.patches.millimetres import features_in_mm
-from metrology.solid.patches.outlines import outline_features
-from metrology.solid.patches.wall import Wall
+from metrology.solid import TOUCHING, Flat, Freeform, Patch, Wall, features_in_mm, outline_features
 
 OVERHANG = 1.0
 """How far a surface may stand out of a roughly typed `extent`."""

@@ -43,7 +43,7 @@ def sources_of(team: Team, drawing: Drawing) -> list[str]:
     return list(dict.fromkeys(source for name in names for source in drawing.plan.sources(name)))
 
 
-def readings(
+def readings_of(
     team: Team, drawing: Drawing, made: Drawing, aims: Mapping[str, float] | None = None
 ) -> list[Array]:
     """For each member: a dimension's values, or the signed deviations that must lie in a zone.

@@ -1,1 +1,25 @@
 """Vectors, rigid motions and ideal shapes."""
+
+from metrology.geometry.arrays import Array, Indices, Mask, basis_about, unit
+from metrology.geometry.boxes import corners_of, depth_in_box, way_out
+from metrology.geometry.motion import apply, exp, invert, pose_from_angles, rotate, translation
+from metrology.geometry.twist_space import ALL_MOTIONS, TRANSLATIONS
+
+__all__ = [
+    "ALL_MOTIONS",
+    "TRANSLATIONS",
+    "Array",
+    "Indices",
+    "Mask",
+    "apply",
+    "basis_about",
+    "corners_of",
+    "depth_in_box",
+    "exp",
+    "invert",
+    "pose_from_angles",
+    "rotate",
+    "translation",
+    "unit",
+    "way_out",
+]

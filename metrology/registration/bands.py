@@ -6,9 +6,7 @@ from numpy.typing import ArrayLike
 from metrology.geometry.arrays import Array, Indices, Mask
 from metrology.plan import Plan
 from metrology.plan.reliance import tolerances_by_feature
-from metrology.solid import Patch, solid_of
-from metrology.solid.patches.flat import Flat
-from metrology.solid.patches.wall import Wall
+from metrology.solid import Flat, Patch, Wall, solid_of
 
 _BAND = 1.0  # either side of a surface, beyond twice its widest tolerance
 _WIDEST_MARGIN = 2.0

@@ -3,8 +3,7 @@
 import numpy as np
 
 from metrology.geometry.arrays import Array, Indices
-from metrology.solid import Patch
-from metrology.solid.patches.wall import Wall
+from metrology.solid import Patch, Wall
 
 _BARE_SHARE = 0.25
 _FEWEST = 8

@@ -1,17 +1,34 @@
 """Where the material is, and each feature's surface on it. mm, plan coordinates."""
 
+from metrology.solid.guessed.rays import TOUCHING
 from metrology.solid.guessed.solid import GuessedSolid
+from metrology.solid.patches.cutouts import localised
+from metrology.solid.patches.flat import Flat
+from metrology.solid.patches.freeform import Freeform
+from metrology.solid.patches.millimetres import features_in_mm
+from metrology.solid.patches.outlines import outline_features
 from metrology.solid.patches.patch import Patch
+from metrology.solid.patches.wall import Wall
 from metrology.solid.places.by_hand import hand_places, places_in_space
-from metrology.solid.places.spreading import point_count, spread
+from metrology.solid.places.rings import candidate_levels
+from metrology.solid.places.spreading import farthest_apart, point_count, spread
 from metrology.solid.solid import Solid
 from metrology.solid.sources import solid_of
 
 __all__ = [
+    "TOUCHING",
+    "Flat",
+    "Freeform",
     "GuessedSolid",
     "Patch",
     "Solid",
+    "Wall",
+    "candidate_levels",
+    "farthest_apart",
+    "features_in_mm",
     "hand_places",
+    "localised",
+    "outline_features",
     "places_in_space",
     "point_count",
     "solid_of",

@@ -6,12 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metrology.checking.remaking import moved, redrawn, with_values
-from metrology.features.drawing import Drawing
-from metrology.geometry.arrays import Array
-from metrology.geometry.motion import exp
-from metrology.geometry.twist_space import ALL_MOTIONS, TRANSLATIONS
-from metrology.plan.features import Measured, Slot, Surface
+from metrology.checking import moved, redrawn, with_values
+from metrology.features import Drawing
+from metrology.geometry import ALL_MOTIONS, TRANSLATIONS, Array, exp
+from metrology.plan import Measured, Slot, Surface
 from simulator.part.demands import Change
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metrology.features.drawing import Drawing
-from metrology.geometry.arrays import Array
+from metrology.features import Drawing
+from metrology.geometry import Array
 from metrology.plan import Plan
 from metrology.solid import Solid
 from simulator.part.adjustments import Adjustment, adjusted, adjustments_of

@@ -7,18 +7,28 @@ from typing import Literal
 
 import numpy as np
 
-from metrology.checking.blindness import gains_of
-from metrology.checking.limits import dimensioned, is_angle, value_of
-from metrology.checking.readings import Team, readings, sources_of, teams_of, twist_of
-from metrology.datums.scheme import scheme_of
-from metrology.features.drawing import Drawing
-from metrology.features.material import material_limits
-from metrology.features.nominal import mark_rows
-from metrology.features.situation import principal_axes
-from metrology.features.sizes import face_across, taper_direction
-from metrology.geometry.arrays import Array
-from metrology.plan import Characteristic
-from metrology.plan.characteristics import FORM, PROFILE
+from metrology.checking import (
+    Team,
+    dimensioned,
+    gains_of,
+    is_angle,
+    readings_of,
+    sources_of,
+    teams_of,
+    twist_of,
+    value_of,
+)
+from metrology.datums import scheme_of
+from metrology.features import (
+    Drawing,
+    face_across,
+    mark_rows,
+    material_limits,
+    principal_axes,
+    taper_direction,
+)
+from metrology.geometry import Array
+from metrology.plan import FORM, PROFILE, Characteristic
 
 Change = Literal["size", "slide", "turn"]
 
@@ -92,7 +102,7 @@ def _dimension(characteristic: Characteristic, drawing: Drawing) -> Iterator[Dem
             values = np.array([value_of(characteristic, drawing, names, made)])
             values += _slipped(characteristic, drawing, made, face) if face else 0.0
         else:
-            values = readings(team, drawing, made)[0]
+            values = readings_of(team, drawing, made)[0]
             values = np.append(values, values[0] + _across_faces(characteristic, drawing, made))
         return np.asarray((values - aim) / room)
 
@@ -162,7 +172,7 @@ def _zones(team: Team, drawing: Drawing) -> Demand:
             )
 
     def use(made: Drawing) -> Array:
-        found = readings(team, drawing, made, aims)
+        found = readings_of(team, drawing, made, aims)
         return np.concatenate([deviations / room for deviations, room in zip(found, rooms, strict=True)])
 
     profiles = tuple(member for member in team if member.type in PROFILE)

@@ -6,15 +6,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from metrology.checking.remaking import moved
+from metrology.checking import moved
 from metrology.errors import InputError
-from metrology.geometry.arrays import Array, basis_about
-from metrology.geometry.motion import exp, translation
-from metrology.plan.features import Measured
-from metrology.solid import Patch
-from metrology.solid.patches.cutouts import localised
-from metrology.solid.patches.flat import Flat
-from metrology.solid.patches.wall import Wall
+from metrology.geometry import Array, basis_about, exp, translation
+from metrology.plan import Measured
+from metrology.solid import Flat, Patch, Wall, localised
 
 ErrorKind = Literal["size", "offset", "lean", "lobing", "bow", "taper", "dust"]
 Relief = Callable[[Array], Array]

@@ -5,13 +5,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from metrology.checking.wording import suggestion
-from metrology.geometry.arrays import Array
-from metrology.plan.features import Measured
-from metrology.solid import GuessedSolid, Patch, Solid
-from metrology.solid.guessed.rays import TOUCHING
-from metrology.solid.patches.flat import Flat
-from metrology.solid.patches.wall import Wall
+from metrology.checking import suggestion
+from metrology.geometry import Array
+from metrology.plan import Measured
+from metrology.solid import TOUCHING, Flat, GuessedSolid, Patch, Solid, Wall
 from simulator.part.errors import NamedError, Relief, relief_of, spoiled, waviness
 
 _HIGHEST = 1.5  # mm that all of a patch's errors of form may add up to

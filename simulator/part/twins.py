@@ -7,12 +7,10 @@ from typing import get_args
 
 import numpy as np
 
-from metrology.checking.readings import standing_out
-from metrology.features.drawing import Drawing
-from metrology.features.records import thinned
-from metrology.geometry.arrays import Array
-from metrology.solid import Patch, Solid
-from metrology.solid.patches.freeform import Freeform
+from metrology.checking import standing_out
+from metrology.features import Drawing, thinned
+from metrology.geometry import Array
+from metrology.solid import Freeform, Patch, Solid
 from simulator.part.demands import Change, Demand
 
 _SAME = 1e-3  # mm

@@ -6,14 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from metrology.geometry.arrays import Array, unit
-from metrology.geometry.boxes import way_out
-from metrology.geometry.motion import apply, invert, rotate
+from metrology.geometry import Array, apply, invert, rotate, unit, way_out
 from metrology.plan import Plan
-from metrology.registration.placement import Placement
-from metrology.solid import Patch, Solid, hand_places, places_in_space, point_count
-from metrology.solid.patches.freeform import Freeform
-from metrology.solid.patches.millimetres import features_in_mm
+from metrology.registration import Placement
+from metrology.solid import Freeform, Patch, Solid, features_in_mm, hand_places, places_in_space, point_count
 from simulator.part.errors import NamedError
 from simulator.part.surfaces import Surfaces
 from simulator.scene import Contact, Tool

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from agent.files.points import columns as meaning
 from agent.files.points.columns import COORDINATES, FEATURE, NORMAL, RADIUS
 from agent.files.points.table import NoPointsError, PointFileError, PointOptions, PointTable, unit_normals
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 
 
 def parse_numpy(content: bytes, options: PointOptions) -> PointTable:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agent.files.points.table import PointFileError
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 
 IGNORED = "-"
 FEATURE = "feature"

@@ -15,7 +15,7 @@ from agent.files.points.columns import COORDINATES, FEATURE, IGNORED, NORMAL, RA
 from agent.files.points.dialect import WHITESPACE, Dialect, detect_dialect, is_number, join_decimal_commas
 from agent.files.points.layout import COMMENT_MARKS, Layout, find_layout, is_remark, sample_lines
 from agent.files.points.table import Labels, PointFileError, PointOptions, PointTable, unit_normals
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 
 _BLOCK_ROWS = 10_000
 _NUMERIC_ROLES = (*COORDINATES, *NORMAL, RADIUS)

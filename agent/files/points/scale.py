@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from agent.errors import BadInputError
-from metrology.features.drawing import Drawing
-from metrology.geometry.arrays import Array
+from metrology.features import Drawing
+from metrology.geometry import Array
 from metrology.identity import likely_unit
 from metrology.plan import MM_PER_UNIT, Plan
 

@@ -6,7 +6,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 
 Labels = NDArray[np.object_]
 

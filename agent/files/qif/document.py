@@ -18,7 +18,7 @@ from agent.files.qif.elements import (
     text_of,
 )
 from agent.files.qif.units import Units
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 
 
 class Document:

@@ -10,7 +10,7 @@ from lxml import etree
 
 from agent.errors import BadInputError
 from agent.files.text import decode, marked_encoding
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 
 NAMESPACE = "http://qifstandards.org/xsd/qif3"
 OWN_KEYS = "cmm-agent"

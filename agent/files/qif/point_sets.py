@@ -10,7 +10,7 @@ from agent.files.points.arrays import join_tables
 from agent.files.points.table import PointFileError, PointTable, unit_normals
 from agent.files.qif.document import Document
 from agent.files.qif.elements import Element, NotCarriedError, direction, is_true, kind_of, numbers, text_of
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from agent.importing.qif.callout import Callout, Entry
 from agent.importing.qif.features import Drawn
 from agent.importing.qif.features.stated import Keys
 from agent.importing.qif.limits import Limits, coordinate_limits
-from metrology.geometry.arrays import Array, unit
+from metrology.geometry import Array, unit
 
 Pair = tuple[Drawn, Drawn]
 

@@ -6,7 +6,7 @@ from agent.importing.qif.callout import OF_ANY, Callout, Entry, refuse_unknown
 from agent.importing.qif.datums import Datums, NoFeatureError
 from agent.importing.qif.features import Drawn
 from agent.importing.qif.zones import zone_keys
-from metrology.plan.characteristics import FORM
+from metrology.plan import FORM
 
 _OF_ZONE = (
     f"{OF_ANY} ToleranceValue ToleranceDualValue DatumReferenceFrameId MaterialCondition ZoneShape Extent "

@@ -5,7 +5,7 @@ from agent.importing.qif.callout import Callout, Entry
 from agent.importing.qif.features import Drawn
 from agent.importing.qif.features.stated import Keys
 from agent.importing.qif.limits import Limits
-from metrology.features.sizes import nominal_sizes
+from metrology.features import nominal_sizes
 
 _STRAIGHT = ("width", "length")
 MEASURES = {

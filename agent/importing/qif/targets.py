@@ -5,7 +5,7 @@ import numpy as np
 from agent.files.qif.document import Document
 from agent.files.qif.elements import Element, NotCarriedError, direction, in_words, kind_of, text_of
 from agent.importing.qif.features import Catalogue, Drawn
-from metrology.geometry.arrays import Array, basis_about
+from metrology.geometry import Array, basis_about
 
 _CORNERS = np.array([[0.2, 0.2], [0.8, 0.2], [0.8, 0.8], [0.2, 0.8]])
 

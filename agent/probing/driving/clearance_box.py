@@ -10,9 +10,7 @@ from agent.probing.planning.tooling import Stylus
 from agent.probing.planning.touches import Touch
 from drivers.machine import Vector
 from drivers.vectors import describe, within
-from metrology.geometry.arrays import Array, unit
-from metrology.geometry.boxes import corners_of, way_out
-from metrology.geometry.motion import apply, invert, rotate
+from metrology.geometry import Array, apply, corners_of, invert, rotate, unit, way_out
 from metrology.plan import Plan
 
 _USUAL_CLEARANCE = 10.0

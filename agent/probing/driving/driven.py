@@ -24,8 +24,7 @@ from agent.probing.planning.visits import UnreachableError, Visit, plan_visits
 from agent.probing.qualification import Radii
 from drivers import CircleScan, DrivenMachine, LineScan, Points, Speeds, UnsupportedError
 from drivers.vectors import as_vector
-from metrology.geometry.arrays import Array
-from metrology.geometry.motion import apply, rotate
+from metrology.geometry import Array, apply, rotate
 from metrology.plan import Plan
 
 _LARGEST_UNKNOWN_BALL = 4.0  # mm of radius allowed for until a machine tells its own

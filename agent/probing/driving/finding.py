@@ -7,7 +7,7 @@ import numpy as np
 from agent.probing.errors import ProbingError
 from agent.probing.planning.touches import Touch
 from drivers import Points
-from metrology.registration.placement import Placement, Sighting
+from metrology.registration import Placement, Sighting
 
 _DISAGREEING = 1.0  # mm
 

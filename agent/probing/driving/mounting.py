@@ -21,8 +21,7 @@ from drivers import (
 )
 from drivers.vectors import describe
 from metrology.errors import PlanError
-from metrology.geometry.arrays import Array
-from metrology.geometry.motion import rotate
+from metrology.geometry import Array, rotate
 from metrology.plan import Plan
 
 Mount = tuple[str | None, tuple[float, ...]]

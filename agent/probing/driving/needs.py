@@ -7,7 +7,7 @@ from agent.probing.planning.route import Route, plan_route
 from agent.probing.planning.tooling import habits_of
 from drivers import MachineInfo
 from metrology.errors import PlanError
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 from metrology.plan import Plan
 
 _ROUNDING = 0.01  # mm

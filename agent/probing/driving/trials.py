@@ -12,8 +12,7 @@ from agent.probing.planning.route import Route
 from agent.probing.planning.tooling import Stylus, stated_radius, stylus_of
 from agent.probing.planning.visits import Visit, visit_again
 from drivers import Capability, DrivenMachine, MachineAlarmError, MachineInfo, ToolChange
-from metrology.geometry.arrays import Array
-from metrology.geometry.motion import invert, rotate
+from metrology.geometry import Array, invert, rotate
 from metrology.plan import Plan
 
 # What each machine said with each mount in place, so that it is tried once for a series of parts.

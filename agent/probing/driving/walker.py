@@ -13,9 +13,7 @@ from agent.probing.planning.tooling import Stylus
 from drivers import DrivenMachine
 from drivers.machine import Vector
 from drivers.vectors import check_travel, describe, distance_to_segment
-from metrology.geometry.arrays import Array
-from metrology.geometry.boxes import way_out
-from metrology.geometry.motion import apply
+from metrology.geometry import Array, apply, way_out
 
 _THERE = 1e-3  # mm
 _ON_STROKE = 0.5

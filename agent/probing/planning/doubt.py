@@ -6,9 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from metrology.geometry.arrays import Array
-from metrology.geometry.boxes import corners_of
-from metrology.registration.placement import SURFACE_ERROR, Placement
+from metrology.geometry import Array, corners_of
+from metrology.registration import SURFACE_ERROR, Placement
 
 
 @dataclass(frozen=True, eq=False)

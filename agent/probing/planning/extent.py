@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from metrology.geometry.boxes import depth_in_box
-from metrology.solid import Solid
-from metrology.solid.patches.flat import Flat
+from metrology.geometry import depth_in_box
+from metrology.solid import Flat, Solid
 
 _LONGEST_TRAVEL = 20_000.0  # mm
 _SKIN_DEEP = 0.02  # mm

@@ -8,9 +8,8 @@ import numpy as np
 
 from agent.probing.planning.touches import Reach, Touch
 from agent.probing.planning.unlisted import outside_extent
-from metrology.geometry.arrays import Array, Mask
-from metrology.solid.patches.flat import Flat
-from metrology.solid.patches.freeform import Freeform
+from metrology.geometry import Array, Mask
+from metrology.solid import Flat, Freeform
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 from agent.probing.planning.route import Route
 from drivers.vectors import along_scan, scan_steps
 from metrology import FeaturePoints, Plan, PlanError, evaluate
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 from metrology.result import Result
 from metrology.solid import Patch, hand_places, places_in_space, point_count, solid_of
 

@@ -15,9 +15,9 @@ from agent.probing.planning.touches import Reach
 from agent.probing.planning.visits import UnreachableError, Visit, plan_visits
 from drivers import Capability, MachineInfo
 from metrology.errors import PlanError
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 from metrology.plan import Plan
-from metrology.registration.placement import Placement
+from metrology.registration import Placement
 from metrology.solid import Solid, point_count, solid_of
 
 _UP = np.array([0.0, 0.0, 1.0])

@@ -8,11 +8,9 @@ import numpy as np
 from agent.probing.planning.touches import Reach, Touch
 from drivers import CircleScan, LineScan
 from drivers.vectors import as_vector
-from metrology.geometry.arrays import Array, Mask
-from metrology.plan.features import Measured
-from metrology.solid import Patch
-from metrology.solid.patches.flat import Flat
-from metrology.solid.places.rings import candidate_levels
+from metrology.geometry import Array, Mask
+from metrology.plan import Measured
+from metrology.solid import Flat, Patch, candidate_levels
 
 SCANNED_TYPES = ("line", "plane", "width", "wedge", "circle", "cylinder", "cone")
 USUAL_COUNT = 600

@@ -5,10 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from agent.probing.planning.doubt import Doubt
-from metrology.geometry.arrays import Array, Mask
-from metrology.geometry.boxes import corners_of, way_out
-from metrology.solid import Patch, Solid
-from metrology.solid.patches.flat import Flat
+from metrology.geometry import Array, Mask, corners_of, way_out
+from metrology.solid import Flat, Patch, Solid
 
 AIR = 0.05
 """The least gap, in mm, that counts as clear."""

@@ -9,10 +9,8 @@ from agent.probing.planning.hops import Step, linked
 from agent.probing.planning.space import Space
 from agent.probing.planning.touches import Reach, Touch
 from agent.probing.planning.visits import touches_at
-from metrology.geometry.arrays import Array
-from metrology.solid import Patch, Solid, spread
-from metrology.solid.patches.flat import Flat
-from metrology.solid.patches.freeform import Freeform
+from metrology.geometry import Array
+from metrology.solid import Flat, Freeform, Patch, Solid, spread
 
 _MOST_TOUCHES = 14
 _CLOSE_ENOUGH = 0.3  # mm of doubt, at which another touch is not worth its time

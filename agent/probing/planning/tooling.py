@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from drivers import Speeds
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 from metrology.plan import Plan
 
 USUAL_BALL_RADIUS = 1.0

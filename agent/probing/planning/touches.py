@@ -8,13 +8,9 @@ from agent.probing.planning.space import AIR, Space
 from agent.probing.planning.tooling import Habits, Stylus
 from agent.probing.planning.unlisted import beside_extent, outside_extent, overhangs
 from drivers import CircleScan, LineScan, Stroke
-from metrology.checking.placement import OVERHANG
-from metrology.geometry.arrays import Array, Mask
-from metrology.geometry.boxes import way_out
-from metrology.solid import Patch
-from metrology.solid.patches.flat import Flat
-from metrology.solid.patches.freeform import Freeform
-from metrology.solid.patches.wall import Wall
+from metrology.checking import OVERHANG
+from metrology.geometry import Array, Mask, way_out
+from metrology.solid import Flat, Freeform, Patch, Wall
 
 _SHORTER = (1.0, 0.65, 0.4, 0.2, 0.1)  # shares of the approach to try where there is little room
 _AROUND = np.array([(u, v) for u in (-1, 0, 1) for v in (-1, 0, 1)])

@@ -4,10 +4,8 @@ import numpy as np
 
 from agent.probing.planning.space import AIR, Space
 from agent.probing.planning.tooling import Stylus
-from metrology.geometry.arrays import Array, Mask
-from metrology.geometry.boxes import depth_in_box, way_out
-from metrology.solid import Patch, Solid
-from metrology.solid.patches.wall import Wall
+from metrology.geometry import Array, Mask, depth_in_box, way_out
+from metrology.solid import Patch, Solid, Wall
 
 _FILLET = 0.2  # mm beyond the ball, at a corner that the plan does not describe
 _LEANING = 0.05  # radians that a part's own tilt explains; the listed faces are checked exactly

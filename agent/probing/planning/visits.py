@@ -10,12 +10,9 @@ from agent.probing.planning.scans import SCANNED_TYPES, scans_of
 from agent.probing.planning.space import AIR, Space
 from agent.probing.planning.touches import Reach, Touch
 from drivers.vectors import scan_steps
-from metrology.geometry.arrays import Array, unit
-from metrology.geometry.boxes import way_out
-from metrology.plan.features import Measured
-from metrology.solid import Patch, point_count, spread
-from metrology.solid.patches.flat import Flat
-from metrology.solid.patches.freeform import Freeform
+from metrology.geometry import Array, unit, way_out
+from metrology.plan import Measured
+from metrology.solid import Flat, Freeform, Patch, point_count, spread
 
 _ENOUGH = 0.4  # of a feature within reach, below which it is worth turning the head
 _MOSTLY = 0.75

@@ -6,20 +6,31 @@ import numpy as np
 
 from agent.reports.plots.thinning import listed
 from agent.reports.plots.views import View, name_of, principal_directions
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 from metrology.inspection import Trace
-from metrology.plan import Characteristic
-from metrology.plan import features as nominal
+from metrology.plan import (
+    Characteristic,
+    Circle,
+    Cone,
+    Cylinder,
+    Feature,
+    Line,
+    Plane,
+    Sphere,
+    Torus,
+    Wedge,
+    Width,
+)
 
 Plot = dict[str, Any]
 
-_ROUND = (nominal.Circle, nominal.Cylinder, nominal.Cone, nominal.Torus, nominal.Sphere)
+_ROUND = (Circle, Cylinder, Cone, Torus, Sphere)
 _ROUNDNESS = ("circularity", "cylindricity", "circular-runout", "total-runout")
 
 
-def deviation_plots(drawn: Characteristic, feature: nominal.Feature, trace: Trace) -> list[Plot]:
+def deviation_plots(drawn: Characteristic, feature: Feature, trace: Trace) -> list[Plot]:
     """One plot, or one for each of two walls, which would hide each other."""
-    if isinstance(feature, nominal.Width | nominal.Wedge):
+    if isinstance(feature, Width | Wedge):
         heights = (trace.points - feature.origin) @ feature.normal
         walls = {side: side * heights > 0 for side in (-1, 1)}
         is_median_plane = np.abs(heights).max() < feature.width / 4
@@ -32,12 +43,12 @@ def deviation_plots(drawn: Characteristic, feature: nominal.Feature, trace: Trac
     return [_plot(drawn, feature, trace)]
 
 
-def _plot(drawn: Characteristic, feature: nominal.Feature, trace: Trace) -> Plot:
+def _plot(drawn: Characteristic, feature: Feature, trace: Trace) -> Plot:
     if isinstance(feature, _ROUND) and drawn.type in _ROUNDNESS:
         plot = _polar(feature, trace.points)
-    elif drawn.type == "straightness" or isinstance(feature, nominal.Line):
+    elif drawn.type == "straightness" or isinstance(feature, Line):
         plot = _strip(drawn, feature, trace.points)
-    elif isinstance(feature, nominal.Cylinder | nominal.Cone):
+    elif isinstance(feature, Cylinder | Cone):
         plot = _unrolled(feature, trace.points)
     else:
         plot = _map(feature, trace.points)
@@ -73,13 +84,13 @@ def _sections(heights: Array, length: float) -> list[int]:
     return list(sections.tolist())
 
 
-def _unrolled(feature: nominal.Cylinder | nominal.Cone, points: Array) -> Plot:
+def _unrolled(feature: Cylinder | Cone, points: Array) -> Plot:
     view, angles, heights = _about_axis(feature, points)
     axes = [f"degrees from {view.names[0]}", "along the axis"]
     return {"kind": "map", "axes": axes, "x": listed(angles, 2), "y": listed(heights, 4), "toScale": False}
 
 
-def _map(feature: nominal.Feature, points: Array) -> Plot:
+def _map(feature: Feature, points: Array) -> Plot:
     facing = next(filter(None, (getattr(feature, key, None) for key in ("normal", "axis", "extruded"))), None)
     view = View.along(facing or principal_directions(points)[2])
     x, y = view.project(points).T
@@ -89,11 +100,11 @@ def _map(feature: nominal.Feature, points: Array) -> Plot:
         "x": listed(x, 4),
         "y": listed(y, 4),
         "toScale": True,
-        "filled": isinstance(feature, nominal.Plane),
+        "filled": isinstance(feature, Plane),
     }
 
 
-def _strip(drawn: Characteristic, feature: nominal.Feature, points: Array) -> Plot:
+def _strip(drawn: Characteristic, feature: Feature, points: Array) -> Plot:
     given = getattr(feature, "direction", None) or getattr(feature, "axis", None) or drawn.direction
     along = np.array(given) if given else principal_directions(points)[0]
     return {"kind": "strip", "axes": [name_of(along)], "x": listed(points @ along, 4)}

@@ -4,20 +4,36 @@ import math
 
 import numpy as np
 
-from metrology.geometry.arrays import Array, basis_about
-from metrology.plan import features as nominal
+from metrology.geometry import Array, basis_about
+from metrology.plan import (
+    Circle,
+    Cone,
+    Constructed,
+    Cylinder,
+    Ellipse,
+    Feature,
+    Line,
+    Plane,
+    Point,
+    Slot,
+    Sphere,
+    Surface,
+    Torus,
+    Wedge,
+    Width,
+)
 
 _TURN = np.linspace(0, 2 * math.pi, 49)
 
 
-def rings_of(feature: nominal.Feature) -> tuple[list[Array], str]:
-    """Polylines in the plan's coordinates, and their solid: `flat` fills each, `tube` joins two, or `none`."""
-    if isinstance(feature, nominal.Plane):
+def rings_of(feature: Feature) -> tuple[list[Array], str]:
+    """Polylines in the plan's coordinates, and their skin: `flat` fills each, `tube` joins two, or `none`."""
+    if isinstance(feature, Plane):
         return [_rectangle(feature, 0)], "flat"
-    if isinstance(feature, nominal.Width | nominal.Wedge):
+    if isinstance(feature, Width | Wedge):
         taper = math.tan(math.radians(getattr(feature, "angle", 0) / 2))
         return [_rectangle(feature, side * feature.width / 2, side * taper) for side in (-1, 1)], "flat"
-    if isinstance(feature, nominal.Cylinder | nominal.Cone):
+    if isinstance(feature, Cylinder | Cone):
         growth = 2 * feature.length * math.tan(math.radians(getattr(feature, "angle", 0) / 2))
         end = np.add(feature.origin, np.multiply(feature.axis, feature.length))
         start = _circle(np.array(feature.origin), feature.axis, feature.diameter)
@@ -25,21 +41,21 @@ def rings_of(feature: nominal.Feature) -> tuple[list[Array], str]:
     return _curves(feature), "none"
 
 
-def _curves(feature: nominal.Feature) -> list[Array]:
-    if isinstance(feature, nominal.Surface | nominal.Constructed | nominal.Point):
+def _curves(feature: Feature) -> list[Array]:
+    if isinstance(feature, Surface | Constructed | Point):
         return []
     origin = np.array(feature.origin)
-    if isinstance(feature, nominal.Line):
+    if isinstance(feature, Line):
         return [origin + np.outer([0, feature.length], feature.direction)]
-    if isinstance(feature, nominal.Sphere):
+    if isinstance(feature, Sphere):
         return [_circle(origin, axis, feature.diameter) for axis in ((1, 0, 0), (0, 1, 0), (0, 0, 1))]
-    if isinstance(feature, nominal.Circle):
+    if isinstance(feature, Circle):
         return [_circle(origin, feature.axis, feature.diameter)]
-    if isinstance(feature, nominal.Torus):
+    if isinstance(feature, Torus):
         return [_circle(origin, feature.axis, feature.diameter + s * feature.tube_diameter) for s in (-1, 1)]
-    if isinstance(feature, nominal.Ellipse):
+    if isinstance(feature, Ellipse):
         along, across = feature.diameters[0] / 2 * np.cos(_TURN), feature.diameters[1] / 2 * np.sin(_TURN)
-    elif isinstance(feature, nominal.Slot):
+    elif isinstance(feature, Slot):
         straight = np.copysign((feature.length - feature.width) / 2, np.cos(_TURN))
         along, across = straight + feature.width / 2 * np.cos(_TURN), feature.width / 2 * np.sin(_TURN)
     else:
@@ -53,9 +69,7 @@ def _circle(centre: Array, axis: tuple[float, float, float], diameter: float) ->
     return centre + diameter / 2 * (np.outer(np.cos(_TURN), u) + np.outer(np.sin(_TURN), v))
 
 
-def _rectangle(
-    feature: nominal.Plane | nominal.Width | nominal.Wedge, height: float, slope: float = 0.0
-) -> Array:
+def _rectangle(feature: Plane | Width | Wedge, height: float, slope: float = 0.0) -> Array:
     along = np.array([-1, 1, 1, -1, -1]) * feature.size[0] / 2
     across = np.array([-1, -1, 1, 1, -1]) * feature.size[1] / 2
     basis = np.array([feature.x_axis, np.cross(feature.normal, feature.x_axis), feature.normal])

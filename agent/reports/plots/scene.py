@@ -7,8 +7,7 @@ import numpy as np
 
 from agent.reports.plots.outlines import rings_of
 from agent.reports.plots.thinning import kept, listed, thinned
-from metrology.geometry.arrays import Array
-from metrology.geometry.motion import apply
+from metrology.geometry import Array, apply
 from metrology.inspection import Evaluation, FeaturePoints, Trace
 from metrology.plan import Plan
 from metrology.result import Result
@@ -20,9 +19,9 @@ Key = TypeVar("Key")
 def outlines(plan: Plan) -> list[dict[str, Any]]:
     """In the plan's coordinates; the view places them."""
     return [
-        {"feature": name, "rings": [listed(ring, 4) for ring in rings], "solid": solid}
+        {"feature": name, "rings": [listed(ring, 4) for ring in rings], "skin": skin}
         for name, feature in plan.features.items()
-        for rings, solid in [rings_of(feature)]
+        for rings, skin in [rings_of(feature)]
         if rings
     ]
 

@@ -7,9 +7,9 @@ from agent.reports.control_frames import motion_name
 from agent.reports.plots.deviations import Plot
 from agent.reports.plots.thinning import listed
 from agent.reports.plots.views import View, name_of
-from metrology.geometry.arrays import Array, basis_about, unit
+from metrology.geometry import Array, basis_about, unit
 from metrology.inspection import Trace
-from metrology.plan.features import Feature
+from metrology.plan import Feature
 from metrology.result import CharacteristicResult, Judgement, Shift
 
 

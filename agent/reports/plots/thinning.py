@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from metrology.geometry.arrays import Array, Indices
+from metrology.geometry import Array, Indices
 from metrology.inspection import Trace
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from metrology.features.situation import principal_axes
-from metrology.geometry.arrays import Array, basis_about, unit
+from metrology.features import principal_axes
+from metrology.geometry import Array, basis_about, unit
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from metrology.geometry.shapes.shape import Shape, Slope, lengths, radial
 class Ellipse(Shape):
     """An ellipse centred on `point`, its major axis along `x_axis`, extruded along `direction`.
 
-    The offset of an ellipse is no ellipse, so `solid` holds how far the surface has been grown toward the air.
+    The offset of an ellipse is no ellipse, so `skin` holds how far the surface has been grown toward the air.
     """
 
     point: Array
@@ -20,7 +20,7 @@ class Ellipse(Shape):
     major_radius: float
     minor_radius: float
     internal: bool = False
-    solid: float = 0.0
+    skin: float = 0.0
 
     size_names = ("major_radius", "minor_radius")
     invariant_twists = (2,)
@@ -46,7 +46,7 @@ class Ellipse(Shape):
         steepness, normals = radial(folded / (root + spread))
         by_size = -self.air_side * normals[:2] * phase
         normals[:2] = self.air_side * np.copysign(normals[:2], local[:2])
-        return self.air_side * (root - least**2) * steepness - self.solid, normals, by_size
+        return self.air_side * (root - least**2) * steepness - self.skin, normals, by_size
 
     def offset(self, distance: float) -> Self:
-        return self._with(solid=self.solid + distance)
+        return self._with(skin=self.skin + distance)

@@ -17,10 +17,9 @@ from agent.importing.qif.features.opposed import width_through
 from agent.importing.qif.features.stated import Keys, Stated, geometry_of
 from agent.importing.qif.model import Solid
 from metrology.errors import MetrologyError
-from metrology.features.constructions import construct
-from metrology.features.nominal import Nominal
-from metrology.geometry.arrays import Array
-from metrology.plan.features import Construction
+from metrology.features import Nominal, construct
+from metrology.geometry import Array
+from metrology.plan import Construction
 
 _LOCATIONS = ("Location", "Axis/AxisPoint", "CenterPlane/Point", "CenterLine/StartPoint")
 _CHOICE_OF_FIT = ("circle", "cylinder", "cone", "sphere", "torus", "width", "wedge", "slot", "ellipse")
@@ -41,7 +40,7 @@ class Drawn:
 
 class Catalogue:
     def __init__(self, document: Document, taken: dict[str, PointTable]) -> None:
-        self.document, self.is_body, self._taken = document, Solid(document), taken
+        self.document, self.solid, self._taken = document, Solid(document), taken
         self.names = document.feature_names()
         self._used_names = set(self.names.values())
         self._items: dict[Element | None, Element] = {}
@@ -91,9 +90,9 @@ class Catalogue:
             return [self._constructed(name, own.get("construction", ""), members, [])] if own else members
         if element.find("DeterminationMode/Set") is not None:
             raise NotCarriedError("the file sets it to its nominal and does not measure it")
-        faces = [self.is_body.face(face) for face in self.is_body.entities(nominal, "Face")]
+        faces = [self.solid.face(face) for face in self.solid.entities(nominal, "Face")]
         definition = document.follow(nominal, "FeatureDefinitionId")
-        stated = Stated(document, self.is_body, nominal, definition, faces, self._taken.get(name), self._box)
+        stated = Stated(document, self.solid, nominal, definition, faces, self._taken.get(name), self._box)
         if (method := nominal.find("Constructed/*")) is not None:
             construction, bases = stated_construction(stated, method)
             return [self._constructed(name, construction, self.all_of(bases), [])]
@@ -152,16 +151,16 @@ class Catalogue:
 
     def _edge(self, name: str, stated: Stated) -> Drawn:
         """A probe cannot touch an edge, but it can touch the two faces that meet there."""
-        edges = self.is_body.entities(stated.nominal, "Edge")
-        elements = self.is_body.faces_at(edges[0]) if edges else []
-        if len(elements) != 2 or not all(self.is_body.face(element).is_flat for element in elements):
+        edges = self.solid.entities(stated.nominal, "Edge")
+        elements = self.solid.faces_at(edges[0]) if edges else []
+        if len(elements) != 2 or not all(self.solid.face(element).is_flat for element in elements):
             raise NotCarriedError("it has no normal, so it cannot be probed")
         return self._constructed(name, "intersection", [self._flat_face(e) for e in elements], [])
 
     def _flat_face(self, element: Element) -> Drawn:
         if element not in self._flat_faces:
-            face = self.is_body.face(element)
-            keys = plane_of_faces([face], face.outline[0], face.normal, self.is_body.gap)
+            face = self.solid.face(element)
+            keys = plane_of_faces([face], face.outline[0], face.normal, self.solid.gap)
             self._flat_faces[element] = self.add(f"face_{element.get('id')}", keys, "A face of the model.")
         return self._flat_faces[element]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from agent.files.qif.elements import Element, NotCarriedError, in_words, kind_of
 from agent.importing.qif.features.stated import Stated
-from metrology.features.nominal import Nominal
+from metrology.features import Nominal
 
 _METHODS = {"Midplane": "midplane", "Midline": "midplane", "MidPoint": "midpoint", "Pierce": "intersection"}
 _METHODS |= {"Intersection": "intersection", "Projection": "projection"}

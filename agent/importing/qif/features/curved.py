@@ -6,7 +6,7 @@ import numpy as np
 
 from agent.files.qif.elements import NotCarriedError
 from agent.importing.qif.features.stated import Keys, Stated, as_touched
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 
 _ARC_POINTS = 7
 _PATCH_POINTS = 16

@@ -6,7 +6,7 @@ from agent.files.qif.elements import NotCarriedError, direction, need
 from agent.importing.qif.features.rectangles import Rectangle, plain_x_axis
 from agent.importing.qif.features.stated import Keys, Stated, as_touched
 from agent.importing.qif.model import Face, spread
-from metrology.geometry.arrays import Array, unit
+from metrology.geometry import Array, unit
 
 _PLANE_POINTS = 16
 _SURFACE_POINTS = 48

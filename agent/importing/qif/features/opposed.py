@@ -10,7 +10,7 @@ from agent.files.qif.elements import NotCarriedError, text_of
 from agent.importing.qif.features.rectangles import Rectangle, plain_x_axis
 from agent.importing.qif.features.stated import Keys, Stated, as_touched
 from agent.importing.qif.model import Face, spread
-from metrology.geometry.arrays import Array, unit
+from metrology.geometry import Array, unit
 
 _PAIRS = 8
 _BAND_MM = 2.0

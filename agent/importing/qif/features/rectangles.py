@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agent.importing.qif.features.stated import Keys
-from metrology.geometry.arrays import Array, unit
+from metrology.geometry import Array, unit
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from agent.files.points.table import PointTable
 from agent.files.qif.document import Document
 from agent.files.qif.elements import Element, NotCarriedError, direction
 from agent.importing.qif.model import Face, Solid, spread
-from metrology.features.nominal import Nominal, nominal_of
-from metrology.geometry.arrays import Array
-from metrology.plan.features import Measured
+from metrology.features import Nominal, nominal_of
+from metrology.geometry import Array
+from metrology.plan import Measured
 
 Keys = dict[str, Any]
 

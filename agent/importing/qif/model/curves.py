@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from agent.files.qif.elements import Element, NotCarriedError, has_flag, need, numbers, parse_numbers
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 
 Curve = Callable[[Array], Array]
 

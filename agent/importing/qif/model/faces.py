@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from agent.files.qif.elements import NotCarriedError
 from agent.importing.qif.model.surfaces import Surface
-from metrology.geometry.arrays import Array, basis_about
-from metrology.solid.places.spreading import farthest_apart
+from metrology.geometry import Array, basis_about
+from metrology.solid import farthest_apart
 
 _GRID = 32
 

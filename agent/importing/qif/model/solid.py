@@ -11,7 +11,7 @@ from agent.files.qif.elements import Element, NotCarriedError, has_flag, need
 from agent.importing.qif.model.curves import core_of, polyline
 from agent.importing.qif.model.faces import Face
 from agent.importing.qif.model.surfaces import surface_of
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 
 _EDGE_MARGIN_MM = 3.0
 _GAP_MM = 0.05

@@ -6,7 +6,7 @@ import numpy as np
 
 from agent.files.qif.elements import Element, NotCarriedError, direction, has_flag, need, numbers
 from agent.importing.qif.model.curves import core_of, curve_of, domain_of, spline_basis, weighted_controls
-from metrology.geometry.arrays import Array
+from metrology.geometry import Array
 
 Surface = Callable[[Array, Array], Array]
 

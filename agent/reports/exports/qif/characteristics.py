@@ -7,8 +7,7 @@ from agent.reports.exports.figures import deciding_value
 from agent.reports.exports.qif.features import Children
 from agent.reports.exports.qif.frames import MATERIAL
 from agent.reports.exports.qif.tree import Ids, leaf, node, own_attribute, references
-from metrology.plan import Characteristic, Plan
-from metrology.plan.characteristics import Unchecked
+from metrology.plan import Characteristic, Plan, Unchecked
 from metrology.result import CharacteristicResult, Judgement
 
 _STATUS = {"pass": "PASS", "fail": "FAIL", "inconclusive": "INDETERMINATE", "error": "SYSERROR"}

@@ -8,7 +8,7 @@ import numpy as np
 from agent.files.qif.elements import Element
 from agent.reports.exports.qif.tree import Ids, counted, leaf, node, own_attribute, references
 from metrology.inspection import FeaturePoints
-from metrology.plan.features import Feature
+from metrology.plan import Feature
 from metrology.result import FeatureResult
 
 Children = list[Element | None]

@@ -6,9 +6,8 @@ import numpy as np
 
 from agent.files.qif.elements import Element
 from agent.reports.exports.qif.tree import Ids, counted, leaf, node, own_attribute, references
-from metrology.geometry.arrays import Array
-from metrology.plan import Plan
-from metrology.plan.datums import DatumReference
+from metrology.geometry import Array
+from metrology.plan import DatumReference, Plan
 from metrology.result import FrameResult, Result
 
 MATERIAL = {"M": "MAXIMUM", "L": "LEAST", "MMC": "MAXIMUM", "LMC": "LEAST"}

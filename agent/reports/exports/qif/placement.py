@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from metrology.geometry.arrays import Array
-from metrology.geometry.motion import apply, invert, rotate
+from metrology.geometry import Array, apply, invert, rotate
 from metrology.inspection import FeaturePoints, evaluate
 from metrology.plan import Plan
 from metrology.result import FeatureResult, Result

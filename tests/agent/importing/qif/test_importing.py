@@ -54,7 +54,7 @@ def test_a_composite_position_with_modifiers(qif, plan_of):
     ("keys", "outside"), [({"OuterDisposition": 0.1}, 0.1), ({"UnequallyDisposedZone": 0.1}, 0.3)]
 )
 def test_an_unequal_profile(qif, plan_of, keys, outside):
-    qif.characteristic("SurfaceProfile", "solid", [qif.top], {"ToleranceValue": 0.4, **keys})
+    qif.characteristic("SurfaceProfile", "skin", [qif.top], {"ToleranceValue": 0.4, **keys})
     assert plan_of(qif).characteristics[1].outside == pytest.approx(outside)
 
 
@@ -164,7 +164,7 @@ def test_the_probe_keeps_to_the_material_of_an_l_shaped_face_and_of_an_arc(qif, 
     corners = "0 0 0  80 0 0  80 20 0  20 20 0  20 60 0  0 60 0"
     face = qif.feature("Plane", "ell", Location="0 0 0", Normal="0 0 1", PolyLine=corners)
     arc = qif.hole("arc", 0, Sweep={"DirBeg": "1 0 0", "DomainAngle": "0 90"})
-    qif.characteristic("SurfaceProfile", "solid", [face, arc], {"ToleranceValue": 0.1})
+    qif.characteristic("SurfaceProfile", "skin", [face, arc], {"ToleranceValue": 0.1})
     features = plan_of(qif).features
     x, y, _ = np.array(features["ell"].probe_points).T
     assert np.all((np.minimum(x, y) >= 3) & (np.minimum(x, y) <= 17))
