@@ -6,25 +6,33 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from metrology.checking.modelling import Modelling
 from metrology.checking.sense import problems_of
 from metrology.checking.wording import describe, path_of
 from metrology.errors import PlanError
+from metrology.model import ModelSource
 from metrology.plan import Plan
 
 _STAND_INS: dict[str, Any] = {"format": 1, "part": "?", "features": {}}
 
 
-def parse_plan(text: str, source: str = "plan") -> Plan:
-    """Read a plan from TOML text. Raises `PlanError`, in which `source` names the file."""
+def parse_plan(text: str, source: str = "plan", *, models: ModelSource | None = None) -> Plan:
+    """Read a plan from TOML text. Raises `PlanError`, in which `source` names the file.
+
+    `models` gives the CAD models that the plan names.
+    """
     try:
         tables = tomllib.loads(text.removeprefix("\ufeff"))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise PlanError([f"this is not valid TOML: {error}"], source) from None
+    modelling = Modelling(tables, models, source)
+    tables = modelling.with_nominals(tables)
     try:
         plan, problems = Plan.model_validate(tables), []
     except ValidationError as error:
         problems = [describe(mistake, tables) for mistake in error.errors()]
         plan = _sound_part(tables)
+    plan = modelling.attached(plan)
     problems += problems_of(plan, tables)
     if problems:
         raise PlanError(list(dict.fromkeys(problems)), source)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from metrology.checking.modelling import misfits
 from metrology.geometry.arrays import Array
 from metrology.geometry.boxes import depth_in_box
 from metrology.plan import Plan
@@ -19,6 +20,8 @@ _OUT_OF_PROPORTION = 100.0
 
 
 def placement_problems(plan: Plan) -> Iterator[str]:
+    if plan.part_model:
+        return misfits(plan, plan.part_model)
     features = features_in_mm(plan)
     outlines = outline_features(features, np.array([0.0, 0.0, 1.0]))
     patches = [patch for own in outlines.values() for patch in own]

@@ -6,13 +6,15 @@ from typing import Any
 from metrology.features.drawing import Drawing
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, rotate
-from metrology.plan.features import Measured
+from metrology.plan.features import Measured, Surface
 
 _PLACES = ("origin", "points")
 _DIRECTIONS = ("axis", "normal", "x_axis", "direction", "normals", "extruded")
 
 
 def moved(feature: Measured, motion: Array) -> Measured:
+    if isinstance(feature, Surface) and feature.modelled:
+        return feature.modelled_as(feature.modelled.moved(motion))
     values: dict[str, Any] = dict(feature)
     changes = {key: apply(motion, values[key]) for key in _PLACES if key in values}
     changes |= {key: rotate(motion, values[key]) for key in _DIRECTIONS if values.get(key)}

@@ -192,6 +192,8 @@ def _section(feature: plan.Circle | plan.Torus | plan.Slot | plan.Ellipse) -> No
 
 def _surface(feature: plan.Surface) -> Nominal:
     points, normals = np.array(feature.points), np.array(feature.normals)
+    if feature.modelled:
+        return Nominal(feature.type, Situation.at(points.mean(axis=0)), feature.modelled, points)
     along = None if feature.extruded is None else np.array(feature.extruded)
     if along is not None:
         normals -= np.outer(normals @ along, along)

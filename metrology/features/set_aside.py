@@ -7,7 +7,7 @@ import numpy as np
 
 from metrology.geometry.arrays import Array, Mask
 from metrology.plan import Plan
-from metrology.plan.model import Box
+from metrology.plan.fields import Box
 
 
 def blemish_label(feature: str) -> str:

@@ -14,7 +14,7 @@ from metrology.features.set_aside import blemish_label, corners_of, ignored_labe
 from metrology.geometry.motion import apply, invert
 from metrology.identity.recognising import Recognition
 from metrology.plan import Plan
-from metrology.plan.model import Box
+from metrology.plan.fields import Box
 from metrology.plan.reliance import features_in_use
 
 _MOST_WARNINGS, _MOST_DOUBTS = 20, 3

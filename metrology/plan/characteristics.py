@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from metrology.plan.datums import ReferenceText
-from metrology.plan.fields import Direction, Flag, Limits, Name, NonNegative, Number, PlanTable
+from metrology.plan.fields import Direction, Flag, Limits, Name, NonNegative, PlanTable
+from metrology.plan.zones import ZoneKeys
 
 CharacteristicType = Literal[
     "size",
@@ -37,7 +38,7 @@ PROFILE = ("line-profile", "surface-profile")
 DIMENSIONS = ("distance", "angle", "coordinate")
 
 
-class Characteristic(PlanTable):
+class Characteristic(ZoneKeys):
     id: Name
     type: CharacteristicType
     features: Annotated[tuple[Name, ...], Field(min_length=1)]
@@ -48,30 +49,12 @@ class Characteristic(PlanTable):
     modifier: Literal["RFS", "MMC", "LMC"] = "RFS"
     datums: Annotated[tuple[ReferenceText, ...], Field(max_length=6)] = ()
     """In order of precedence, such as ["A", "B(M)", "C"]."""
-    zone: Literal["diameter", "planes", "sphere"] | None = None
-    direction: Direction | None = None
-    """Across a two-plane zone; along a distance, a coordinate or line elements; the normal of a line
-    profile's sections; the axis that an angle is taken from."""
-    projected: Number | None = None
-    """The length of a projected zone. A negative one projects the other way."""
     measure: Measure | None = None
     """Size: diameter, radius, width, length or angle. Distance: centre, minimum or maximum."""
     envelope: Flag | None = None
     """Size: whether the envelope must lie in the limits. By default, as the standard has it."""
     fit: Literal["l2"] | None = None
     """Size: judge the least-squares size alone, as ISO's (GG) does."""
-    by: Literal["axis", "surface"] = "axis"
-    """At MMC or LMC: judge the axis, or the surface against its virtual condition."""
-    simultaneous: Flag | Name | None = None
-    """Position and profile: share one gauge pose with the others of the same datums. A name makes a group."""
-    composite: Name | None = None
-    """This is a lower segment of the position or profile with that id."""
-    outside: Number | None = None
-    """Profile: how much of the zone lies toward the air. Half by default."""
-    form_only: Flag = False
-    """Profile: the zone may grow and shrink, so the value is maximum less minimum."""
-    best_fit: Flag = False
-    """Form-only profile: move the nominal freely, although the datums or `aligned` would hold it."""
     plane: Direction | None = None
     """Distance and angle in 2D: the normal of the working plane."""
     relation: Literal["parallel", "perpendicular"] = "parallel"

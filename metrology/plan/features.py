@@ -3,8 +3,9 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, ValidationInfo, model_validator
+from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
+from metrology.model import ModelSurface
 from metrology.plan.fields import Direction, Name, NonNegative, PlanTable, Positive, Side, Vector
 from metrology.plan.probing import FeatureProbing
 from metrology.solver.criteria import Criterion
@@ -48,6 +49,8 @@ class Filter(PlanTable):
 class MeasuredFeature(FeatureProbing):
     """A feature that has points of its own."""
 
+    faces: Annotated[tuple[Vector, ...], Field(min_length=1, max_length=5000)] | None = None
+    """A point on each of its faces of the `model`, in place of its nominals."""
     fit: Criterion | None = None
     """The criterion for its axis and size, in place of the standard's."""
     weights: Literal["uniform", "area"] = "uniform"
@@ -181,6 +184,18 @@ class Surface(MeasuredFeature):
     normals: tuple[Direction, ...]
     extruded: Direction | None = None
     """The points are one section of a surface that runs along this direction."""
+    _modelled: ModelSurface | None = PrivateAttr(default=None)
+
+    @property
+    def modelled(self) -> ModelSurface | None:
+        """The model's faces that its points sample, if it names `faces`."""
+        return self._modelled
+
+    def modelled_as(self, shape: ModelSurface) -> Self:
+        points, normals = (tuple(map(tuple, rows.tolist())) for rows in (shape.points, shape.directions))
+        feature = self.model_copy(update={"points": points, "normals": normals})
+        feature._modelled = shape
+        return feature
 
     @model_validator(mode="after")
     def _a_normal_each(self) -> Self:

@@ -29,6 +29,12 @@ def _ascending(limits: tuple[float, float]) -> tuple[float, float]:
     return limits
 
 
+def _low_corner_first(corners: tuple[Vector, Vector]) -> tuple[Vector, Vector]:
+    x, y, z = (sorted(pair) for pair in zip(*corners, strict=True))
+    return (x[0], y[0], z[0]), (x[1], y[1], z[1])
+
+
+Box = Annotated[tuple[Vector, Vector], AfterValidator(_low_corner_first)]
 Direction = Annotated[Vector, AfterValidator(_normalised)]
 Limits = Annotated[tuple[Number, Number], AfterValidator(_ascending)]
 

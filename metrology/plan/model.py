@@ -2,25 +2,18 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from metrology.plan.characteristics import Characteristic, Unchecked
 from metrology.plan.datums import DatumEntry, DatumReference
 from metrology.plan.features import Constructed, Feature, Measured
-from metrology.plan.fields import Flag, Name, PlanTable, Positive, Standard, Vector
+from metrology.plan.fields import Box, Flag, Name, PlanTable, Positive, Standard
+from metrology.plan.modelled import Modelled
 from metrology.plan.probing import Probing
 
 MM_PER_UNIT = {"mm": 1.0, "in": 25.4, "um": 0.001, "cm": 10.0, "m": 1000.0}
 
 DecisionRule = Literal["simple", "guard-band"]
-
-
-def _low_corner_first(corners: tuple[Vector, Vector]) -> tuple[Vector, Vector]:
-    x, y, z = (sorted(pair) for pair in zip(*corners, strict=True))
-    return (x[0], y[0], z[0]), (x[1], y[1], z[1])
-
-
-Box = Annotated[tuple[Vector, Vector], AfterValidator(_low_corner_first)]
 
 
 class Uncertainty(PlanTable):
@@ -37,7 +30,7 @@ class Temperature(PlanTable):
     """Per kelvin: 11.5e-6 for steel."""
 
 
-class Plan(PlanTable):
+class Plan(Modelled):
     """What to measure and how to judge it. Make one with `parse_plan`, which also checks its sense."""
 
     format: Literal[1]
@@ -46,7 +39,7 @@ class Plan(PlanTable):
     units: Literal["mm", "in"] = "mm"
     standard: Standard = "asme"
     extent: Box | None = None
-    """Two corners of a box around part and fixture."""
+    """Two corners of a box around part and fixture. A `model` needs none."""
     clearance: Positive | None = None
     """How far outside `extent` the probe travels."""
     ignore: tuple[Box, ...] = ()

@@ -2,28 +2,34 @@
 
 from metrology.solid.guessed.rays import TOUCHING
 from metrology.solid.guessed.solid import GuessedSolid
+from metrology.solid.modelled.matching import FITS_WITHIN, faces_at, regions_of
 from metrology.solid.patches.cutouts import localised
 from metrology.solid.patches.flat import Flat
 from metrology.solid.patches.freeform import Freeform
 from metrology.solid.patches.millimetres import features_in_mm
+from metrology.solid.patches.model_face import ModelFace
 from metrology.solid.patches.outlines import outline_features
 from metrology.solid.patches.patch import Patch
 from metrology.solid.patches.wall import Wall
 from metrology.solid.places.by_hand import hand_places, places_in_space
 from metrology.solid.places.rings import candidate_levels
 from metrology.solid.places.spreading import farthest_apart, point_count, spread
-from metrology.solid.solid import Solid
+from metrology.solid.solid import Solid, distance_to
 from metrology.solid.sources import solid_of
 
 __all__ = [
+    "FITS_WITHIN",
     "TOUCHING",
     "Flat",
     "Freeform",
     "GuessedSolid",
+    "ModelFace",
     "Patch",
     "Solid",
     "Wall",
     "candidate_levels",
+    "distance_to",
+    "faces_at",
     "farthest_apart",
     "features_in_mm",
     "hand_places",
@@ -31,6 +37,7 @@ __all__ = [
     "outline_features",
     "places_in_space",
     "point_count",
+    "regions_of",
     "solid_of",
     "spread",
 ]

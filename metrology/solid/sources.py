@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from metrology.plan import Plan
 from metrology.solid.guessed.solid import GuessedSolid
+from metrology.solid.modelled.solid import ModelledSolid
 from metrology.solid.patches.layout import layouts_of
 from metrology.solid.patches.millimetres import features_in_mm
 from metrology.solid.solid import UP, Solid
@@ -12,7 +13,13 @@ from metrology.solid.solid import UP, Solid
 
 def solid_of(plan: Plan, up: ArrayLike = UP) -> Solid:
     extent = None if plan.extent is None else np.array(plan.extent) * plan.mm_per_unit
-    solid, layouts = GuessedSolid(features_in_mm(plan), extent, up), layouts_of(plan)
+    features, model, layouts = features_in_mm(plan), plan.part_model, layouts_of(plan)
+    solid = (
+        GuessedSolid(features, extent, up) if model is None else ModelledSolid(features, extent, up, model)
+    )
+    solid.fixtures = plan.fixture_models(plan.mm_per_unit)
+    corners = np.vstack([solid.box, *(fixture.mesh.box for fixture in solid.fixtures)])
+    solid.box = np.array([corners.min(axis=0), corners.max(axis=0)])
     for patch in solid.drawn:
         patch.layout = layouts[patch.feature]
     return solid

@@ -66,7 +66,8 @@ def _add(
     """Add the second derivatives of sum(loads * d)."""
     body, shape, sizes = sample.body, sample.shape, here.state.sizes[sample.body.index]
     if not shape.flat:
-        local, loads = local[:, loads != 0], loads[loads != 0]
+        loaded = np.flatnonzero(loads)
+        shape, local, loads = shape.among(loaded), local[:, loaded], loads[loaded]
     if not len(loads):
         return
     forces = shape.slope(local, sizes)[1] * loads

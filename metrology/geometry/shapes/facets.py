@@ -80,8 +80,14 @@ class Facets(Shape):
 
     def paired(self, local: Array) -> Shape:
         nearest = self.nearest(local)
-        bends = self.bends and self.bends.of(nearest)
-        return _PairedFacets(self.points[nearest], self.directions[nearest], bends)
+        return self.pairs(
+            self.points[nearest], self.directions[nearest], self.bends and self.bends.of(nearest)
+        )
+
+    @staticmethod
+    def pairs(points: Array, directions: Array, bends: Bends | None = None) -> "Facets":
+        """One facet for each measured point, in their order."""
+        return _PairedFacets(points, directions, bends)
 
     def moved(self, pose: Array) -> Self:
         bends = self.bends and replace(self.bends, ways=rotate(pose, self.bends.ways))
@@ -111,7 +117,8 @@ class Facets(Shape):
 
 
 class _PairedFacets(Facets):
-    """One facet for each measured point, in their order."""
-
     def nearest(self, local: Array) -> Indices:
         return np.arange(local.shape[1])
+
+    def among(self, rows: Indices) -> Shape:
+        return self.pairs(self.points[rows], self.directions[rows], self.bends and self.bends.of(rows))

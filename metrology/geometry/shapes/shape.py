@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from metrology.geometry.arrays import Array, unit
+from metrology.geometry.arrays import Array, Indices, unit
 from metrology.geometry.motion import adjoint, apply, invert, pose_from_axes, rotate
 
 Slope = tuple[Array, Array, Array]
@@ -70,6 +70,10 @@ class Shape(ABC):
 
     def paired(self, local: Array) -> "Shape":
         """The shape as just these points see it, smooth even where the whole is made of pieces."""
+        return self
+
+    def among(self, rows: Indices) -> "Shape":
+        """A `paired` shape, for just these of its points."""
         return self
 
     @cached_property

@@ -31,7 +31,7 @@ class GuessedSolid(Solid):
         corners = np.vstack([*self._boxes, *([] if extent is None else [extent])] or [np.zeros(3)])
         self.box = np.array([corners.min(axis=0), corners.max(axis=0)])
 
-    def distance(self, points: Array, within: float) -> Array:
+    def part_distance(self, points: Array, within: float) -> Array:
         least = np.full(len(points), within)
         for patch in self.near(points, within) if len(points) else []:
             if len(close := patch.within_box(points, within)):

@@ -3,7 +3,7 @@
 from typing import Any
 
 from metrology.plan import Plan
-from metrology.plan.features import Measured
+from metrology.plan.features import Measured, Surface
 
 _LENGTHS = (
     "origin",
@@ -14,6 +14,7 @@ _LENGTHS = (
     "diameters",
     "tube_diameter",
     "points",
+    "faces",
     "probe_points",
 )
 
@@ -22,12 +23,15 @@ def features_in_mm(plan: Plan) -> dict[str, Measured]:
     scale = plan.mm_per_unit
     if scale == 1:
         return plan.measured_features
-    return {
-        name: feature.model_copy(
-            update={key: _scaled(value, scale) for key in _LENGTHS if (value := getattr(feature, key, None))}
-        )
-        for name, feature in plan.measured_features.items()
-    }
+    return {name: _in_mm(feature, scale) for name, feature in plan.measured_features.items()}
+
+
+def _in_mm(feature: Measured, scale: float) -> Measured:
+    lengths = {key: _scaled(value, scale) for key in _LENGTHS if (value := getattr(feature, key, None))}
+    feature = feature.model_copy(update=lengths)
+    if isinstance(feature, Surface) and feature.modelled:
+        return feature.modelled_as(feature.modelled.in_mm())
+    return feature
 
 
 def _scaled(value: Any, scale: float) -> Any:

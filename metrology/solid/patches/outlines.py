@@ -8,10 +8,12 @@ import numpy as np
 from metrology.features.nominal import nominal_shape
 from metrology.geometry import shapes
 from metrology.geometry.arrays import Array
+from metrology.model import ModelSurface
 from metrology.plan import features as plan
 from metrology.solid.patches.closed import Closed
 from metrology.solid.patches.flat import Flat
 from metrology.solid.patches.freeform import Freeform
+from metrology.solid.patches.model_face import ModelFace
 from metrology.solid.patches.patch import Patch
 from metrology.solid.patches.wall import Profile, Wall
 
@@ -33,6 +35,8 @@ def _outline(name: str, feature: plan.Measured, up: Array, spots: Array) -> list
     if isinstance(feature, plan.Width | plan.Wedge):
         return [_face(name, feature, sign) for sign in (1.0, -1.0)]
     shape = nominal_shape(feature)
+    if isinstance(shape, ModelSurface):
+        return [ModelFace(name, shape.face(face)) for face in shape.region.faces]
     if isinstance(shape, shapes.Facets):
         return [Freeform(name, shape)]
     if isinstance(shape, shapes.Sphere | shapes.Torus):

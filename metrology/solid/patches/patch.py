@@ -7,6 +7,7 @@ import numpy as np
 
 from metrology.geometry.arrays import Array, Indices
 from metrology.geometry.shapes import Shape
+from metrology.model import Region
 from metrology.solid.patches.cutouts import Cutout, localised
 from metrology.solid.patches.layout import Layout
 
@@ -20,6 +21,8 @@ class Patch(ABC):
     """The plan does not give its bounds."""
     is_body = False
     """All that it encloses is material, as in a pin or a ball."""
+    region: Region | None = None
+    """The model's surface that it lies on."""
     bend_radius = np.inf
     """Of its tightest curve."""
     half_gap = np.inf

@@ -8,6 +8,7 @@ from metrology.geometry.arrays import Array, Indices, Mask
 from metrology.plan.features import Measured, Surface
 from metrology.solid.patches.flat import Flat
 from metrology.solid.patches.freeform import Freeform
+from metrology.solid.patches.model_face import ModelFace
 from metrology.solid.patches.patch import Patch, edge_margin
 from metrology.solid.places.rings import evenly, spread_on_rings
 from metrology.solid.places.tracks import spread_on_tracks
@@ -19,6 +20,7 @@ _COUNTS = {
     **{"point": 1, "line": 7, "plane": 12, "width": 16, "wedge": 16, "circle": 12, "slot": 12},
     **{"ellipse": 12, "cylinder": 24, "cone": 24, "sphere": 24, "torus": 32},
 }
+_ON_MODEL_FACES, _ON_EACH_FACE = 32, 8
 _MOST_BY_DISTANCE = 2000
 _MOST_IN_PLACE_OF_A_SCAN = 60
 
@@ -27,6 +29,9 @@ def point_count(feature: Measured) -> int:
     """How many points a feature gets when it is touched point by point."""
     if feature.probe_points:
         return len(feature.probe_points)
+    if isinstance(feature, Surface) and feature.modelled:
+        faces = len(feature.modelled.region.faces)
+        return max(feature.count or max(_ON_MODEL_FACES, _ON_EACH_FACE * faces), faces)
     if isinstance(feature, Surface):
         return min(feature.count or len(feature.points), len(feature.points))
     count = feature.count or _COUNTS[feature.type]
@@ -48,6 +53,8 @@ def spread(
         return good
 
     first = patches[0]
+    if isinstance(first, ModelFace):
+        return _spread_on_faces(patches, count, margin, usable)
     if isinstance(first, Freeform):
         points = first.shape.points
         if count < len(points):
@@ -86,6 +93,24 @@ def farthest_apart(points: Array, count: int) -> Indices:
         away = np.minimum(away, np.linalg.norm(points - points[chosen[-1]], axis=1).round(6))
         chosen.append(int(away.argmax()))
     return np.array(chosen, dtype=np.intp)
+
+
+def _spread_on_faces(
+    faces: Sequence[Patch], count: int, margin: float, usable: Usable | None
+) -> list[Array] | None:
+    """Every face gets its share, as one that is never touched would pass whatever it is like."""
+    weights = np.sqrt([face.area for face in faces])
+    least = min(3, count // len(faces))
+    ends = np.round(weights.cumsum() / weights.sum() * (count - least * len(faces))).astype(int)
+    groups = []
+    for face, share in zip(faces, least + np.diff(ends, prepend=0), strict=True):
+        assert isinstance(face, ModelFace)
+        places = face.places(share, margin)
+        places = places[usable(face, places)] if usable and len(places) else places
+        if len(places) < max(share, 1):
+            return None
+        groups.append(places[_roomy_choice(places, share)] if share else places[:0])
+    return groups
 
 
 def _spread_on_flats(

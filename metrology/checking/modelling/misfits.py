@@ -1,0 +1,72 @@
+"""Whether a plan's features lie on its model."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from metrology.geometry.arrays import Array
+from metrology.model import Model
+from metrology.plan import Measured, Plan
+from metrology.solid import FITS_WITHIN, Patch, solid_of
+
+_LARGEST = 15_000.0  # mm
+_SMALLEST = 0.5
+_OTHER_UNITS = {
+    25.4: "inches",
+    1 / 25.4: "mm",
+    1000.0: "metres",
+    10.0: "cm",
+    0.001: "µm",
+    1000 / 25.4: "metres",
+}
+
+
+def misfits(plan: Plan, model: Model) -> Iterator[str]:
+    span, cure = float(np.ptp(model.mesh.box, axis=0).max()), f"save it in {plan.units}"
+    if not _SMALLEST <= span <= _LARGEST:
+        yield f"model: {model.name} is {span:.4g} mm across, so it seems to be in other units; {cure}"
+        return
+    solid = solid_of(plan)
+    off = {
+        name: mistake
+        for name, patches in solid.patches.items()
+        if (mistake := _misfit(model, solid.features[name], patches, plan.mm_per_unit))
+    }
+    if len(off) > len(solid.patches) / 2 and (units := _other_units(model, solid.drawn)):
+        yield f"model: {model.name} seems to be in {units}, and the plan is in {plan.units}; {cure}"
+        return
+    yield from (f"features.{name}: {mistake}" for name, mistake in off.items())
+
+
+def _places(patch: Patch) -> Array:
+    steps = (np.arange(8) + 0.5) / 8
+    return patch.grid(steps, steps)
+
+
+def _misfit(model: Model, feature: Measured, patches: Sequence[Patch], mm_per_unit: float) -> str | None:
+    for patch in patches:
+        if patch.region is not None:
+            continue
+        closest = model.mesh.closest(places := _places(patch))
+        away = np.abs(closest.heights)
+        is_reversed = np.einsum("ni,ni->n", closest.normals, patch.project(places)[2]) < -0.8
+        if np.mean(is_reversed & (away < FITS_WITHIN + model.sag)) > 0.1:
+            return f"{model.name} has its material on the other side; correct `side` or `normal`"
+        return (
+            f"no face of {model.name} lies on it; the surface is {np.median(away) / mm_per_unit:.3g} away. "
+            "Correct its nominals, give `faces` in their place, or check that this is the right model"
+        )
+    if patches and feature.probe_points:
+        away = model.mesh.distance(np.array(feature.probe_points))
+        slack = np.abs([patch.heights(np.array(feature.probe_points)) for patch in patches]).min(axis=0)
+        if (is_off := away > slack + 3 * FITS_WITHIN + model.sag).any():
+            return f"{model.name} has no surface at its probe point {is_off.argmax() + 1}; move the point"
+    return None
+
+
+def _other_units(model: Model, patches: Sequence[Patch]) -> str | None:
+    places = np.vstack([_places(patch) for patch in patches])
+    for factor, units in _OTHER_UNITS.items():
+        if np.mean(factor * model.mesh.distance(places / factor) < FITS_WITHIN + factor * model.sag) > 0.3:
+            return units
+    return None

@@ -1,0 +1,186 @@
+"""The keys that a user would have typed for a feature, from its faces."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from metrology.checking.modelling.shapes import by_direction, shape_of, whole
+from metrology.errors import InputError
+from metrology.geometry.arrays import Array, basis_about, unit
+from metrology.geometry.shapes import Cone, Cylinder, Plane, Shape, Sphere, Torus
+from metrology.model import Model, Region
+from metrology.solid import faces_at
+
+Keys = dict[str, Any]
+_DIRECTIONS = ("normal", "normals", "axis", "x_axis")
+_PARALLEL = 1e-4
+
+
+def nominal_keys(kind: str, model: Model, points: Array, mm_per_unit: float) -> Keys:
+    """`points` are in mm, the keys in the plan's units. Raises `InputError`."""
+    if kind not in _KEYS:
+        raise InputError(f"`type` must be surface, or one of {', '.join(_KEYS)}; or type the nominals")
+    region = Region.of(model, faces_at(model, points))
+    # An STL's seven digits would give a diameter of 19.999998.
+    decimals = 9 if region.is_exact else 4 + round(math.log10(mm_per_unit))
+
+    def plain(key: str, value: Any) -> Any:
+        if isinstance(value, str):
+            return value
+        if key in _DIRECTIONS:
+            return (np.round(value, decimals + 2) + 0.0).tolist()
+        return (np.round(np.divide(value, 1 if key == "angle" else mm_per_unit), decimals) + 0.0).tolist()
+
+    return {key: plain(key, value) for key, value in _KEYS[kind](region, points).items()}
+
+
+def _side(shape: Shape) -> str:
+    return "internal" if shape.air_side < 0 else "external"
+
+
+def _spots(region: Region, points: Array) -> Keys:
+    heights, normals = region.project(points)
+    return {"points": points - heights[:, None] * normals, "normals": normals}
+
+
+def _point(region: Region, points: Array) -> Keys:
+    if len(points) > 1:
+        raise InputError('a point lies on one face; give one point, or use type = "targets"')
+    spots = _spots(region, points)
+    return {"origin": spots["points"][0], "normal": spots["normals"][0]}
+
+
+def _rectangle(plane: Plane, outlines: list[Array], x_axis: Array | None = None) -> Keys:
+    """The smallest around the first outline, cut to where the others lie over it too."""
+    from scipy.spatial import ConvexHull  # slow to import
+
+    if x_axis is None:
+        axes = np.array(basis_about(plane.direction))
+        hull = (flat := outlines[0] @ axes.T)[ConvexHull(flat, qhull_options="QJ").vertices]
+        sides = np.roll(hull, -1, axis=0) - hull
+        turns = np.unique(np.append(np.arctan2(sides[:, 1], sides[:, 0]) % (np.pi / 2), 0.0))
+        turns = turns[:: len(turns) // 360 + 1]
+        ways = np.array([[np.cos(turns), np.sin(turns)], [-np.sin(turns), np.cos(turns)]])
+        areas = np.ptp(hull @ ways, axis=1).prod(axis=0)
+        x_axis = (
+            ways[0, :, np.argmax(areas < 1.02 * areas.min())] @ axes
+        )  # a round face keeps the plan's axes
+    axes = np.array([x_axis, np.cross(plane.direction, x_axis)])
+    spans = [(outline - plane.point) @ axes.T for outline in outlines]
+    low, high = np.max([s.min(axis=0) for s in spans], axis=0), np.min([s.max(axis=0) for s in spans], axis=0)
+    if np.any(high <= low):
+        raise InputError("they do not lie opposite each other; make two planes of them, and use a distance")
+    origin = plane.point + (low + high) / 2 @ axes
+    return {"origin": origin, "normal": plane.direction, "x_axis": x_axis, "size": high - low}
+
+
+def _plane(region: Region, points: Array) -> Keys:
+    return _rectangle(shape_of(Plane, region), [region.mesh.vertices])
+
+
+def _two_planes(region: Region) -> tuple[Plane, Plane, list[Array]]:
+    groups = by_direction(region.model, region.faces)
+    if len(groups) != 2:
+        raise InputError(
+            f"they lie in {len(groups)} plane{'s' * (len(groups) > 1)}; give points on both sides"
+        )
+    return groups[0][0], groups[1][0], [each.mesh.vertices for _, each in groups]
+
+
+def _width(region: Region, points: Array) -> Keys:
+    first, second, outlines = _two_planes(region)
+    if np.linalg.norm(first.direction + second.direction) > _PARALLEL:
+        raise InputError('they are not parallel and opposed; correct the points, or use type = "wedge"')
+    gap = float(first.distance(outlines[1]).mean())
+    keys = _rectangle(first.offset(gap / 2), outlines)
+    return keys | {"width": abs(gap), "side": "internal" if gap > 0 else "external"}
+
+
+def _wedge(region: Region, points: Array) -> Keys:
+    first, second, outlines = _two_planes(region)
+    if np.linalg.norm(np.cross(first.direction, second.direction)) < _PARALLEL:
+        raise InputError('they are parallel; use type = "width"')
+    air = 1.0 if first.distance(outlines[1]).mean() > 0 else -1.0
+    normals = np.array([first.direction, second.direction])
+    on_edge = np.linalg.lstsq(normals, np.sum(normals * [first.point, second.point], axis=1))[0]
+    x_axis = air * unit(normals.sum(axis=0))
+    keys = _rectangle(Plane(on_edge, normals[0] - normals[1]), outlines, x_axis)
+    half = math.asin(float(np.linalg.norm(normals.sum(axis=0))) / 2)
+    width = 2 * math.tan(half) * float((keys["origin"] - on_edge) @ x_axis)
+    return keys | {
+        "width": width,
+        "angle": math.degrees(2 * half),
+        "side": "internal" if air > 0 else "external",
+    }
+
+
+def _ends(shape: Cylinder | Cone, region: Region) -> Array:
+    levels = (whole(shape, region).mesh.vertices - shape.point) @ shape.direction
+    return np.asarray(shape.point + np.outer([levels.min(), levels.max()], shape.direction))
+
+
+def _cylinder(region: Region, points: Array) -> Keys:
+    """A hole starts at its mouth, and a pin at its foot. Between like ends, the one nearer the point."""
+    shape = shape_of(Cylinder, region)
+    ends, mesh = _ends(shape, region), region.model.mesh
+    length = float(np.linalg.norm(ends[1] - ends[0]))
+    steps = np.geomspace(0.05, float(np.linalg.norm(np.ptp(mesh.box, axis=0))), 200)[:, None]
+    rooms = [
+        min(mesh.closest(end + way * steps * shape.direction).heights.min(), 0.9 * shape.radius)
+        for end, way in zip(ends, (-1, 1), strict=True)
+    ]
+    lead = shape.air_side * (rooms[0] - rooms[1])
+    if abs(lead) < 0.05 * shape.radius or max(rooms) < 0:
+        lead = float(np.subtract(*np.linalg.norm(ends - points[0], axis=1)).round(6)) or shape.direction[2]
+    start, end = ends[::-1] if lead > 0 else ends
+    keys = {"origin": start, "axis": (end - start) / length, "length": length}
+    return keys | {"diameter": 2 * shape.radius, "side": _side(shape)}
+
+
+def _circle(region: Region, points: Array) -> Keys:
+    keys = _cylinder(region, points)
+    del keys["length"]
+    return keys | {"origin": keys["origin"] + ((points[0] - keys["origin"]) @ keys["axis"]) * keys["axis"]}
+
+
+def _cone(region: Region, points: Array) -> Keys:
+    shape = shape_of(Cone, region)
+    start, end = _ends(shape, region)
+    radius = shape.radius + float((start - shape.point) @ shape.direction) * math.tan(shape.half_angle)
+    keys = {"origin": start, "axis": shape.direction, "length": np.linalg.norm(end - start)}
+    angle = math.degrees(2 * shape.half_angle)
+    return keys | {"diameter": max(2 * radius, 0.0), "angle": angle, "side": _side(shape)}
+
+
+def _sphere(region: Region, points: Array) -> Keys:
+    shape = shape_of(Sphere, region)
+    return {"origin": shape.point, "diameter": 2 * shape.radius, "side": _side(shape)}
+
+
+def _torus(region: Region, points: Array) -> Keys:
+    shape = shape_of(Torus, region)
+    sizes = {"diameter": 2 * shape.major_radius, "tube_diameter": 2 * shape.minor_radius}
+    return {"origin": shape.point, "axis": shape.direction, "side": _side(shape)} | sizes
+
+
+def _slot(region: Region, points: Array) -> Keys:
+    """From its round ends. The section is the one through the first point."""
+    faces = [Region.of(region.model, face) for face in region.faces]
+    ends = [shape_of(Cylinder, face) for face in faces if np.ptp(face.mesh.normals, axis=0).max() > 0.01]
+    centres = np.array([e.point + ((points[0] - e.point) @ e.direction) * e.direction for e in ends])
+    apart = np.linalg.norm(centres - centres[:1], axis=1) if ends else np.zeros(1)
+    if apart.max() < 0.01:
+        raise InputError("a slot needs a point on each of its round ends")
+    first, last = centres[0], centres[apart.argmax()]
+    keys = {"origin": (first + last) / 2, "axis": ends[0].direction, "x_axis": unit(last - first)}
+    width = 2 * ends[0].radius
+    return keys | {"length": apart.max() + width, "width": width, "side": _side(ends[0])}
+
+
+_KEYS: dict[str, Callable[[Region, Array], Keys]] = {
+    **{"point": _point, "plane": _plane, "circle": _circle, "cylinder": _cylinder, "cone": _cone},
+    **{"sphere": _sphere, "torus": _torus, "width": _width, "wedge": _wedge, "slot": _slot},
+    "targets": _spots,
+}

@@ -1,0 +1,76 @@
+"""The ideal shape that some faces of a model have. mm."""
+
+from contextlib import suppress
+from typing import TypeVar
+
+import numpy as np
+
+from metrology.errors import InputError, MetrologyError
+from metrology.fitting import fit
+from metrology.geometry.arrays import Array, Indices, unit
+from metrology.geometry.shapes import Cone, Cylinder, Plane, Shape, Sphere, Torus
+from metrology.model import Model, Region
+
+Ideal = TypeVar("Ideal", Plane, Cylinder, Cone, Sphere, Torus)
+_EXACTLY = 2e-3
+_STL_ROUNDING = 0.01  # text with few decimals
+_MOST_FITTED = 2000
+
+
+def shape_of(kind: type[Ideal], region: Region) -> Ideal:
+    """The one that the file states, or else the one through the vertices. Raises `InputError`."""
+    stated = region.model.shapes[region.model.face_of[region.triangles[region.mesh.areas.argmax()]]]
+    if isinstance(stated, kind) and lies_on(stated, region):
+        return stated
+    if not isinstance(stated, Plane | Cylinder | Cone | Sphere | Torus):
+        with suppress(MetrologyError):
+            fitted = _fitted(kind, region)
+            if isinstance(fitted, kind) and lies_on(fitted, region):
+                return fitted
+    noun, found = kind.__name__.lower(), type(stated).__name__.lower()
+    if len(region.faces) > 1:
+        raise InputError(f'they are not one {noun}; make a feature of each, or use type = "surface"')
+    what = f"a {found}, " if isinstance(stated, Plane | Cylinder | Cone | Sphere | Torus) else ""
+    raise InputError(
+        f'the face there is {what}not a {noun}; correct the point or `type`, or use type = "surface"'
+    )
+
+
+def lies_on(shape: Shape, region: Region) -> bool:
+    mesh = region.mesh
+    if np.abs(shape.distance(mesh.vertices)).max() > (_EXACTLY if region.is_exact else _STL_ROUNDING):
+        return False
+    facing = np.einsum("ni,ni->n", shape.normals(mesh.centres), mesh.normals)
+    return bool(facing @ mesh.areas > 0.95 * region.area)
+
+
+def whole(shape: Shape, region: Region) -> Region:
+    """With the faces that carry it on: a hole is often two halves."""
+    model = region.model
+    while more := [f for f in model.faces_beside(region.triangles) if lies_on(shape, Region.of(model, f))]:
+        region = Region.of(model, [*region.faces, *more])
+    return region
+
+
+def by_direction(model: Model, faces: Indices) -> list[tuple[Plane, Region]]:
+    """Flat faces, gathered into their planes."""
+    groups: list[tuple[Plane, list[int]]] = []
+    for face in faces:
+        region = Region.of(model, face)
+        home = next((members for plane, members in groups if lies_on(plane, region)), None)
+        if home is None:
+            groups.append((shape_of(Plane, region), [face]))
+        else:
+            home.append(face)
+    return [(plane, Region.of(model, members)) for plane, members in groups]
+
+
+def _fitted(kind: type[Ideal], region: Region) -> Shape:
+    mesh = region.mesh
+    if kind is Plane:
+        return Plane(mesh.areas @ mesh.centres / region.area, unit(mesh.areas @ mesh.normals))
+    normals: Array = np.zeros(mesh.vertices.shape)
+    np.add.at(normals, mesh.triangles, mesh.normals[:, None])
+    step = len(normals) // _MOST_FITTED + 1
+    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-12)
+    return fit(kind.__name__.lower(), mesh.vertices[::step], normals=normals[::step]).geometry

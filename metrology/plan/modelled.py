@@ -1,0 +1,41 @@
+"""The plan's keys that name CAD models."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, PrivateAttr
+
+from metrology.model import Model
+from metrology.plan.fields import Box, PlanTable
+
+FileName = Annotated[str, Field(min_length=1, max_length=500)]
+
+
+class Modelled(PlanTable):
+    model: FileName | None = None
+    """The part's solid, STEP or STL, beside the plan and in its coordinates. An STL is in its units."""
+    fixtures: Annotated[tuple[FileName | Box, ...], Field(max_length=100)] = ()
+    """More such files, or boxes as two corners, which the probe avoids."""
+    _models: dict[str, Model] = PrivateAttr(default_factory=dict)
+
+    @property
+    def models(self) -> dict[str, Model]:
+        """Those that were read from files, by the names that the plan gives."""
+        return self._models
+
+    @property
+    def part_model(self) -> Model | None:
+        return None if self.model is None else self._models.get(self.model)
+
+    def with_models(self, models: dict[str, Model]) -> Self:
+        plan = self.model_copy()
+        plan._models = models
+        return plan
+
+    def fixture_models(self, mm_per_unit: float) -> list[Model]:
+        return [
+            self._models[each]
+            if isinstance(each, str)
+            else Model.of_box(f"fixture {number}", np.array(each) * mm_per_unit)
+            for number, each in enumerate(self.fixtures, start=1)
+        ]

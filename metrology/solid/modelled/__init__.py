@@ -1,0 +1,1 @@
+"""The solid of a plan that has a model."""

@@ -1,0 +1,76 @@
+"""The material as the model has it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from metrology.geometry.arrays import Array
+from metrology.model import Model, ModelSurface, Region
+from metrology.plan.features import Measured
+from metrology.solid.modelled.matching import regions_of
+from metrology.solid.patches.model_face import ModelFace
+from metrology.solid.patches.outlines import outline_features
+from metrology.solid.patches.patch import Patch
+from metrology.solid.patches.wall import Wall
+from metrology.solid.solid import Solid, distance_to
+
+_SAMPLES_ON_AN_UNNAMED_FACE = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Trim:
+    """The cutout of all that is not the region."""
+
+    region: Region
+
+    def depth(self, points: Array) -> Array:
+        return -self.region.room(points)
+
+
+class ModelledSolid(Solid):
+    """A feature's patches are its nominal surface, trimmed to the faces that lie on it."""
+
+    model: Model
+
+    def __init__(
+        self, features: Mapping[str, Measured], extent: Array | None, up: ArrayLike, model: Model
+    ) -> None:
+        super().__init__(features, extent, up)
+        self.model, self.patches = model, outline_features(features, self.up)
+        self.drawn = [patch for patches in self.patches.values() for patch in patches]
+        self.surfaces = list(self.drawn)
+        for name, patches in self.patches.items():
+            for patch, region in zip(patches, regions_of(model, features[name], patches), strict=True):
+                if region is not None and not isinstance(patch, ModelFace):
+                    _trim(patch, region)
+        around = model.mesh.box + np.array([[-model.sag], [model.sag]])
+        corners = around if extent is None else np.vstack([around, extent])
+        self.box = np.array([corners.min(axis=0), corners.max(axis=0)])
+
+    def part_distance(self, points: Array, within: float) -> Array:
+        return distance_to([self.model], points, within)
+
+    @cached_property
+    def unnamed(self) -> list[Patch]:
+        named = [face for patch in self.drawn if patch.region for face in patch.region.faces]
+        regions = (Region.of(self.model, face) for face in np.setdiff1d(self.model.face_of, named))
+        return [
+            ModelFace("", ModelSurface.of(region, samples=_SAMPLES_ON_AN_UNNAMED_FACE))
+            for region in regions
+            if region.area > 1e-6
+        ]
+
+
+def _trim(patch: Patch, region: Region) -> None:
+    patch.region, patch.guessed, patch.is_body = region, False, False
+    patch.cutouts.append(Trim(region))
+    if isinstance(patch, Wall) and patch.section is not None:
+        levels = patch.levels(region.mesh.vertices)
+        patch.ends = [float(levels.min()), float(levels.max())]
+        # A section that is drawn at a hole's mouth is taken just inside it.
+        inset = min(2.0, patch.spans[0] / 2)
+        if not patch.ends[0] + 0.1 < patch.section < patch.ends[1] - 0.1:
+            patch.section = float(np.clip(patch.section, patch.ends[0] + inset, patch.ends[1] - inset))
