@@ -1,6 +1,7 @@
 """The ideal shape that some faces of a model have. mm."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -73,4 +74,7 @@ def _fitted(kind: type[Ideal], region: Region) -> Shape:
     np.add.at(normals, mesh.triangles, mesh.normals[:, None])
     step = len(normals) // _MOST_FITTED + 1
     normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-12)
-    return fit(kind.__name__.lower(), mesh.vertices[::step], normals=normals[::step]).geometry
+    shape = fit(kind.__name__.lower(), mesh.vertices[::step], normals=normals[::step]).geometry
+    if isinstance(shape, Cone) and shape.half_angle < 0:
+        return replace(shape, direction=-shape.direction, half_angle=-shape.half_angle)
+    return shape
