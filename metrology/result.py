@@ -80,7 +80,15 @@ class Judgement(_Record):
     message: str | None = None
 
 
-class CharacteristicResult(Judgement):
+class _Words(_Record):
+    description: str = ""
+    criticality: str = ""
+    """Its class, in the drawing's own word, such as critical or key."""
+    drawing_zone: str = ""
+    """Where it stands on the drawing."""
+
+
+class CharacteristicResult(_Words, Judgement):
     """The figures are those of the feature with the least margin; `rows` has each feature's."""
 
     id: str
@@ -88,6 +96,10 @@ class CharacteristicResult(Judgement):
     features: list[str] = []
     unit: str = "mm"
     """`mm`, `in` or `deg`."""
+    callout: str | None = None
+    """A dimension as drawn, such as "Ø20 H7 (E)". `lower` and `upper` follow from it."""
+    limits_from: str | None = None
+    """The general tolerance, or "title block", where the dimension states no limits of its own."""
     tolerance: float | None = None
     modifier: str = "RFS"
     zone: str | None = None
@@ -98,7 +110,7 @@ class CharacteristicResult(Judgement):
     rows: list[Judgement] = []
 
 
-class UncheckedResult(_Record):
+class UncheckedResult(_Words):
     id: str
     type: str = ""
     reason: str = ""
@@ -110,6 +122,8 @@ class Result(_Record):
     run_id: str = ""
     part: str
     revision: str = ""
+    drawing: str = ""
+    """The drawing's number."""
     serial: str | None = None
     units: str = "mm"
     standard: str = "asme"

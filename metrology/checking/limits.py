@@ -56,7 +56,8 @@ def _mistake(characteristic: Characteristic, drawing: Drawing, names: Sequence[s
     (low, high), nominal = characteristic.limits, value_of(characteristic, drawing, names, drawing)
     miss = max(low - nominal, nominal - high)
     subject = f"the {characteristic.type} of {' to '.join(map(repr, names[:2]))} is drawn as {nominal:.7g}"
-    if miss > 1e-9 and (low < 0 < high or max(-low, high) < abs(nominal) / 2):
+    is_typed = characteristic.written.limits is not None
+    if is_typed and miss > 1e-9 and (low < 0 < high or max(-low, high) < abs(nominal) / 2):
         return (
             f"{subject}, so these look like deviations; write the limits themselves, such as "
             f"[{nominal + low:.7g}, {nominal + high:.7g}]"

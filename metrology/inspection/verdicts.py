@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from metrology.checking.limits import is_angle
+from metrology.checking.limits import dimensioned, value_of
 from metrology.datums.gauge import ROUNDING, BoundaryViolation
 from metrology.features.drawing import Drawing
 from metrology.geometry.arrays import Array
+from metrology.inspection.as_drawn import drawn_keys
 from metrology.plan import Characteristic, Plan
 from metrology.result import CharacteristicResult, Judgement, Shift, Verdict
 from metrology.tolerances.finding import Finding
@@ -44,23 +45,20 @@ def characteristic_result(
     uncertainties: Mapping[str, float] | None,
 ) -> CharacteristicResult:
     """`uncertainties` are by feature; None if no probing uncertainty is known."""
-    drawn: dict[str, Any] = {
-        "id": characteristic.id,
-        "type": characteristic.type,
-        "features": list(characteristic.features),
-        "unit": "deg" if is_angle(characteristic, drawing, characteristic.features) else drawing.plan.units,
-        "tolerance": characteristic.tolerance,
-        "modifier": characteristic.modifier,
-        "projected": characteristic.projected,
-        "datums": list(characteristic.datums),
-    }
+    drawn = drawn_keys(characteristic, drawing)
     if not isinstance(outcome, list):
-        lower, upper = characteristic.limits or (None, characteristic.tolerance)
+        lower, upper = characteristic.drawn_ends
         verdict: Verdict = "fail" if isinstance(outcome, BoundaryViolation) else "error"
         return CharacteristicResult(
-            **drawn, verdict=verdict, lower=lower, upper=upper, zone=characteristic.zone, message=str(outcome)
+            **drawn,
+            verdict=verdict,
+            lower=lower,
+            upper=upper,
+            nominal=_nominal(characteristic, drawing),
+            zone=characteristic.zone,
+            message=str(outcome),
         )
-    rows = [_judgement(finding, uncertainties, drawing.plan) for finding in outcome]
+    rows = [_judgement(finding, characteristic, uncertainties, drawing.plan) for finding in outcome]
     worst = _headline(rows, outcome)
     finding = outcome[worst]
     return CharacteristicResult(
@@ -73,6 +71,14 @@ def characteristic_result(
     )
 
 
+def _nominal(characteristic: Characteristic, drawing: Drawing) -> float | None:
+    if characteristic.drawn:
+        return characteristic.drawn.nominal
+    if not characteristic.limits:
+        return None
+    return value_of(characteristic, drawing, dimensioned(characteristic)[0], drawing)
+
+
 def _headline(rows: Sequence[Judgement], findings: Sequence[Finding]) -> int:
     """The row with the least margin. A gauge evens out a pattern's margins; the worst value then speaks."""
     verdict = worst_of([row.verdict for row in rows])
@@ -82,7 +88,14 @@ def _headline(rows: Sequence[Judgement], findings: Sequence[Finding]) -> int:
     return max(tied, key=lambda index: abs(findings[index].value - (findings[index].nominal or 0.0)))
 
 
-def _judgement(finding: Finding, uncertainties: Mapping[str, float] | None, plan: Plan) -> Judgement:
+def _judgement(
+    finding: Finding, characteristic: Characteristic, uncertainties: Mapping[str, float] | None, plan: Plan
+) -> Judgement:
+    drawn = characteristic.drawn
+    if drawn:  # the open end of a one-sided limit leaves no margin of its own
+        finding = replace(
+            finding, nominal=drawn.nominal, lower=None if drawn.lower is None else finding.lower
+        )
     uncertainty = (uncertainties or {}).get(finding.feature)
     verdict, reason = _decide(finding.margin, uncertainty, plan, tried=uncertainties is not None)
     if verdict == "pass" and finding.doubt:
@@ -102,7 +115,7 @@ def _judgement(finding: Finding, uncertainties: Mapping[str, float] | None, plan
         feature=finding.feature,
         value=finding.value,
         lower=finding.lower,
-        upper=finding.upper,
+        upper=None if drawn and drawn.upper is None else finding.upper,
         bonus=finding.bonus,
         nominal=finding.nominal,
         margin=finding.margin,

@@ -2,14 +2,16 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, WithJsonSchema
 
 from metrology.plan.characteristics import Characteristic, Unchecked
 from metrology.plan.datums import DatumEntry, DatumReference
 from metrology.plan.features import Constructed, Feature, Measured
 from metrology.plan.fields import Box, Flag, Name, PlanTable, Positive, Standard
+from metrology.plan.limits import GeneralCode, TitleBlock
 from metrology.plan.modelled import Modelled
 from metrology.plan.probing import Probing
+from metrology.plan.words import Phrase
 
 MM_PER_UNIT = {"mm": 1.0, "in": 25.4, "um": 0.001, "cm": 10.0, "m": 1000.0}
 
@@ -35,9 +37,16 @@ class Plan(Modelled):
 
     format: Literal[1]
     part: Name
-    revision: str = Field(default="", coerce_numbers_to_str=True)
+    revision: Annotated[str, WithJsonSchema({"type": ["string", "number"]})] = Field(
+        default="", coerce_numbers_to_str=True
+    )
+    drawing: Phrase = ""
+    """The drawing's number."""
     units: Literal["mm", "in"] = "mm"
     standard: Standard = "asme"
+    general_tolerance: GeneralCode | None = None
+    """Such as "ISO 2768-m": the limits of a size, distance, angle or coordinate that states none."""
+    title_block: TitleBlock = TitleBlock()
     extent: Box | None = None
     """Two corners of a box around part and fixture. A `model` needs none."""
     clearance: Positive | None = None

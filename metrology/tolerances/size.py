@@ -21,8 +21,10 @@ from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, rotate
 from metrology.geometry.shapes import Slot
 from metrology.plan import Characteristic
+from metrology.plan.limits import NO_LIMIT
 from metrology.solver import Criterion
 from metrology.tolerances.finding import Finding
+from metrology.tolerances.global_size import by_touching_shape, one_for_each_limit
 from metrology.unseen import INFERRED, at_the_edges, edge_doubt, gap_doubt, refitted
 
 _FEW_PAIRS = 3
@@ -57,10 +59,24 @@ def _gauging_place(part: Part, name: str) -> Array:
 
 def judge_size(characteristic: Characteristic, part: Part, name: str) -> Finding:
     assert characteristic.limits
+    if not isinstance(characteristic.size_modifier, tuple):
+        return _judge_size(characteristic, part, name)
+    (low, high), measure = characteristic.limits, measure_of(characteristic, part.drawing.nominal(name))
+    halves = [
+        characteristic.model_copy(update={"size_modifier": modifier, "limits": limits, "measure": measure})
+        for modifier, limits in zip(characteristic.size_modifier, [(low, NO_LIMIT), (0.0, high)], strict=True)
+    ]
+    return one_for_each_limit(*(_judge_size(half, part, name) for half in halves))
+
+
+def _judge_size(characteristic: Characteristic, part: Part, name: str) -> Finding:
+    assert characteristic.limits
+    modifier = characteristic.size_modifier
     nominal = part.drawing.nominal(name)
     measure = measure_of(characteristic, nominal)
     key, scale = ("diameter", 0.5) if measure == "radius" else (measure, 1.0)
-    criterion = (characteristic.fit or part.criterion(name)) if nominal.has_surface else "l2"
+    is_plain = characteristic.fit or modifier not in (None, "E") or not nominal.has_surface
+    criterion = "l2" if is_plain else part.criterion(name)
     fitted = Finding(
         name,
         scale * measured_sizes(part, name, criterion)[key],
@@ -70,6 +86,8 @@ def judge_size(characteristic: Characteristic, part: Part, name: str) -> Finding
     )
     if not nominal.has_size:
         return fitted
+    if modifier in ("GX", "GN"):
+        return by_touching_shape(fitted, part, modifier, key, scale)
     envelopes = required_envelopes(characteristic, part.drawing, name)
     if not envelopes and _asks_for_least_squares(characteristic, part, name):
         return fitted
@@ -90,7 +108,10 @@ def judge_size(characteristic: Characteristic, part: Part, name: str) -> Finding
     if len(pairs.near) < _FEW_PAIRS:
         found = _with_unopposed_points(found, part.fit(name), key, scale)
     if not len(pairs.near):
-        return replace(found, note="no points lie opposite each other, so the local sizes were not checked")
+        unchecked = "no points lie opposite each other, so the local sizes were not checked"
+        if modifier == "LP":
+            return replace(found, doubt=unchecked)
+        return replace(found, note=unchecked)
     # A least-squares size is no requirement of its own: uneven points on a bow can take it past them all.
     firm = tuple(details.values()) if is_lifted or criterion == "l2" else found.judged
     found = with_local_sizes(replace(found, judged=firm), part, name, pairs, scale)
@@ -135,6 +156,8 @@ def _slot_length(fitted: Finding, part: Part, name: str, has_envelope: bool) -> 
 
 
 def _asks_for_least_squares(characteristic: Characteristic, part: Part, name: str) -> bool:
+    if characteristic.size_modifier:
+        return characteristic.size_modifier == "GG"
     if characteristic.fit or not part.rules.local_sizes:
         return True
     return getattr(part.plan.features[name], "fit", None) == "l2" and not part.rules.envelope_by_default

@@ -26,7 +26,8 @@ def breaks(old, new, read_by_us):
         if isinstance(now, dict) and "$ref" in now:
             now = resolved(now, new)
         if not (isinstance(was, dict) and isinstance(now, dict)):
-            return [] if was == now else [path]
+            takes_more = read_by_us and path.endswith("/type") and isinstance(now, list) and was in now
+            return [] if was == now or takes_more else [path]
         keys = (was.keys() | now.keys()) - set(_WORDS)
         return [
             found for key in keys for found in compare_key(key, was.get(key), now.get(key), f"{path}/{key}")

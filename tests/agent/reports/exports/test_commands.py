@@ -2,7 +2,7 @@
 
 import pytest
 
-from agent.files import exports
+from agent.reports import exports
 
 KINDS = ("qif", "dfq", "csv", "junit")
 
