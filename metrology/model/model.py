@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from metrology.geometry.arrays import Array, Indices
+from metrology.geometry.arrays import Array, Indices, Mask
 from metrology.geometry.shapes import Shape
 from metrology.model.mesh import Mesh
 
@@ -35,6 +35,15 @@ class Model:
         mesh = Mesh(corners, _BOX[:, [0, 1, 2, 0, 2, 3]].reshape(12, 3))
         return cls(name, f"box {box.tolist()}", mesh, np.arange(12) // 2, (None,) * 6)
 
+    @cached_property
+    def is_exact(self) -> Mask:
+        """For each face, whether its true surface is known."""
+        return np.array([shape is not None for shape in self.shapes])
+
+    @cached_property
+    def triangle_counts(self) -> Indices:
+        return np.bincount(self.face_of, minlength=len(self.shapes))
+
     def triangles_of(self, faces: ArrayLike) -> Indices:
         return np.concatenate([self._by_face[face] for face in np.unique(np.asarray(faces, dtype=np.intp))])
 
@@ -45,8 +54,7 @@ class Model:
 
     @cached_property
     def _by_face(self) -> list[Indices]:
-        counts = np.bincount(self.face_of, minlength=len(self.shapes))
-        return np.split(self.face_of.argsort(kind="stable"), counts.cumsum()[:-1])
+        return np.split(self.face_of.argsort(kind="stable"), self.triangle_counts.cumsum()[:-1])
 
 
 ModelSource = Callable[[str, float], Model]

@@ -1,6 +1,6 @@
 """Some of a model's surface: one face, or a feature's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -18,10 +18,16 @@ _TANGENT = 0.95
 class Region:
     model: Model
     triangles: Indices
+    _samples: dict[int, tuple[Array, Array]] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, model: Model, faces: ArrayLike) -> "Region":
-        return cls(model, model.triangles_of(faces))
+        """The same one each time, with all that it has worked out."""
+        known, key = vars(model).setdefault("_regions", {}), tuple(np.unique(faces).tolist())
+        if key not in known:
+            known[key] = cls(model, model.triangles_of(key))
+        region: Region = known[key]
+        return region
 
     @cached_property
     def mesh(self) -> Mesh:
@@ -34,7 +40,7 @@ class Region:
     @cached_property
     def is_exact(self) -> bool:
         """Whether the true surface is known, and not only its triangles."""
-        return all(self.model.shapes[face] is not None for face in self.faces)
+        return bool(self.model.is_exact[self.faces].all())
 
     @cached_property
     def area(self) -> float:
@@ -79,7 +85,7 @@ class Region:
 
     def project(self, points: Array, faces: Indices | None = None) -> tuple[Array, Array]:
         """Heights above the surface, and its normals at the feet. Past an edge the surface runs on."""
-        if not self.is_exact and all(self.model.shapes[face] is None for face in self.faces):
+        if not self.model.is_exact[self.faces].any():
             return self.mesh.closest(points)[2:]
         faces = self.faces_at(points) if faces is None else faces
         heights, normals = np.empty(len(points)), np.empty((len(points), 3))
@@ -95,6 +101,11 @@ class Region:
 
     def samples(self, count: int) -> tuple[Array, Array]:
         """Points spread evenly over the true surface, and their normals."""
+        if count not in self._samples:
+            self._samples[count] = self._sample(count)
+        return self._samples[count]
+
+    def _sample(self, count: int) -> tuple[Array, Array]:
         triangles, points = self.mesh.spread(count)
         if not self.is_exact:
             return points, self.mesh.normals[triangles]

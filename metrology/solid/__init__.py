@@ -2,7 +2,7 @@
 
 from metrology.solid.guessed.rays import TOUCHING
 from metrology.solid.guessed.solid import GuessedSolid
-from metrology.solid.modelled.matching import FITS_WITHIN, faces_at, regions_of
+from metrology.solid.modelled.matching import FITS_WITHIN, faces_at
 from metrology.solid.patches.cutouts import localised
 from metrology.solid.patches.flat import Flat
 from metrology.solid.patches.freeform import Freeform
@@ -37,7 +37,6 @@ __all__ = [
     "outline_features",
     "places_in_space",
     "point_count",
-    "regions_of",
     "solid_of",
     "spread",
 ]

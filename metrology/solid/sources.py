@@ -13,9 +13,9 @@ from metrology.solid.solid import UP, Solid
 
 def solid_of(plan: Plan, up: ArrayLike = UP) -> Solid:
     extent = None if plan.extent is None else np.array(plan.extent) * plan.mm_per_unit
-    features, model, layouts = features_in_mm(plan), plan.part_model, layouts_of(plan)
+    model, layouts = plan.part_model, layouts_of(plan)
     solid = (
-        GuessedSolid(features, extent, up) if model is None else ModelledSolid(features, extent, up, model)
+        ModelledSolid(plan, model, extent, up) if model else GuessedSolid(features_in_mm(plan), extent, up)
     )
     solid.fixtures = plan.fixture_models(plan.mm_per_unit)
     corners = np.vstack([solid.box, *(fixture.mesh.box for fixture in solid.fixtures)])

@@ -11,20 +11,14 @@ from metrology.solid import FITS_WITHIN, Patch, solid_of
 
 _LARGEST = 15_000.0  # mm
 _SMALLEST = 0.5
-_OTHER_UNITS = {
-    25.4: "inches",
-    1 / 25.4: "mm",
-    1000.0: "metres",
-    10.0: "cm",
-    0.001: "µm",
-    1000 / 25.4: "metres",
-}
+_BETWEEN_UNITS = (25.4, 10.0, 1000.0, 1000 / 25.4)
 
 
 def misfits(plan: Plan, model: Model) -> Iterator[str]:
-    span, cure = float(np.ptp(model.mesh.box, axis=0).max()), f"save it in {plan.units}"
+    span = float(np.ptp(model.mesh.box, axis=0).max())
+    cure = "so one of them is in other units; correct `units`, or save the model again in the plan's"
     if not _SMALLEST <= span <= _LARGEST:
-        yield f"model: {model.name} is {span:.4g} mm across, so it seems to be in other units; {cure}"
+        yield f"model: {model.name} is {span:.4g} mm across, which cannot be what the plan means, {cure}"
         return
     solid = solid_of(plan)
     off = {
@@ -32,8 +26,9 @@ def misfits(plan: Plan, model: Model) -> Iterator[str]:
         for name, patches in solid.patches.items()
         if (mistake := _misfit(model, solid.features[name], patches, plan.mm_per_unit))
     }
-    if len(off) > len(solid.patches) / 2 and (units := _other_units(model, solid.drawn)):
-        yield f"model: {model.name} seems to be in {units}, and the plan is in {plan.units}; {cure}"
+    if len(off) > len(solid.patches) / 2 and (factor := _scale_that_fits(model, solid.drawn)):
+        how = f"{factor:.4g} times smaller" if factor > 1 else f"{1 / factor:.4g} times larger"
+        yield f"model: {model.name} is {how} than the plan's features, {cure}"
         return
     yield from (f"features.{name}: {mistake}" for name, mistake in off.items())
 
@@ -64,9 +59,12 @@ def _misfit(model: Model, feature: Measured, patches: Sequence[Patch], mm_per_un
     return None
 
 
-def _other_units(model: Model, patches: Sequence[Patch]) -> str | None:
+def _scale_that_fits(model: Model, patches: Sequence[Patch]) -> float | None:
     places = np.vstack([_places(patch) for patch in patches])
-    for factor, units in _OTHER_UNITS.items():
-        if np.mean(factor * model.mesh.distance(places / factor) < FITS_WITHIN + factor * model.sag) > 0.3:
-            return units
-    return None
+
+    def share(factor: float) -> float:
+        away = factor * model.mesh.distance(places / factor)
+        return float(np.mean(away < min(factor, 1.0) * FITS_WITHIN + factor * model.sag))
+
+    best = max((1.0, *_BETWEEN_UNITS, *(1 / factor for factor in _BETWEEN_UNITS)), key=share)
+    return best if best != 1 and share(best) > 0.5 else None

@@ -68,19 +68,23 @@ def _under(model: Model, patch: Patch) -> Region | None:
 def _lying_on(model: Model, patch: Patch) -> tuple[Indices, Array]:
     """The triangles on its unbounded surface, and by how much each misses it. A true face counts whole."""
     mesh = model.mesh
-    misses = np.abs(patch.heights(mesh.vertices))[mesh.triangles].max(axis=1)
-    close = np.flatnonzero((misses <= FITS_WITHIN) & (mesh.areas > 0))
-    facing = np.einsum("ni,ni->n", patch.project(mesh.centres[close])[2], mesh.normals[close])
-    turned = close[facing < _FACING]
-    areas = np.bincount(model.face_of, mesh.areas, len(model.shapes))
-    is_turned = np.bincount(model.face_of[turned], mesh.areas[turned], len(areas)) > 0.1 * areas
-    worst = np.where(is_turned, np.inf, 0.0)
-    np.maximum.at(worst, model.face_of, misses)
-    misses[turned] = np.inf
-    is_exact = np.array([shape is not None for shape in model.shapes])
-    misses = np.where(is_exact[model.face_of], worst[model.face_of], misses)
-    lying = np.flatnonzero(misses <= FITS_WITHIN)
-    return lying, misses[lying]
+    heights = np.abs(patch.heights(mesh.vertices))
+    is_near = heights <= FITS_WITHIN
+    close = np.flatnonzero(is_near[mesh.triangles[:, 0]])
+    close = close[is_near[mesh.triangles[close]].all(axis=1)]
+    faces, areas, misses = model.face_of[close], mesh.areas[close], heights[mesh.triangles[close]].max(axis=1)
+    is_facing = np.einsum("ni,ni->n", patch.project(mesh.centres[close])[2], mesh.normals[close]) > _FACING
+
+    def total(values: Array | Mask) -> Array:
+        return np.bincount(faces, values, len(model.shapes))[faces].astype(np.float64)
+
+    is_whole = total(np.ones(len(close))) == model.triangle_counts[faces]
+    is_whole &= total(areas * is_facing) > 0.9 * total(areas)
+    worst = np.zeros(len(model.shapes))
+    np.maximum.at(worst, faces, misses)
+    is_exact = model.is_exact[faces]
+    kept = np.where(is_exact, is_whole, is_facing)
+    return close[kept], np.where(is_exact, worst[faces], misses)[kept]
 
 
 def _joined(model: Model, named: Indices, lying: Indices) -> Indices:

@@ -1,21 +1,22 @@
 """The material as the model has it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from metrology.features.drawing import Drawing
 from metrology.geometry.arrays import Array
 from metrology.model import Model, ModelSurface, Region
-from metrology.plan.features import Measured
+from metrology.plan import Plan
 from metrology.solid.modelled.matching import regions_of
+from metrology.solid.patches.millimetres import features_in_mm
 from metrology.solid.patches.model_face import ModelFace
 from metrology.solid.patches.outlines import outline_features
 from metrology.solid.patches.patch import Patch
 from metrology.solid.patches.wall import Wall
-from metrology.solid.solid import Solid, distance_to
+from metrology.solid.solid import UP, Solid, distance_to
 
 _SAMPLES_ON_AN_UNNAMED_FACE = 64
 
@@ -35,15 +36,14 @@ class ModelledSolid(Solid):
 
     model: Model
 
-    def __init__(
-        self, features: Mapping[str, Measured], extent: Array | None, up: ArrayLike, model: Model
-    ) -> None:
+    def __init__(self, plan: Plan, model: Model, extent: Array | None, up: ArrayLike) -> None:
+        features = features_in_mm(plan)
         super().__init__(features, extent, up)
         self.model, self.patches = model, outline_features(features, self.up)
         self.drawn = [patch for patches in self.patches.values() for patch in patches]
         self.surfaces = list(self.drawn)
         for name, patches in self.patches.items():
-            for patch, region in zip(patches, regions_of(model, features[name], patches), strict=True):
+            for patch, region in zip(patches, _regions(Drawing.of(plan), model)[name], strict=True):
                 if region is not None and not isinstance(patch, ModelFace):
                     _trim(patch, region)
         around = model.mesh.box + np.array([[-model.sag], [model.sag]])
@@ -62,6 +62,13 @@ class ModelledSolid(Solid):
             for region in regions
             if region.area > 1e-6
         ]
+
+
+@lru_cache(maxsize=8)
+def _regions(drawing: Drawing, model: Model) -> dict[str, list[Region | None]]:
+    features = features_in_mm(drawing.plan)
+    outlines = outline_features(features, np.array(UP))
+    return {name: regions_of(model, features[name], patches) for name, patches in outlines.items()}
 
 
 def _trim(patch: Patch, region: Region) -> None:
