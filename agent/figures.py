@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from typing import TypeVar
 
-from metrology.result import CharacteristicResult, Judgement, Result
+from metrology.result import CharacteristicResult, Judgement, Result, UncheckedResult
 
 J = TypeVar("J", bound=Judgement)
 
@@ -50,16 +50,19 @@ def places_for(judgement: Judgement, unit: str) -> int:
 
 
 def share_used(characteristic: CharacteristicResult, judgement: Judgement) -> float | None:
-    """0 for a perfect feature or the middle of two limits, 1 at the limit, bonus included.
+    """0 for a perfect feature, the middle of two limits or the nominal of one, 1 at the limit.
 
-    It comes from the margin, so it also counts what the value does not show, such as an envelope.
+    It comes from the margin, so it counts the bonus, and what the value does not show, such as an envelope.
     """
-    if judgement.margin is None or judgement.upper is None:
+    ends = [end for end in (judgement.lower, judgement.upper) if end is not None]
+    if judgement.margin is None or not ends:
         return None
-    if characteristic.tolerance is None and judgement.lower is not None:
-        room = (judgement.upper - judgement.lower) / 2
-    else:
-        room = judgement.upper
+    if characteristic.tolerance is not None:
+        room = ends[-1]
+    elif len(ends) == 2:
+        room = (ends[1] - ends[0]) / 2
+    elif not (room := abs(ends[0] - (judgement.nominal or 0.0))):
+        return None  # drawn at its only limit, it has no tolerance to take a share of
     if room <= 0:
         return math.inf if judgement.margin < 0 else 1.0
     return max(0.0, 1 - judgement.margin / room)
@@ -89,6 +92,18 @@ def tally(result: Result) -> str:
     if result.unchecked:
         phrases.append(f"{len(result.unchecked)} not checked")
     return ", ".join(phrases)
+
+
+def words(entry: CharacteristicResult | UncheckedResult) -> str:
+    """Such as "Bearing seat (critical, at B4)"."""
+    marks = ", ".join(filter(None, (entry.criticality, entry.drawing_zone and f"at {entry.drawing_zone}")))
+    return f"{entry.description} ({marks})" if entry.description and marks else entry.description or marks
+
+
+def as_called_out(characteristic: CharacteristicResult) -> str:
+    """A dimension as drawn, with the general tolerance that it takes."""
+    source = characteristic.limits_from and f"({characteristic.limits_from})"
+    return " ".join(filter(None, (characteristic.callout, source)))
 
 
 def warnings(result: Result) -> list[str]:

@@ -1,5 +1,6 @@
 """Feature control frames as on the drawing. The symbols are strokes, as few fonts have them."""
 
+import re
 from dataclasses import dataclass
 
 from agent.figures import as_drawn
@@ -46,10 +47,27 @@ _PATHS = {
     "unequally-disposed": _circle(8.5) + "M6.5 5.5V11a3.5 3.5 0 0 0 7 0V5.5",
     "translation": "M4 4L17 10L4 16Z",
     "dynamic": "M3 16L10 4L17 16Z",
+    "envelope": _circle(8.5) + "M13 5.5H7.5V14.5H13M7.5 10H12",
+    "independency": _circle(8.5) + "M10 5.5V14.5M7.5 5.5H12.5M7.5 14.5H12.5",
+    "depth": "M4 3H16M10 3V17M5.5 11.5L10 17L14.5 11.5",
+    "counterbore": "M3 6V15H17V6",
+    "countersink": "M3 7L10 15L17 7",
 }
 SYMBOLS = {name: Symbol(name, path) for name, path in _PATHS.items()}
 
-Compartment = list[Symbol | str]
+
+@dataclass(frozen=True)
+class Ringed:
+    """Letters in a rounded frame, as ISO draws a size modifier."""
+
+    letters: str
+
+
+Compartment = list[Symbol | Ringed | str]
+
+_SIGNS = {"Ø": "diameter", "↧ ": "depth", "⌴ ": "counterbore", "⌵ ": "countersink"}
+_SIGNS |= {" (E)": "envelope", " (I)": "independency"}
+_SIGN = re.compile("({}| ?\\([A-Z]{{2}}\\))".format("|".join(map(re.escape, _SIGNS))))
 
 
 def compartments(characteristic: CharacteristicResult, plan: Plan | None) -> list[Compartment]:
@@ -95,7 +113,9 @@ def motion_name(characteristic: CharacteristicResult) -> str:
 
 
 def dimension(characteristic: CharacteristicResult, plan: Plan | None) -> Compartment:
-    """A dimension's limits, after the sign of a diameter or a radius."""
+    """A dimension as drawn. A result of an earlier release has only its limits."""
+    if characteristic.callout:
+        return [_drawn_sign(piece) for piece in _SIGN.split(characteristic.callout) if piece]
     drawn = _drawn(characteristic, plan)
     limits = drawn.limits if drawn and drawn.limits else (characteristic.lower, characteristic.upper)
     degrees = "°" if characteristic.unit == "deg" else ""
@@ -108,6 +128,12 @@ def dimension(characteristic: CharacteristicResult, plan: Plan | None) -> Compar
         return [*sphere, "R", text]
     is_round = hasattr(feature, "diameter") and not degrees and drawn.measure is None
     return [*sphere, SYMBOLS["diameter"], text] if is_round or drawn.measure == "diameter" else [text]
+
+
+def _drawn_sign(piece: str) -> Symbol | Ringed | str:
+    if piece in _SIGNS:
+        return SYMBOLS[_SIGNS[piece]]
+    return Ringed(piece.strip(" ()")) if _SIGN.fullmatch(piece) else piece
 
 
 def _drawn(characteristic: CharacteristicResult, plan: Plan | None) -> Characteristic | None:

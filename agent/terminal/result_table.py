@@ -6,7 +6,7 @@ from rich.table import Table
 from rich.text import Text
 
 from agent import figures
-from metrology.result import CharacteristicResult, Judgement, Result
+from metrology.result import CharacteristicResult, Judgement, Result, UncheckedResult
 
 _STYLES = {"pass": "green", "fail": "bold red", "inconclusive": "yellow", "error": "bold magenta"}
 _WIDTH_IN_A_PIPE = 160
@@ -24,14 +24,21 @@ def print_result(result: Result, console: Console) -> None:
     if result.characteristics:
         console.print(_table(result, with_types=console.width >= _WIDTH_FOR_TYPES))
     notes = [f"{c.id}: {c.message}" for c in result.characteristics if c.message]
-    notes += [f"not checked: {entry.id} {entry.type}: {entry.reason}" for entry in result.unchecked]
+    notes += [_unchecked_note(entry) for entry in result.unchecked]
     notes += [f"warning: {warning}" for warning in figures.warnings(result)]
     for note in notes:
         console.print(plain(note), soft_wrap=True)
-    summary = " ".join(filter(None, (result.part, result.serial)))
+    summary = " ".join(
+        filter(None, (result.part, result.serial, result.drawing and f"(drawing {result.drawing})"))
+    )
     details = "; ".join(filter(None, (figures.tally(result), result.message)))
     verdict = Text(result.verdict.upper(), f"{_STYLES[result.verdict]} reverse")
     console.print(verdict, plain(f"{summary}: {details}"), soft_wrap=True)
+
+
+def _unchecked_note(entry: UncheckedResult) -> str:
+    note = f"not checked: {entry.id} {entry.type}: {entry.reason}"
+    return "; ".join(filter(None, (note, figures.words(entry))))
 
 
 def _table(result: Result, *, with_types: bool) -> Table:
@@ -45,7 +52,9 @@ def _table(result: Result, *, with_types: bool) -> Table:
     table.add_column("Verdict", no_wrap=True)
     for c in result.characteristics:
         callout = " ".join(filter(None, (c.type, c.modifier.replace("RFS", ""), "|".join(c.datums))))
-        table.add_row(plain(c.id), *[plain(callout)] * with_types, *_cells(c, c, uncertain))
+        callout = " ".join(filter(None, (callout, figures.as_called_out(c).replace("−", "-"))))
+        name = plain(c.id) + plain(f" {figures.words(c)}".rstrip(), "dim")
+        table.add_row(name, *[plain(callout)] * with_types, *_cells(c, c, uncertain))
         for row in c.rows:
             table.add_row(plain(f"  {row.feature}", "dim"), *[""] * with_types, *_cells(c, row, uncertain))
     return table

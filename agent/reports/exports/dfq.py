@@ -3,27 +3,31 @@
 import hashlib
 import math
 
+from agent import figures
 from agent.reports.exports.figures import deciding_value, decimal, finished_at, in_words
-from metrology.result import CharacteristicResult, Result
+from metrology.result import CharacteristicResult, Result, UncheckedResult
 
 # The longest text that each key holds, as the library aqdef-tools gives them.
 _LENGTHS = {"K1001": 30, "K1002": 80, "K1004": 20, "K1900": 255, "K2001": 20, "K2002": 80, "K2900": 255}
-_LENGTHS |= {"K2142": 20, "K0009": 255, "K0014": 40}
+_LENGTHS |= {"K1041": 30, "K2142": 20, "K0009": 255, "K0014": 40}
 _IDENTIFYING = ("K1001", "K2001", "K0014")
 _VALID, _EMPTY = 0, 255
 _SPECIFIED_LIMIT, _NATURAL_LIMIT = 1, 2
+
+_CLASSES = {"minor": 1, "major": 2, "significant": 3, "key": 3, "critical": 4}
+# A callout alone must not turn the file into UTF-8, which older readers lack.
+_IN_ASCII = str.maketrans({"Ø": "DIA ", "±": "+/-", "−": "-", "–": "..", "°": "deg", "′": "'"})
+_IN_ASCII |= str.maketrans({"↧": "DEEP", "⌴": "CBORE", "⌵": "CSINK"})
 
 Keys = dict[str, str | float | None]
 
 
 def render_dfq(result: Result) -> bytes:
     described = [(_description(c), _value(c)) for c in result.characteristics]
-    described += [
-        ({"K2001": u.id, "K2002": u.id, "K2900": u.type}, _no_value(f"not checked: {u.reason}"))
-        for u in result.unchecked
-    ]
+    described += [(_naming(u, u.type), _no_value(f"not checked: {u.reason}")) for u in result.unchecked]
     remark = ": ".join(filter(None, [result.verdict, result.message]))
-    part: Keys = {"K1001": result.part, "K1002": result.part, "K1004": result.revision, "K1900": remark}
+    part: Keys = {"K1001": result.part, "K1002": result.part, "K1004": result.revision}
+    part |= {"K1041": result.drawing, "K1900": remark}
     # The format has no time zones; its readers take local time.
     when: Keys = {"K0004": f"{finished_at(result).astimezone():%d.%m.%Y/%H:%M:%S}", "K0014": result.serial}
     lines = [f"K0100 {len(described)}", *_lines(part, 1)]
@@ -36,7 +40,7 @@ def render_dfq(result: Result) -> bytes:
 
 
 def _is_zone(c: CharacteristicResult) -> bool:
-    return c.lower is None and c.upper is not None
+    return c.lower is None and c.upper is not None and c.callout is None
 
 
 def _places(c: CharacteristicResult) -> int:
@@ -51,11 +55,21 @@ def _as_drawn(c: CharacteristicResult) -> tuple[float | None, float | None, floa
     return first.nominal, first.lower, first.upper
 
 
+def _naming(entry: CharacteristicResult | UncheckedResult, remark: str) -> Keys:
+    marks = figures.words(entry.model_copy(update={"description": ""}))
+    return {
+        "K2001": entry.id,
+        "K2002": entry.description or entry.id,
+        "K2005": _CLASSES.get(entry.criticality.lower()),
+        "K2900": "; ".join(filter(None, [marks, remark])),
+    }
+
+
 def _description(c: CharacteristicResult) -> Keys:
     nominal, lower, upper = _as_drawn(c)
-    return {
-        "K2001": c.id,
-        "K2002": c.id,
+    kind = " ".join(filter(None, [c.type, "of", ", ".join(c.features), "|".join(c.datums)]))
+    callout = figures.as_called_out(c).translate(_IN_ASCII)
+    keys: Keys = {
         "K2004": 0,
         "K2022": _places(c),
         "K2101": nominal,
@@ -64,8 +78,8 @@ def _description(c: CharacteristicResult) -> Keys:
         "K2120": _NATURAL_LIMIT if _is_zone(c) else None if lower is None else _SPECIFIED_LIMIT,
         "K2121": None if upper is None else _SPECIFIED_LIMIT,
         "K2142": c.unit,
-        "K2900": " ".join(filter(None, [c.type, "of", ", ".join(c.features), "|".join(c.datums)])),
     }
+    return dict(sorted((keys | _naming(c, ": ".join(filter(None, [kind, callout])))).items()))
 
 
 def _value(c: CharacteristicResult) -> Keys:
@@ -81,7 +95,8 @@ def _against_drawn_limits(c: CharacteristicResult) -> float | None:
     _, lower, upper = _as_drawn(c)
     value, digit = deciding_value(c), 10.0 ** -_places(c)
     if upper is None or c.upper is None:
-        return value
+        is_out = c.verdict == "fail" and lower is not None
+        return min(math.inf if value is None else value, (lower or 0.0) - digit) if is_out else value
     if value is None:  # as when a datum's boundary does not fit
         return upper + digit if c.verdict == "fail" else None
     low = -math.inf if lower is None else lower
