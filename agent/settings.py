@@ -28,7 +28,7 @@ from agent.mqtt.access import Broker, parse_broker
 log = structlog.get_logger()
 
 _PREFIX = "CMM_AGENT_"
-_OTHER_VARIABLES = ("config", "traceback")
+_OTHER_VARIABLES = ("cache", "config", "traceback")
 _ID = re.compile(r"[^/+#\x00-\x1f\x7f-\x9f\ud800-\udfff]{1,100}")
 
 

@@ -3,9 +3,11 @@
 from pathlib import Path
 
 from agent.errors import BadInputError
+from agent.files.models import ModelFolder
 from agent.files.plans import LoadedPlan
 from agent.files.text import read_toml_text
 from metrology.checking import parse_plan
+from metrology.errors import InputError
 
 
 class PlanFolder:
@@ -24,10 +26,11 @@ class PlanFolder:
         if path is None:
             form = "" if Path(name).stem == name and "\\" not in name else ", without folder or ending"
             raise BadInputError(f"unknown plan {name!r}; give the name of a file in the plans folder{form}")
-        text = read_toml_text(path)
-        loaded = self._last
-        if loaded is None or loaded.text != text:
-            loaded = self._last = LoadedPlan(parse_plan(text, path.name), text)
+        text, last = read_toml_text(path), self._last
+        models = ModelFolder(self._folder, confined=True, known=last.models if last else None)
+        if last and last.text == text and _has_same_models(last, models):
+            return last
+        loaded = self._last = LoadedPlan(parse_plan(text, path.name, models=models), text, models.files)
         return loaded
 
     def _files(self) -> dict[str, Path]:
@@ -36,6 +39,15 @@ class PlanFolder:
             return {path.stem: path for path in listed if _can_be_named(path.stem) and path.is_file()}
         except OSError as error:
             raise BadInputError(f"the plans folder cannot be read: {error.strerror}") from None
+
+
+def _has_same_models(loaded: LoadedPlan, models: ModelFolder) -> bool:
+    try:
+        return all(
+            models(name, loaded.plan.mm_per_unit) is file.model for name, file in loaded.models.items()
+        )
+    except InputError:
+        return False
 
 
 def _can_be_named(stem: str) -> bool:

@@ -3,14 +3,21 @@
 from metrology.geometry.arrays import Array, Indices, Mask, basis_about, unit
 from metrology.geometry.boxes import corners_of, depth_in_box, way_out
 from metrology.geometry.motion import apply, exp, invert, pose_from_angles, rotate, translation
+from metrology.geometry.shapes import Cone, Cylinder, Plane, Shape, Sphere, Torus
 from metrology.geometry.twist_space import ALL_MOTIONS, TRANSLATIONS
 
 __all__ = [
     "ALL_MOTIONS",
     "TRANSLATIONS",
     "Array",
+    "Cone",
+    "Cylinder",
     "Indices",
     "Mask",
+    "Plane",
+    "Shape",
+    "Sphere",
+    "Torus",
     "apply",
     "basis_about",
     "corners_of",

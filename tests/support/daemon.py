@@ -20,6 +20,7 @@ class Process:
         self.folder.mkdir(parents=True, exist_ok=True)
         self._command = [sys.executable, "-m", "agent", *map(str, arguments)]
         inherited = {name: value for name, value in os.environ.items() if not name.startswith("CMM_AGENT_")}
+        inherited["CMM_AGENT_CACHE"] = os.environ.get("CMM_AGENT_CACHE", "")
         self._environment = inherited | {"OPENBLAS_NUM_THREADS": "1"} | (environment or {})
         self._stdin = stdin
         self._name = arguments[0]
