@@ -6,7 +6,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from metrology.checking import shorthand
+from metrology.checking.as_written import tables_as_written
 from metrology.checking.modelling import Modelling
+from metrology.checking.resolving import with_limits
 from metrology.checking.sense import problems_of
 from metrology.checking.wording import describe, path_of
 from metrology.errors import PlanError
@@ -22,21 +25,32 @@ def parse_plan(text: str, source: str = "plan", *, models: ModelSource | None = 
     `models` gives the CAD models that the plan names.
     """
     try:
-        tables = tomllib.loads(text.removeprefix("\ufeff"))
+        tables = tables_as_written(text.removeprefix("\ufeff"))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise PlanError([f"this is not valid TOML: {error}"], source) from None
     modelling = Modelling(tables, models, source)
-    tables = modelling.with_nominals(tables)
+    draft = _spelled_out(tables, modelling)
+    tables, problems = draft.tables, draft.problems
     try:
-        plan, problems = Plan.model_validate(tables), []
+        plan = Plan.model_validate(tables)
     except ValidationError as error:
-        problems = [describe(mistake, tables) for mistake in error.errors()]
+        problems += [draft.as_written(describe(mistake, tables)) for mistake in error.errors()]
         plan = _sound_part(tables)
-    plan = modelling.attached(plan)
-    problems += problems_of(plan, tables)
+    plan, mistakes = with_limits(modelling.attached(plan))
+    problems += [*mistakes, *problems_of(plan, tables)]
     if problems:
         raise PlanError(list(dict.fromkeys(problems)), source)
     return plan
+
+
+def _spelled_out(tables: dict[str, Any], modelling: Modelling) -> shorthand.Draft:
+    draft = shorthand.Draft(tables)
+    shorthand.spell_out_patterns(draft)
+    draft.tables = modelling.with_nominals(draft.tables)
+    shorthand.spell_out_threads(draft)
+    shorthand.spell_out_holes(draft)
+    shorthand.name_the_members(draft)
+    return draft
 
 
 def _sound_part(tables: dict[str, Any]) -> Plan:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from metrology.checking.callouts import Callouts
+from metrology.checking.holes import mouth_problems, thread_problems
 from metrology.checking.wording import suggestion
 from metrology.errors import MetrologyError
 from metrology.features.drawing import Drawing
@@ -26,6 +27,7 @@ def problems_of(plan: Plan, tables: dict[str, Any]) -> list[str]:
     problems += _build_constructions(drawing, features)
     for name, feature in plan.measured_features.items():
         problems += [f"features.{name}.{text}" for text in _unfittable(drawing.nominal(name), feature.fit)]
+    problems += [*mouth_problems(drawing, _table(tables, "features")), *thread_problems(plan)]
     datums = {label for label, datum in plan.datums.items() if features.issuperset(datum.features)}
     for label in plan.datums:
         problems += _datum_problems(drawing, label) if label in datums else []

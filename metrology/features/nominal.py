@@ -29,6 +29,12 @@ class Nominal:
     """Points that span the feature as it is drawn."""
     has_surface: bool = True
     """False for a point, line or plane in space, with no material beside it."""
+    ring: tuple[float, float] | None = None
+    """A round face's inner and outer diameter."""
+    arc: float | None = None
+    """The degrees that there are of a partial circle or cylinder."""
+    is_sized_at_end: bool = False
+    """A cone's diameter is meant at its wide end."""
 
     @classmethod
     def in_space(cls, type: str, situation: Situation) -> "Nominal":
@@ -78,7 +84,20 @@ class Nominal:
     @property
     def has_size(self) -> bool:
         """Whether it is a feature of one linear size, and so has material conditions."""
-        return self.type in ("cylinder", "circle", "sphere", "width", "slot") and self.has_surface
+        is_opposed = self.arc is None or self.arc > 180
+        return (
+            self.type in ("cylinder", "circle", "sphere", "width", "slot") and self.has_surface and is_opposed
+        )
+
+    def inset(self, points: Array) -> Array:
+        """Of a plane: how far within its outline the points lie, seen along its normal."""
+        sides = self.situation.sides
+        halves = np.linalg.norm(sides, axis=1) / 2
+        places = (points - self.situation.point) @ sides.T / (2 * halves)
+        if self.ring is None:
+            return np.asarray((halves - np.abs(places)).min(axis=1))
+        radii, (inner, outer) = np.linalg.norm(places, axis=1), self.ring
+        return np.asarray(np.minimum(outer / 2 - radii, radii - inner / 2 if inner else np.inf))
 
 
 def mark_rows(marks: Array, directions: Array) -> Array:
@@ -129,7 +148,8 @@ def _flat(feature: plan.Plane | plan.Width | plan.Wedge) -> Nominal:
     corners = origin + spans @ [x_axis, np.cross(normal, x_axis)]
     situation = Situation("plane", origin, normal, corners)
     if isinstance(feature, plan.Plane):
-        return Nominal("plane", situation, shapes.Plane(origin, normal), corners)
+        rim = _outline(origin, *situation.sides / 2) if feature.ring else corners
+        return Nominal("plane", situation, shapes.Plane(origin, normal), rim, ring=feature.ring)
     internal, halves = feature.side == "internal", np.full(4, feature.width / 2)
     shape: Shape = shapes.Width(origin, normal, feature.width, internal)
     if isinstance(feature, plan.Wedge):
@@ -142,8 +162,16 @@ def _flat(feature: plan.Plane | plan.Width | plan.Wedge) -> Nominal:
     return Nominal(feature.type, situation, shape, np.vstack([corners + faces, corners - faces]))
 
 
-def _outline(centre: Array, u: Array, v: Array) -> Array:
-    return centre + np.outer(np.cos(_ANGLES), u) + np.outer(np.sin(_ANGLES), v)
+def _outline(centre: Array, u: Array, v: Array, arc: float | None = None) -> Array:
+    """An `arc` lies either side of `u`."""
+    angles = _ANGLES if arc is None else (_ANGLES / _ANGLES[-1] - 0.5) * math.radians(arc)
+    return np.asarray(centre + np.outer(np.cos(angles), u) + np.outer(np.sin(angles), v))
+
+
+def _spokes(feature: plan.Measured, axis: Array) -> tuple[Array, Array]:
+    if x_axis := getattr(feature, "x_axis", None):
+        return np.array(x_axis), np.cross(axis, x_axis)
+    return basis_about(axis)
 
 
 def _turned(feature: plan.Cylinder | plan.Cone) -> Nominal:
@@ -154,23 +182,23 @@ def _turned(feature: plan.Cylinder | plan.Cone) -> Nominal:
     if isinstance(feature, plan.Cone):
         shape = shapes.Cone(origin, axis, radii[0], math.radians(feature.angle / 2), internal)
         radii = [max(radii[0], 1e-6 * feature.length), radii[0] + feature.length * math.tan(shape.half_angle)]
-    u, v = basis_about(axis)
+    (u, v), arc = _spokes(feature, axis), getattr(feature, "arc", None)
     samples = np.vstack(
-        [_outline(end, radius * u, radius * v) for end, radius in zip(ends, radii, strict=True)]
+        [_outline(end, radius * u, radius * v, arc) for end, radius in zip(ends, radii, strict=True)]
     )
-    return Nominal(feature.type, Situation("line", ends.mean(axis=0), axis, ends), shape, samples)
+    situation, has_mouth = Situation("line", ends.mean(axis=0), axis, ends), getattr(feature, "mouth", None)
+    return Nominal(feature.type, situation, shape, samples, arc=arc, is_sized_at_end=bool(has_mouth))
 
 
 def _section(feature: plan.Circle | plan.Torus | plan.Slot | plan.Ellipse) -> Nominal:
     centre, axis = np.array([feature.origin, feature.axis])
     internal = feature.side == "internal"
-    u = np.array(feature.x_axis) if isinstance(feature, plan.Slot | plan.Ellipse) else basis_about(axis)[0]
-    v = np.cross(axis, u)
+    (u, v), arc = _spokes(feature, axis), getattr(feature, "arc", None)
     shape: Shape
     match feature:
         case plan.Circle():
             shape = shapes.Cylinder(centre, axis, feature.diameter / 2, internal)
-            samples = _outline(centre, shape.radius * u, shape.radius * v)
+            samples = _outline(centre, shape.radius * u, shape.radius * v, arc)
         case plan.Torus():
             shape = shapes.Torus(centre, axis, feature.diameter / 2, feature.tube_diameter / 2, internal)
             tube = [(shape.major_radius, 0.0)] + shape.minor_radius * np.array(
@@ -187,7 +215,7 @@ def _section(feature: plan.Circle | plan.Torus | plan.Slot | plan.Ellipse) -> No
                 centre, axis, u, feature.diameters[0] / 2, feature.diameters[1] / 2, internal
             )
             samples = _outline(centre, shape.major_radius * u, shape.minor_radius * v)
-    return Nominal(feature.type, Situation("line", centre, axis, centre[None]), shape, samples)
+    return Nominal(feature.type, Situation("line", centre, axis, centre[None]), shape, samples, arc=arc)
 
 
 def _surface(feature: plan.Surface) -> Nominal:

@@ -1,62 +1,19 @@
 """The `[features.NAME]` tables. Every normal points out of the material; angles are degrees."""
 
-import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from metrology.model import ModelSurface
-from metrology.plan.fields import Direction, Name, NonNegative, PlanTable, Positive, Side, Vector
-from metrology.plan.probing import FeatureProbing
-from metrology.solver.criteria import Criterion
-
-# Directions typed to three decimals are this far from square; more is a mistake.
-_SQUARE_WITHIN = math.sin(math.radians(1))
-
-
-def _square_to(other_key: str) -> AfterValidator:
-    def square(direction: Vector, info: ValidationInfo) -> Vector:
-        other = info.data.get(other_key)
-        if other is None:
-            return direction
-        along = sum(a * b for a, b in zip(direction, other, strict=True))
-        if abs(along) > _SQUARE_WITHIN:
-            raise ValueError(f"it must be perpendicular to `{other_key}`; correct one of them")
-        x, y, z = ((a - along * b) / math.sqrt(1 - along**2) for a, b in zip(direction, other, strict=True))
-        return (x, y, z)
-
-    return AfterValidator(square)
-
-
-ApexAngle = Annotated[float, Field(strict=True, gt=0, lt=180)]
-
-
-class Filter(PlanTable):
-    """The Gaussian filter for a scan."""
-
-    cutoff: Positive | None = None
-    """Cut-off wavelength, in the plan's units."""
-    upr: Positive | None = None
-    """Cut-off in undulations per revolution."""
-
-    @model_validator(mode="after")
-    def _one_cutoff(self) -> Self:
-        if (self.cutoff is None) == (self.upr is None):
-            raise ValueError("give either `cutoff` or `upr`")
-        return self
-
-
-class MeasuredFeature(FeatureProbing):
-    """A feature that has points of its own."""
-
-    faces: Annotated[tuple[Vector, ...], Field(min_length=1, max_length=5000)] | None = None
-    """A point on each of its faces of the `model`, in place of its nominals."""
-    fit: Criterion | None = None
-    """The criterion for its axis and size, in place of the standard's."""
-    weights: Literal["uniform", "area"] = "uniform"
-    outliers: Annotated[float, Field(strict=True, ge=2, le=100)] | None = None
-    """Remove points beyond this many standard deviations."""
-    filter: Filter | None = None
+from metrology.plan.fields import Direction, Name, PlanTable, Positive, Side, Vector, square_to
+from metrology.plan.flat import Plane as Plane
+from metrology.plan.flat import Wedge as Wedge
+from metrology.plan.flat import Width as Width
+from metrology.plan.measured import MeasuredFeature
+from metrology.plan.turned import AboutAxis
+from metrology.plan.turned import Circle as Circle
+from metrology.plan.turned import Cone as Cone
+from metrology.plan.turned import Cylinder as Cylinder
 
 
 class Point(MeasuredFeature):
@@ -72,77 +29,22 @@ class Line(MeasuredFeature):
     """Its start."""
     direction: Direction
     length: Positive
-    normal: Annotated[Direction, _square_to("direction")] | None = None
+    normal: Annotated[Direction, square_to("direction")] | None = None
     """Without one it is a line in space, which can be evaluated but not probed."""
 
 
-class _Rectangle(MeasuredFeature):
-    origin: Vector
-    """The centre of the plane, or of the median plane."""
-    normal: Direction
-    x_axis: Annotated[Direction, _square_to("normal")]
-    size: tuple[Positive, Positive]
-    """Along `x_axis`, and across it."""
-
-
-class Plane(_Rectangle):
-    type: Literal["plane"]
-
-
-class Width(_Rectangle):
-    type: Literal["width"]
-    width: Positive
-    side: Side
-
-
-class Wedge(_Rectangle):
-    type: Literal["wedge"]
-    width: NonNegative
-    """At `origin`, measured along `normal`."""
-    angle: ApexAngle
-    """Between its faces, widening along `x_axis`."""
-    side: Side
-
-
-class _AboutAxis(MeasuredFeature):
-    origin: Vector
-    """The centre; of the start face, for a cylinder or a cone."""
-    axis: Direction
-    side: Side
-
-
-class Circle(_AboutAxis):
-    type: Literal["circle"]
-    diameter: Positive
-
-
-class Cylinder(_AboutAxis):
-    type: Literal["cylinder"]
-    diameter: Positive
-    length: Positive
-
-
-class Cone(_AboutAxis):
-    type: Literal["cone"]
-    diameter: NonNegative
-    """At `origin`."""
-    length: Positive
-    angle: ApexAngle
-    """The full apex angle, widening along `axis`."""
-
-
-class Torus(_AboutAxis):
+class Torus(AboutAxis):
     type: Literal["torus"]
     diameter: Positive
     """Of the circle through the middle of the tube."""
     tube_diameter: Positive
 
 
-class Slot(_AboutAxis):
+class Slot(AboutAxis):
     """A section through a round-ended slot, in the plane normal to `axis`."""
 
     type: Literal["slot"]
-    x_axis: Annotated[Direction, _square_to("axis")]
+    x_axis: Annotated[Direction, square_to("axis")]
     length: Positive
     """Overall, along `x_axis`."""
     width: Positive
@@ -154,11 +56,11 @@ class Slot(_AboutAxis):
         return self
 
 
-class Ellipse(_AboutAxis):
+class Ellipse(AboutAxis):
     """An elliptical section, in the plane normal to `axis`."""
 
     type: Literal["ellipse"]
-    x_axis: Annotated[Direction, _square_to("axis")]
+    x_axis: Annotated[Direction, square_to("axis")]
     diameters: tuple[Positive, Positive]
     """The major one, along `x_axis`, then the minor."""
 
@@ -231,3 +133,6 @@ Measured = (
     | Surface
 )
 Feature = Annotated[Measured | Constructed, Field(discriminator="type")]
+MEASURED_TYPES = tuple(
+    name for model in get_args(Measured) for name in get_args(model.model_fields["type"].annotation)
+)

@@ -4,6 +4,7 @@ from metrology.solid.guessed.rays import TOUCHING
 from metrology.solid.guessed.solid import GuessedSolid
 from metrology.solid.modelled.matching import FITS_WITHIN, faces_at
 from metrology.solid.patches.cutouts import localised
+from metrology.solid.patches.disc import Disc
 from metrology.solid.patches.flat import Flat
 from metrology.solid.patches.freeform import Freeform
 from metrology.solid.patches.millimetres import features_in_mm
@@ -20,6 +21,7 @@ from metrology.solid.sources import solid_of
 __all__ = [
     "FITS_WITHIN",
     "TOUCHING",
+    "Disc",
     "Flat",
     "Freeform",
     "GuessedSolid",

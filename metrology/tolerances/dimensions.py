@@ -66,9 +66,9 @@ def angles(characteristic: Characteristic, elements: Sequence[Element]) -> list[
 
 def angle_meant(characteristic: Characteristic, drawn: Sequence[Element], made: Sequence[Element]) -> float:
     """The angle between the `made` features, read in the way that puts the `drawn` one in the limits."""
-    assert characteristic.limits
+    assert characteristic.aim
     readings = np.array(angles(characteristic, drawn))
-    meant = int(np.argmin(np.abs(readings - readings.clip(*characteristic.limits)).round(6)))
+    meant = int(np.argmin(np.abs(readings - readings.clip(*characteristic.aim)).round(6)))
     value = angles(characteristic, made)[meant]
     return float(value - 360 * round((value - readings[meant]) / 360))
 

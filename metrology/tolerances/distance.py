@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 
 from metrology.datums.frame import Frame
+from metrology.errors import InputError
 from metrology.features.drawing import Drawing
 from metrology.features.part import Part
 from metrology.geometry.arrays import Array, unit
 from metrology.plan import Characteristic
+from metrology.tolerances.between import drawn_between, is_round, judge_between
+from metrology.tolerances.depth import drawn_depth, judge_depth
 from metrology.tolerances.elements import (
     Element,
     Span,
@@ -21,10 +24,11 @@ from metrology.tolerances.elements import (
     trace_in,
 )
 from metrology.tolerances.finding import Finding
-from metrology.tolerances.thickness import everywhere_between
+from metrology.tolerances.thickness import are_back_to_back, everywhere_between
 from metrology.tolerances.walls import over_the_surface
 
 _KINDS = ("point", "line", "plane")
+_OF_SURFACES = ("depth", "wall", "across")
 _PICKS: dict[str, Callable[[Array], Any]] = {"minimum": np.min, "maximum": np.max}
 
 
@@ -55,7 +59,20 @@ def _span(characteristic: Characteristic, elements: Sequence[Element]) -> Span:
     return Span(int(first is not elements[0]), second, across, way, method)
 
 
+def _is_between_surfaces(characteristic: Characteristic, drawing: Drawing, names: Sequence[str]) -> bool:
+    """Rather than one that the centres give, as the wall between two faces is."""
+    if characteristic.measure not in _OF_SURFACES:
+        return False
+    return characteristic.measure != "wall" or not are_back_to_back(drawing, names)
+
+
 def drawn_distance(characteristic: Characteristic, drawing: Drawing, names: Sequence[str]) -> float:
+    if characteristic.measure in _OF_SURFACES and (characteristic.direction or characteristic.plane):
+        raise InputError(f"{characteristic.measure!r} has its own direction; remove `direction` and `plane`")
+    if characteristic.measure == "depth" and not is_round(drawing, names[:2]):
+        return drawn_depth(characteristic, drawing, names)
+    if _is_between_surfaces(characteristic, drawing, names):
+        return drawn_between(characteristic, drawing, names)
     elements = drawn_elements(drawing, names)
     span = _span(characteristic, elements)
     if characteristic.measure not in _PICKS:
@@ -65,6 +82,10 @@ def drawn_distance(characteristic: Characteristic, drawing: Drawing, names: Sequ
 
 def judge_distance(characteristic: Characteristic, part: Part, names: Sequence[str], frame: Frame) -> Finding:
     assert characteristic.limits
+    if characteristic.measure == "depth" and not is_round(part.drawing, names[:2]):
+        return judge_depth(characteristic, part, names)
+    if _is_between_surfaces(characteristic, part.drawing, names):
+        return judge_between(characteristic, part, names)
     found = [measured_element(part, name, frame) for name in names]
     span, as_drawn = _span(characteristic, found), _span(characteristic, drawn_elements(part.drawing, names))
     centre, nominal = float(np.linalg.norm(span.way)), drawn_distance(characteristic, part.drawing, names)
@@ -85,7 +106,7 @@ def judge_distance(characteristic: Characteristic, part: Part, names: Sequence[s
         )
         first, second = names[span.first], names[1 - span.first]
         finding = over_the_surface(finding, part, (first, second), frame.pose, span, characteristic.measure)
-    elif not characteristic.measure and part.rules.local_sizes:
+    elif characteristic.measure == "wall" or (not characteristic.measure and part.rules.local_sizes):
         finding = everywhere_between(finding, part, names[:2], as_drawn.across)
     if (
         characteristic.limits[0] > 0

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from metrology.features.drawing import Drawing
 from metrology.features.nominal import Nominal
 from metrology.features.opposed import across_plane
 from metrology.features.part import Part
@@ -59,11 +60,26 @@ def everywhere_between(centres: Finding, part: Part, names: Sequence[str], acros
     return replace(found, doubt=edge_doubt(worst.judged[0])) if worst.is_out else found
 
 
+def are_back_to_back(drawing: Drawing, names: Sequence[str]) -> bool:
+    """Whether they are two faces with material between them."""
+    nominals = [drawing.nominal(name) for name in names]
+    if [nominal.has_surface and nominal.type for nominal in nominals] != ["plane", "plane"]:
+        return False
+    one, other = (nominal.situation for nominal in nominals)
+    return bool(one.direction @ other.direction < -0.9998 and (other.point - one.point) @ one.direction < 0)
+
+
 def _grid(face: Nominal) -> Array:
-    return np.asarray(face.situation.marks[0] + _GRID @ face.situation.sides)
+    if face.ring is None:
+        return np.asarray(face.situation.marks[0] + _GRID @ face.situation.sides)
+    radii, turns = np.interp(_GRID[:, 0], (0, 1), face.ring) / face.ring[1] / 2, 2 * np.pi * _GRID[:, 1]
+    spokes = np.column_stack([np.cos(turns), np.sin(turns)]) @ face.situation.sides
+    return np.asarray(face.situation.point + radii[:, None] * spokes)
 
 
 def _over(points: Array, face: Nominal) -> Mask:
+    if face.ring:
+        return np.asarray(face.inset(points) > -0.001 * face.ring[1])
     sides = face.situation.sides
     places = (points - face.situation.marks[0]) @ sides.T / np.sum(sides**2, axis=1)
     return np.asarray(np.all((places > -0.001) & (places < 1.001), axis=1))

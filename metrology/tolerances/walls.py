@@ -25,7 +25,7 @@ def over_the_surface(
     if not part.drawing.nominal(first).has_surface:
         return touched
     pick = np.min if measure == "minimum" else np.max
-    points, leeway = _surface(part, first, rotate(pose, unit(span.way)) if span.is_apart else None)
+    points, leeway = filled_surface(part, first, rotate(pose, unit(span.way)) if span.is_apart else None)
     spans = span.to(apply(invert(pose), points))
     is_curved = is_closed(part.drawing.nominal(first)) and is_closed(span.second.nominal)
     if measure == "minimum" and is_curved and span.is_shortest:
@@ -45,7 +45,7 @@ def over_the_surface(
     return replace(found, doubt=edge_doubt(farther.value)) if farther.is_out else found
 
 
-def _surface(part: Part, name: str, facing: Array | None = None) -> tuple[Array, float]:
+def filled_surface(part: Part, name: str, facing: Array | None = None) -> tuple[Array, float]:
     """Points of it, with the gaps filled; and how wrong those may be."""
     points, surface = part.surface_points(name), filled(part, name, whole=False, facing=facing)
     if len(stand_ins := surface.stand_ins):
@@ -78,7 +78,7 @@ def _by_its_form(part: Part, name: str, points: Array) -> Array | float:
     nominal = part.drawing.nominal(name)
     if not (is_closed(nominal) or (nominal.has_surface and nominal.type == "plane")):
         return 0.0
-    shape, surface = part.fit(name).shape, _surface(part, name)[0]
+    shape, surface = part.fit(name).shape, filled_surface(part, name)[0]
     heights = shape.distance(points)
     feet = points - heights[:, None] * shape.normals(points)
     return np.asarray(np.abs(heights - shape.distance(surface)[nearest(surface, feet)[1]]) - np.abs(heights))

@@ -13,7 +13,7 @@ from metrology.solid.patches.cutouts import Side
 from metrology.solid.patches.flat import Flat
 from metrology.solid.patches.wall import Wall
 
-_BESIDE_SECTION = 3.0  # mm of wall assumed on either side of a section, where nothing tells more
+BESIDE_SECTION = 3.0  # mm of wall assumed on either side of a section, where nothing tells more
 _BELOW_SECTION = 10.0  # mm from a hole's section to its assumed floor
 _SINK = 1.0  # mm into the wall at which a section that is drawn on an edge is probed
 _SHORT = 0.02  # mm by which a cutout stops short of a floor or an end face
@@ -79,7 +79,7 @@ def _look_beyond(
             if later.facing < 0:
                 break
             crossing = later
-    gap = _BESIDE_SECTION if extent is None else float(way_out(origin, direction, extent))
+    gap = BESIDE_SECTION if extent is None else float(way_out(origin, direction, extent))
     beyond = (origin + TOUCHING * direction)[None]
     leads_on = not wall.guessed and any(
         other is not wall
@@ -128,7 +128,7 @@ def _open_ends(wall: Wall, start: _End, far: _End) -> tuple[bool, bool]:
 def _section_reach(wall: Wall, end: _End, is_open: bool, walls: Sequence[Wall]) -> float:
     reach = end.gap
     if not (is_open or end.crossing):
-        reach = _BELOW_SECTION if wall.internal else min(reach, _BESIDE_SECTION)
+        reach = _BELOW_SECTION if wall.internal else min(reach, BESIDE_SECTION)
     for other in walls:
         levels = end.sign * wall.levels(np.array([other.on_axis(level) for level in other.ends]))
         if _is_next_step(wall, other) and levels.min() > -1e-6 and levels.max() > 1e-6:

@@ -9,6 +9,7 @@ from metrology.geometry.shapes import Cylinder, Plane
 from metrology.solid.guessed.rays import TOUCHING
 from metrology.solid.patches.closed import Closed
 from metrology.solid.patches.cutouts import Side
+from metrology.solid.patches.disc import Disc
 from metrology.solid.patches.flat import Flat
 from metrology.solid.patches.patch import Patch
 from metrology.solid.patches.wall import Wall
@@ -20,6 +21,9 @@ _BOSS = 2.3  # times the hole's radius
 
 def round_off(flat: Flat, walls: Sequence[Wall]) -> None:
     """The end of a shaft and the floor of a hole are drawn as squares, but they are round."""
+    if isinstance(flat, Disc):
+        _mind_the_middle(flat, walls)
+        return
     for wall in walls:
         middle = wall.on_axis(sum(wall.ends) / 2)
         height = float(flat.heights(middle[None])[0])
@@ -31,6 +35,15 @@ def round_off(flat: Flat, walls: Sequence[Wall]) -> None:
             and aside < wall.radius / 2
         ):
             flat.cutouts.append(Side(wall.shape, wall.shape.air_side))
+
+
+def _mind_the_middle(ring: Disc, walls: Sequence[Wall]) -> None:
+    """Unless the plan lists the hole or the pin within a ring, something may stand there."""
+    edge = ring.circles(np.array([ring.inner]), 8)
+    if ring.inner and not any(
+        np.abs(wall.heights(edge)).max() < TOUCHING and wall.inset(edge).min() > -TOUCHING for wall in walls
+    ):
+        ring.kept_off.append(ring.middle)
 
 
 def pierce(patch: Patch, by: Patch, space: Side) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from metrology.geometry.arrays import Array
 from metrology.solid.guessed.rays import TOUCHING, Rays
-from metrology.solid.patches.cutouts import Block, Side
+from metrology.solid.patches.cutouts import Block, Cutout, Side
 from metrology.solid.patches.flat import Flat
 from metrology.solid.patches.patch import Patch
 from metrology.solid.patches.wall import Wall
@@ -103,7 +103,7 @@ def _is_sunk_in(flat: Flat, wall: Wall) -> bool:
     return wall.is_body or (np.isfinite(flat.half_gap) and heights.max() > -TOUCHING)
 
 
-def _notch(flat: Flat, wall: Wall, depth: float) -> Block:
+def _notch(flat: Flat, wall: Wall, depth: float) -> Cutout:
     levels = wall.levels(flat.corners)
     reached = (levels.min() < wall.ends[0] + _LIP, levels.max() > wall.ends[1] - _LIP)
     ways = [sign * wall.axis for sign, reaches in zip((-1, 1), reached, strict=True) if reaches]
@@ -115,6 +115,7 @@ def _notch(flat: Flat, wall: Wall, depth: float) -> Block:
             ways.append(outward)
         else:  # only the near side of a bore is cut
             block = flat.prism(0.0, depth, *ways)
+            assert isinstance(block, Block)
             lip = _LIP * np.abs(outward @ flat.pose[:3, :3]) * [1, 1, 0]
             return Block(block.pose, block.low - lip, block.high + lip)
     return flat.prism(0.0, depth, *ways)

@@ -8,10 +8,12 @@ from numpy.typing import ArrayLike
 
 from metrology.geometry.arrays import Array
 from metrology.plan.features import Measured
+from metrology.solid.guessed.arcs import round_corners, settle_section
 from metrology.solid.guessed.ends import settle_ends, sunk_section
 from metrology.solid.guessed.piercing import pierce, round_off, trim
 from metrology.solid.guessed.rays import TOUCHING, Rays
 from metrology.solid.guessed.recesses import recess, spare_named_points, stand_on
+from metrology.solid.patches.arc import Arc
 from metrology.solid.patches.closed import Closed
 from metrology.solid.patches.cutouts import Side
 from metrology.solid.patches.flat import Flat
@@ -42,8 +44,13 @@ class GuessedSolid(Solid):
         drawn = self.drawn
         flats = [patch for patch in drawn if isinstance(patch, Flat)]
         faces = [flat for flat in flats if not flat.guessed]
-        walls = [patch for patch in drawn if isinstance(patch, Wall)]
-        spaces = self._settle(walls, Rays(drawn))
+        walls = [patch for patch in drawn if isinstance(patch, Wall) and patch.is_whole]
+        rays = Rays(drawn)
+        spaces = self._settle(walls, rays)
+        for arc in (patch for patch in drawn if isinstance(patch, Arc)):
+            if arc.guessed:
+                settle_section(arc, rays)
+            round_corners(arc, flats)
         for flat in flats:
             round_off(flat, walls)
         for closed in (patch for patch in drawn if isinstance(patch, Closed)):

@@ -31,6 +31,21 @@ class Block:
 
 
 @dataclass(frozen=True, eq=False)
+class Tube:
+    """Between two radii about the Z axis of `pose`, and two heights. An inner radius of 0 makes it solid."""
+
+    pose: Array
+    radii: tuple[float, float]
+    heights: tuple[float, float] = (-np.inf, np.inf)
+
+    def depth(self, points: Array) -> Array:
+        x, y, z = localised(self.pose, points).T
+        low = np.array([self.radii[0] or -np.inf, self.heights[0]])
+        high = np.array([self.radii[1], self.heights[1]])
+        return depth_in_box(np.column_stack([np.hypot(x, y), z]), low, high)
+
+
+@dataclass(frozen=True, eq=False)
 class Side:
     """The air side (`sign` +1) or the material side (-1) of a shape, over a `span` of its axis."""
 

@@ -9,7 +9,7 @@ from metrology.geometry.arrays import Array
 from metrology.geometry.boxes import depth_in_box
 from metrology.geometry.motion import apply, pose_from_axes
 from metrology.geometry.shapes import Plane
-from metrology.solid.patches.cutouts import Block, localised
+from metrology.solid.patches.cutouts import Block, Cutout, localised
 from metrology.solid.patches.patch import Patch
 
 
@@ -44,7 +44,7 @@ class Flat(Patch):
     def inset(self, feet: Array) -> Array:
         return depth_in_box(localised(self.pose, feet)[:, :2], -self.half, self.half)
 
-    def prism(self, low: float, high: float, *open_toward: Array) -> Block:
+    def prism(self, low: float, high: float, *open_toward: Array) -> Cutout:
         """The block over it, between two heights. The sides that face `open_toward` are endless."""
         lows, highs = np.append(-self.half, low), np.append(self.half, high)
         for direction in open_toward:

@@ -10,7 +10,9 @@ from metrology.geometry import shapes
 from metrology.geometry.arrays import Array
 from metrology.model import ModelSurface
 from metrology.plan import features as plan
+from metrology.solid.patches.arc import Arc
 from metrology.solid.patches.closed import Closed
+from metrology.solid.patches.disc import Disc
 from metrology.solid.patches.flat import Flat
 from metrology.solid.patches.freeform import Freeform
 from metrology.solid.patches.model_face import ModelFace
@@ -30,6 +32,8 @@ def outline_features(features: Mapping[str, plan.Measured], up: Array) -> dict[s
 def _outline(name: str, feature: plan.Measured, up: Array, spots: Array) -> list[Patch]:
     if isinstance(feature, plan.Point | plan.Line):
         return [_element(name, feature, np.array(feature.normal), spots)] if feature.normal else []
+    if isinstance(feature, plan.Plane) and feature.ring:
+        return [Disc(name, feature.origin, feature.normal, feature.x_axis, feature.ring)]
     if isinstance(feature, plan.Plane):
         return [Flat(name, feature.origin, feature.normal, feature.x_axis, feature.size)]
     if isinstance(feature, plan.Width | plan.Wedge):
@@ -42,7 +46,11 @@ def _outline(name: str, feature: plan.Measured, up: Array, spots: Array) -> list
     if isinstance(shape, shapes.Sphere | shapes.Torus):
         return [Closed(name, shape, up)]
     assert isinstance(shape, Profile)
-    return [Wall(name, shape, feature.length if isinstance(feature, plan.Cylinder | plan.Cone) else 0.0)]
+    length = feature.length if isinstance(feature, plan.Cylinder | plan.Cone) else 0.0
+    if isinstance(feature, plan.Cylinder | plan.Circle) and feature.arc and feature.x_axis:
+        assert isinstance(shape, shapes.Cylinder)
+        return [Arc(name, shape, length, feature.x_axis, feature.arc)]
+    return [Wall(name, shape, length)]
 
 
 def _element(name: str, feature: plan.Point | plan.Line, normal: Array, spots: Array) -> Flat:

@@ -15,6 +15,8 @@ Profile = Cylinder | Cone | Slot | Ellipse
 
 class Wall(Patch):
     shape: Profile
+    is_whole = True
+    """It goes all round."""
 
     def __init__(self, feature: str, shape: Profile, length: float) -> None:
         """A `length` of zero makes it a section, whose ends are found later from its neighbours."""

@@ -62,6 +62,8 @@ def _rings(
     patch: Patch, count: int, margin: float, allowed: Callable[[Patch, Array], Mask]
 ) -> list[Array] | None:
     counts, levels = ring_counts(patch, count), candidate_levels(patch, margin)
+    if isinstance(patch, Wall) and not patch.is_whole:
+        return _arcs(patch, counts, levels, allowed)
     stagger = 0.0 if patch.layout.generators else 0.5
     if isinstance(patch, Wall):
         even = np.linspace(levels[0], levels[-1], len(counts))
@@ -88,6 +90,22 @@ def _rings(
     if patch.layout.generators and (common := good[rows].all(axis=0)).mean() >= _LEAST_ARC:
         good[rows] = common
     return [_ring(patch, levels[row], turns_on(good[row], n)) for row, n in zip(rows, counts, strict=True)]
+
+
+def _arcs(
+    patch: Patch, counts: list[int], levels: Array, allowed: Callable[[Patch, Array], Mask]
+) -> list[Array] | None:
+    """From end to end of what can be used, since every degree counts on a short arc."""
+    turns = np.linspace(0, 1, 4 * max(18, *counts) + 1)
+    good = allowed(patch, patch.grid(levels, turns)).reshape(len(levels), -1)
+    shares = good.mean(axis=1)
+    rows = np.flatnonzero(shares >= max(_LEAST_ARC, 0.9 * shares.max()))
+    if len(rows) < len(counts):
+        return None
+    return [
+        _ring(patch, levels[row], turns[good[row]][evenly(int(good[row].sum()), n)])
+        for row, n in zip(rows[evenly(len(rows), len(counts))], counts, strict=True)
+    ]
 
 
 def _ring(patch: Patch, level: float, turns: Array) -> Array:

@@ -6,10 +6,12 @@ import numpy as np
 
 from metrology.geometry.arrays import Array, Indices, Mask
 from metrology.plan.features import Measured, Surface
+from metrology.solid.patches.disc import Disc
 from metrology.solid.patches.flat import Flat
 from metrology.solid.patches.freeform import Freeform
 from metrology.solid.patches.model_face import ModelFace
 from metrology.solid.patches.patch import Patch, edge_margin
+from metrology.solid.places.helices import spread_on_helix
 from metrology.solid.places.rings import evenly, spread_on_rings
 from metrology.solid.places.tracks import spread_on_tracks
 
@@ -62,7 +64,10 @@ def spread(
             return [points[np.sort(farthest_apart(points, count))]] if len(points) >= count else None
         return [points] if allowed(first, points).all() else None
     if not isinstance(first, Flat):
-        rings = spread_on_rings(first, count, margin, allowed)
+        if pitch := getattr(feature, "pitch", None):
+            rings = spread_on_helix(first, pitch, count, margin, allowed)
+        else:
+            rings = spread_on_rings(first, count, margin, allowed)
         return None if rings is None else [rings]
     if feature.type == "point":
         centre = first.centre[None]
@@ -127,7 +132,9 @@ def _spread_on_flats(
 
     assert isinstance(first, Flat)
     points = spread_on_tracks(first, each, margin, on_all_faces)
-    if points is None:
+    if points is None and isinstance(first, Disc):
+        points = _round_a_disc(first, each, margin, on_all_faces)
+    elif points is None:
         points = _scattered(first, each, margin, on_all_faces, on_line=on_line)
     if points is None:
         return None
@@ -148,6 +155,25 @@ def _scattered(
         if count < 3 or np.linalg.svd(places - places.mean(axis=0), compute_uv=False)[1] >= 1e-6:
             return np.asarray(places[_roomy_choice(places, count)])
     return None
+
+
+def _round_a_disc(disc: Disc, count: int, margin: float, allowed: Callable[[Array], Mask]) -> Array | None:
+    """A third of them go near its middle or its inner edge, or else a dished face would seem flat."""
+    radii = np.linspace(
+        disc.inner + margin if disc.inner else 0.0, disc.outer - margin, 13 + round(count**0.5)
+    )
+    places = np.unique(disc.circles(radii, 24 * (2 + count // 48)).round(9), axis=0)
+    places = places[allowed(places)]
+    if len(places) < 2 * count or np.linalg.svd(places - places.mean(axis=0), compute_uv=False)[1] < 1e-6:
+        return None
+    radii, inner_count = disc.radii(places), count // 3 if disc.inner else 1
+    is_inner = radii < radii.min() + np.ptp(radii) / 5
+    if count < 5 or min(np.count_nonzero(is_inner) - inner_count, np.count_nonzero(~is_inner) - count) < 0:
+        return np.asarray(places[_roomy_choice(places, count)])
+    outer, inner = places[~is_inner], places[is_inner]
+    return np.vstack(
+        [outer[_roomy_choice(outer, count - inner_count)], inner[_roomy_choice(inner, inner_count)]]
+    )
 
 
 def _opposite(first: Patch, second: Patch, points: Array) -> Array:

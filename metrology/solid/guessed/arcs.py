@@ -1,0 +1,57 @@
+"""What an arc takes off the faces that it rounds, and how far a circle's arc reaches along its axis."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from metrology.geometry.arrays import Array
+from metrology.solid.guessed.ends import BESIDE_SECTION, sunk_section
+from metrology.solid.guessed.rays import TOUCHING, Rays
+from metrology.solid.patches.arc import Arc
+from metrology.solid.patches.flat import Flat
+
+_IN_MATERIAL = 0.05  # mm behind the arc, where a face that it bounds is sure to be
+_TANGENT = 0.01  # mm
+
+
+@dataclass(frozen=True, eq=False)
+class _Beside:
+    """What an arc bounds on one side of it, where its neighbours are drawn with a sharp corner."""
+
+    arc: Arc
+    is_air: bool
+
+    def depth(self, points: Array) -> Array:
+        arc = self.arc
+        heights, levels = arc.heights(points) * (1 if self.is_air else -1), arc.levels(points)
+        if self.is_air == arc.internal:  # toward its axis, as far as its chord
+            middle = arc.at(np.zeros(1), np.full(1, 0.5))
+            rise = (points - middle) @ (arc.feet_on_axis(middle) - middle)[0] / arc.radius
+            within = arc.radius * (1 - math.cos(arc.sweep / 2)) + TOUCHING - rise
+        else:
+            corner = arc.radius * (1 / math.cos(min(arc.sweep / 2, math.pi / 4)) - 1)
+            within = np.minimum(corner + TOUCHING - heights, arc.sector_depth(points))
+        is_beside = (levels > arc.ends[0] - TOUCHING) & (levels < arc.ends[1] + TOUCHING)
+        return np.where(is_beside, np.minimum(heights, within), -np.inf)
+
+
+def settle_section(arc: Arc, rays: Rays) -> None:
+    """It runs to the faces above and below it."""
+    middle = arc.at(np.zeros(1), np.full(1, 0.5))
+    behind = (middle - _IN_MATERIAL * arc.project(middle)[2])[0]
+    for side, sign in enumerate((-1.0, 1.0)):
+        exits = [c.distance for c in rays.crossings(behind, sign * arc.axis, arc) if c.facing > 0]
+        arc.ends[side] = sign * max(min([BESIDE_SECTION, *exits]), 1e-3)
+    arc.section = sunk_section(arc.ends)
+
+
+def round_corners(arc: Arc, flats: Sequence[Flat]) -> None:
+    """A face that the arc lies behind loses its air side; one that it stands on, its material side."""
+    samples = arc.samples()
+    for flat in flats:
+        heights = flat.heights(samples)
+        if np.abs(heights).min() < TOUCHING:
+            is_behind = heights.max() < (TOUCHING if abs(flat.axis @ arc.axis) > 0.9 else _TANGENT)
+            flat.cutouts.append(_Beside(arc, is_air=bool(is_behind)))
