@@ -10,7 +10,6 @@ from agent.errors import ExitStatus
 from agent.files.plans import load_plan
 from agent.measuring.replaying import replay
 from agent.settings import Settings
-from metrology.checking import parse_plan
 
 
 @click.command()
@@ -32,7 +31,7 @@ def command(run_id: str, plan_file: Path | None, outputs: Outputs, settings: Set
     journal = journal_of(settings)
     stored = journal.run(run_id)
     start, before = stored.start, stored.result
-    plan = load_plan(plan_file).plan if plan_file else parse_plan(start.plan_text, start.plan_name)
+    plan = load_plan(plan_file).plan if plan_file else journal.plan(start)
     measured = journal.points(start.run_id, mm_per_unit=plan.mm_per_unit)
     result = replay(stored, plan, measured, new_plan=plan_file is not None)
     if before:

@@ -17,7 +17,6 @@ from agent.journal.exporting import UnfinishedRunError, export_run, export_sourc
 from agent.journal.pruning import prune
 from agent.settings import Settings
 from agent.terminal.run_list import print_identity, print_runs
-from metrology.checking import parse_plan
 from metrology.result import Verdict
 
 _SWITCHES = ("--json", "--dry-run", "--all", "--help", "-h")
@@ -84,7 +83,7 @@ def _show(run_id: str, outputs: Outputs, settings: Settings) -> ExitStatus:
     if not outputs.json:
         print_identity(stored, Console(soft_wrap=True))
     measured = journal.points(start.run_id) if outputs.files else {}
-    status = deliver(outputs, parse_plan(start.plan_text, start.plan_name), result, measured)
+    status = deliver(outputs, journal.plan(start), result, measured)
     # Showing a bad part is no failure; a file that could not be written is.
     return ExitStatus.PASS if status == ExitStatus.of_verdict(result.verdict) else status
 
@@ -97,7 +96,7 @@ def _show(run_id: str, outputs: Outputs, settings: Settings) -> ExitStatus:
 )
 @configured("data", "export_formats")
 def _export(run_ids: tuple[str, ...], every: bool, folder: Path, settings: Settings) -> None:
-    """Write each run's result, plan and raw points as files, and print their names."""
+    """Write each run's result, plan, models and raw points as files, and print their names."""
     if every == bool(run_ids):
         raise click.UsageError("give either runs or --all")
     journal = journal_of(settings)

@@ -6,9 +6,8 @@ from dataclasses import asdict, dataclass
 from typing import Any, get_args
 
 from agent.errors import BadInputError
-from agent.journal import JournalReader
+from agent.journal import JournalReader, RunStart
 from agent.mqtt.messages import counts_of
-from metrology.checking import parse_plan
 from metrology.errors import InputError
 from metrology.inspection import FeaturePoints
 from metrology.plan import Plan
@@ -77,7 +76,7 @@ class History:
                 pass
             else:
                 # A result that the journal could not take is still published.
-                return Run(stored.result or result, _readable_plan(stored.start.plan_text))
+                return Run(stored.result or result, _readable_plan(self.journal, stored.start))
         return Run(result) if result else None
 
     def points(self, run_id: str) -> Mapping[str, FeaturePoints]:
@@ -89,8 +88,8 @@ class History:
         return sorted(results, key=lambda result: result.finished or "")[::-1]
 
 
-def _readable_plan(text: str) -> Plan | None:
+def _readable_plan(journal: JournalReader, start: RunStart) -> Plan | None:
     try:
-        return parse_plan(text)
+        return journal.plan(start)
     except InputError:  # the result is still worth showing
         return None

@@ -1,4 +1,4 @@
-"""The SQLite journal: each run's plan, raw points and result, the commands seen, and the outbox."""
+"""The SQLite journal: each run's plan, models, raw points and result, the commands seen, and the outbox."""
 
 from agent.journal.database import JournalError
 from agent.journal.reader import JournalReader, UnknownRunError

@@ -67,6 +67,16 @@ MIGRATIONS = [
     );
     CREATE INDEX set_aside_by_topic ON set_aside (topic, run_id);
     """,
+    """
+    CREATE TABLE models (digest TEXT PRIMARY KEY, packed BLOB NOT NULL, content BLOB NOT NULL);
+    CREATE TABLE run_models (
+        run INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE,
+        name TEXT NOT NULL,
+        digest TEXT NOT NULL REFERENCES models,
+        PRIMARY KEY (run, name)
+    );
+    CREATE INDEX run_models_by_digest ON run_models (digest);
+    """,
 ]
 
 

@@ -1,18 +1,22 @@
 """A stored run as files."""
 
+import contextlib
+import hashlib
+import json
 import re
+import tomllib
 from collections.abc import Iterable, Iterator, Mapping
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import structlog
+import tomli_w
 
 from agent.errors import AgentError
 from agent.files.atomic import write_atomically
 from agent.journal.reader import JournalReader
 from agent.journal.records import RunStart
 from agent.reports.exports import ENDINGS, export
-from metrology.checking import parse_plan
 from metrology.inspection import FeaturePoints
 
 log = structlog.get_logger()
@@ -31,7 +35,7 @@ def export_run(reader: JournalReader, run_id: str, folder: Path, kinds: Iterable
     start, result = stored.start, stored.result
     if result is None:
         raise UnfinishedRunError(start.run_id)
-    plan, measured = parse_plan(start.plan_text, start.plan_name), reader.points(start.run_id)
+    plan, measured = reader.plan(start), reader.points(start.run_id)
     folder.mkdir(parents=True, exist_ok=True)
     written = []
     for kind in kinds:
@@ -46,17 +50,48 @@ def export_run(reader: JournalReader, run_id: str, folder: Path, kinds: Iterable
 
 
 def export_sources(reader: JournalReader, run_id: str, folder: Path) -> list[Path]:
-    """The plan and the ball centres, from which `cmm-agent evaluate` gives the same numbers."""
+    """The plan, its models and the ball centres, from which `cmm-agent evaluate` gives the same numbers."""
     start = reader.run(run_id).start
     plan, points = folder / f"{_stem(start)}.plan.toml", folder / f"{_stem(start)}.points.csv"
-    write_atomically(plan, start.plan_text.encode())
+    names = {}
+    for name, content in reader.model_files(start.run_id).items():
+        names[name] = _model_name(name, content)
+        write_atomically(folder / names[name], content)
+    write_atomically(plan, _with_models_renamed(start.plan_text, names).encode())
     write_atomically(points, b"".join(map(str.encode, _table(reader.points(start.run_id)))))
-    return [plan, points]
+    return [plan, points, *(folder / name for name in names.values())]
+
+
+def _model_name(name: str, content: bytes) -> str:
+    """Runs share a folder, and a model may have changed between them."""
+    path = PureWindowsPath(name)
+    return f"{_label(path.stem)}_{hashlib.sha256(content).hexdigest()[:12]}.{_label(path.suffix) or 'model'}"
+
+
+def _with_models_renamed(text: str, names: Mapping[str, str]) -> str:
+    """With its comments and layout, where replacing the quoted names does just that."""
+    if not names:
+        return text
+    tables = tomllib.loads(text)
+    if "model" in tables:
+        tables["model"] = names[tables["model"]]
+    if "fixtures" in tables:
+        tables["fixtures"] = [names[each] if isinstance(each, str) else each for each in tables["fixtures"]]
+    for old, new in names.items():
+        for quoted in (json.dumps(old, ensure_ascii=False), f"'{old}'"):
+            text = text.replace(quoted, f'"{new}"')
+    with contextlib.suppress(tomllib.TOMLDecodeError):
+        if tomllib.loads(text) == tables:
+            return text
+    return tomli_w.dumps(tables)
+
+
+def _label(text: str) -> str:
+    return re.sub(r"[^\w-]+", "-", text)[:24].strip("-")
 
 
 def _stem(start: RunStart) -> str:
-    labels = [re.sub(r"[^\w-]+", "-", text)[:24].strip("-") for text in (start.part, start.serial or "")]
-    return "_".join(filter(None, [*labels, start.run_id]))
+    return "_".join(filter(None, [_label(start.part), _label(start.serial or ""), start.run_id]))
 
 
 def _table(measured: Mapping[str, FeaturePoints]) -> Iterator[str]:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from agent.journal.database import FILE_NAME, opened_beside_writer
+from agent.journal.models import drop_unused_models
 
 _PRUNABLE = """
     SELECT number FROM runs WHERE started < ? AND verdict NOT NULL AND exported
@@ -31,4 +32,5 @@ def prune(data: Path, before: str, *, dry_run: bool = False) -> int:
             connection.execute("DELETE FROM plans WHERE digest NOT IN (SELECT plan_digest FROM runs)")
             if sets_aside:
                 connection.execute("DELETE FROM set_aside WHERE run_id NOT IN (SELECT run_id FROM runs)")
+        drop_unused_models(connection)
         return len(numbers)

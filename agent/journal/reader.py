@@ -1,13 +1,17 @@
 """Reading the journal, from any thread or process, while a daemon writes it."""
 
+import functools
 from pathlib import Path
 
 from agent.errors import BadInputError
 from agent.journal.database import FILE_NAME, opened_beside_writer
 from agent.journal.gathering import gather
-from agent.journal.records import RunSummary, StoredRun
+from agent.journal.models import digests_of, stored_content, stored_model
+from agent.journal.records import RunStart, RunSummary, StoredRun
 from agent.journal.rows import SELECT_RUN, point_entry, stored_result, stored_run
+from metrology.checking import parse_plan
 from metrology.inspection import FeaturePoints
+from metrology.plan import Plan
 from metrology.result import Result
 
 
@@ -20,6 +24,8 @@ class JournalReader:
 
     def __init__(self, data: Path) -> None:
         self.path = data / FILE_NAME
+        # Part after part has the same plan, and one with a model is slow to read.
+        self._plan = functools.lru_cache(maxsize=2)(self._read_plan)
 
     def runs(
         self,
@@ -77,3 +83,23 @@ class JournalReader:
         query = "SELECT * FROM points WHERE run = (SELECT number FROM runs WHERE run_id = ?) ORDER BY number"
         with opened_beside_writer(self.path) as connection:
             return gather(map(point_entry, connection.execute(query, (start.run_id,))), scale)
+
+    def plan(self, start: RunStart) -> Plan:
+        """The run's plan, with its models as they were then. Raises `PlanError`."""
+        with opened_beside_writer(self.path) as connection:
+            digests = digests_of(connection, start.run_id)
+        return self._plan(start.plan_text, start.plan_name, tuple(digests.items()))
+
+    def model_files(self, run_id: str) -> dict[str, bytes]:
+        """Their content, by the names that the run's plan gives them."""
+        with opened_beside_writer(self.path) as connection:
+            return {
+                name: stored_content(connection, digest)
+                for name, digest in digests_of(connection, run_id).items()
+            }
+
+    def _read_plan(self, text: str, source: str, digests: tuple[tuple[str, str], ...]) -> Plan:
+        with opened_beside_writer(self.path) as connection:
+            return parse_plan(
+                text, source, models=lambda name, _: stored_model(connection, name, dict(digests).get(name))
+            )

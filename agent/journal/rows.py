@@ -14,7 +14,7 @@ from metrology.result import Result
 SELECT_RUN = "SELECT runs.*, plans.text AS plan_text FROM runs JOIN plans ON digest = plan_digest"
 
 
-class _DamagedRowError(sqlite3.DatabaseError):
+class DamagedRowError(sqlite3.DatabaseError):
     sqlite_errorname = "SQLITE_CORRUPT"
 
 
@@ -27,7 +27,7 @@ def stored_result(row: sqlite3.Row) -> Result:
     try:
         return Result.model_validate_json(row["result"])
     except ValidationError:
-        raise _DamagedRowError(f"the result of run {row['run_id']} cannot be read") from None
+        raise DamagedRowError(f"the result of run {row['run_id']} cannot be read") from None
 
 
 def point_row(entry: PointBatch | Undone) -> tuple[str, int, float, int, bytes, bytes | None]:
@@ -45,7 +45,7 @@ def point_entry(row: sqlite3.Row) -> PointBatch | Undone:
         return Undone(row["feature"], -row["count"])
     centres, normals = row["centres"], row["normals"]
     if zlib.crc32(normals or b"", zlib.crc32(centres)) != row["checksum"]:
-        raise _DamagedRowError(f"points of {row['feature']} fail their checksum")
+        raise DamagedRowError(f"points of {row['feature']} fail their checksum")
     return PointBatch(
         row["feature"], _unpack(centres), row["probe_radius"], None if normals is None else _unpack(normals)
     )

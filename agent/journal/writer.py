@@ -6,7 +6,9 @@ import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from agent.files.models import ModelFile
 from agent.journal.database import FILE_NAME, explained, open_for_writing
+from agent.journal.models import keep_models
 from agent.journal.records import Outgoing, PointBatch, RunStart, StoredRun, Undone
 from agent.journal.rows import SELECT_RUN, point_row, stored_result, stored_run
 from metrology.result import Result
@@ -42,13 +44,23 @@ class Journal:
             " free some space, or use `cmm-agent runs prune`"
         )
 
-    def begin(self, start: RunStart, command: CommandRecord | None = None, messages: Messages = ()) -> None:
+    def begin(
+        self,
+        start: RunStart,
+        command: CommandRecord | None = None,
+        messages: Messages = (),
+        models: Mapping[str, ModelFile] | None = None,
+    ) -> None:
+        """The models are written here, before the machine moves, so that no point waits for them."""
         row = dataclasses.asdict(start)
         text = row.pop("plan_text")
         row["plan_digest"] = hashlib.sha256(text.encode()).hexdigest()
         with explained(self._path), self._connection as connection:
             connection.execute("INSERT OR IGNORE INTO plans VALUES (?, ?)", (row["plan_digest"], text))
-            connection.execute(f"INSERT INTO runs ({', '.join(row)}) VALUES (:{', :'.join(row)})", row)
+            added = connection.execute(
+                f"INSERT INTO runs ({', '.join(row)}) VALUES (:{', :'.join(row)})", row
+            )
+            keep_models(connection, added.lastrowid, models or {})
             if command:
                 connection.execute("INSERT INTO commands VALUES (?, ?, ?)", command)
             self._post(start.run_id, messages)
