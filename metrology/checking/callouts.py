@@ -17,6 +17,8 @@ from metrology.tolerances.orientation import oriented_core
 from metrology.tolerances.profile import section_normal
 from metrology.tolerances.runout import runout_axis
 
+_DISTANCES = ("centre", "minimum", "maximum", "depth", "wall", "across")
+
 
 def _refusal(key: str, attempt: Callable[[], object]) -> list[str]:
     try:
@@ -88,8 +90,8 @@ class Callouts:
                 characteristic.relation == "perpendicular"
                 and not (characteristic.plane and (characteristic.direction or count == 3))
             ),
-            "measure: a distance is measured by centre, minimum or maximum": (
-                kind == "distance" and characteristic.measure not in (None, "centre", "minimum", "maximum")
+            "measure: a distance is measured by centre, minimum, maximum, depth, wall or across": (
+                kind == "distance" and characteristic.measure not in (None, *_DISTANCES)
             ),
             "features: an angle takes two, or one and `direction`": kind == "angle" and count != angle_count,
         }

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from metrology.plan import Characteristic
-from metrology.plan.characteristics import CharacteristicType
+from metrology.plan.characteristics import SELF_CHECKED_KEYS, CharacteristicType
 from metrology.plan.features import Constructed, Feature
 
 
@@ -50,7 +50,11 @@ _RULES: dict[CharacteristicType, _Rule] = {
     "angle": _Rule("limits", "datums direction plane"),
     "coordinate": _Rule("limits direction", "datums"),
 }
-_OPTIONAL_KEYS = {key: f.default for key, f in Characteristic.model_fields.items() if not f.is_required()}
+_OPTIONAL_KEYS = {
+    key: f.default
+    for key, f in Characteristic.model_fields.items()
+    if not f.is_required() and key not in SELF_CHECKED_KEYS
+}
 _ZONES = {
     "flatness": "planes",
     "symmetry": "planes",

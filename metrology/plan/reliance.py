@@ -8,7 +8,7 @@ def tolerances_by_feature(plan: Plan) -> dict[str, list[float]]:
     """The widths of the zones and limits that apply to a feature, or to one constructed from it."""
     widths: dict[str, list[float]] = {name: [] for name in plan.measured_features}
     for c in plan.characteristics:
-        spread = c.limits[1] - c.limits[0] if c.limits and c.type != "angle" else 0.0
+        spread = c.spread if c.type != "angle" else 0.0
         if width := max(c.tolerance or 0.0, spread):
             for source in (source for name in c.features for source in plan.sources(name)):
                 widths[source].append(width)
