@@ -31,13 +31,14 @@ def recess(flat: Flat, faces: Sequence[Flat], walls: Sequence[Wall], rays: Rays,
         if face.feature != flat.feature and face.axis @ flat.axis > 0.9 and face.area > flat.area:
             _stack(flat, face, rays)
     beside = [face for face in faces if face.feature != flat.feature and abs(face.axis @ flat.axis) <= 0.9]
-    for face in _broken_through(flat, beside, rays, up):
+    through = _broken_through(flat, beside, rays, up)
+    for face in through:
         face.cutouts.append(flat.prism(0.0, depth, face.axis, -face.axis))
         if flat.guessed:
             flat.cutouts.append(Side(face.shape, 1.0))
     for wall in walls:
         if _is_sunk_in(flat, wall):
-            wall.cutouts.append(_notch(flat, wall, depth if facing else np.inf))
+            wall.cutouts.append(_out_through(_notch(flat, wall, depth if facing else np.inf), flat, through))
 
 
 def stand_on(first: Flat, second: Flat, faces: Sequence[Flat]) -> None:
@@ -119,6 +120,20 @@ def _notch(flat: Flat, wall: Wall, depth: float) -> Cutout:
             lip = _LIP * np.abs(outward @ flat.pose[:3, :3]) * [1, 1, 0]
             return Block(block.pose, block.low - lip, block.high + lip)
     return flat.prism(0.0, depth, *ways)
+
+
+def _out_through(notch: Cutout, flat: Flat, faces: Sequence[Flat]) -> Cutout:
+    """A keyway that ends in a counterbore's seat runs out through it, and leaves no skin there."""
+    if not isinstance(notch, Block):
+        return notch
+    low, high = notch.low.copy(), notch.high.copy()
+    for face in faces:
+        across, gap = face.axis @ flat.pose[:3, :2], -float(face.heights(flat.corners).max())
+        side = int(np.abs(across).argmax())
+        if abs(across[side]) > 0.999 and -TOUCHING < gap < TOUCHING:
+            ends = high if across[side] > 0 else low
+            ends[side] += np.copysign(_LIP + max(gap, 0.0), across[side])
+    return Block(notch.pose, low, high)
 
 
 def spare_named_points(patch: Patch, points: Array) -> None:
