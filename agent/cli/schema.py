@@ -24,9 +24,9 @@ def command(name: str | None) -> None:
 
     With no name it prints one object that holds them all, by name.
     """
-    document = _schema(name) if name else {each: _schema(each) for each in _MODELS}
+    document = schema_of(name) if name else {each: schema_of(each) for each in _MODELS}
     click.echo(json.dumps(document, indent=2))
 
 
-def _schema(name: str) -> dict[str, Any]:
+def schema_of(name: str) -> dict[str, Any]:
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **_MODELS[name].model_json_schema()}

@@ -13,8 +13,10 @@ from metrology import parse_plan
 from tests.support.qif_file import QifFile
 
 
-def test_the_starter_plan_is_sound_and_passes_on_the_simulator(cli, tmp_path):
+def test_the_starter_plan_is_sound_and_passes_on_the_simulator(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     (plan := tmp_path / "plan.toml").write_text(cli("init").stdout)
+    assert (tmp_path / plan.read_text().splitlines()[0].removeprefix("#:schema ")).is_file()
     assert cli("check", plan).status == 0
     assert cli("run", plan, "--machine", "sim://", "--json", "--data", tmp_path).json()["verdict"] == "pass"
 
@@ -26,6 +28,15 @@ def test_an_editor_can_check_the_plan_against_the_schema_beside_it(cli, tmp_path
     jsonschema.validate(tomllib.loads(text), schema)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(tomllib.loads(text.replace("tolerance =", "tolerence =")), schema)
+
+
+def test_an_old_schema_is_renewed_and_another_file_of_its_name_is_kept(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (schema := tmp_path / "plan.schema.json").write_text('{"title": "Plan"}')
+    cli("init", "plan.toml")
+    assert "iso_fit" in schema.read_text()
+    schema.write_text("mine")
+    assert (cli("init").stdout.startswith("# A starter plan"), schema.read_text()) == (True, "mine")
 
 
 def test_an_existing_plan_is_kept_unless_forced(cli, tmp_path):
