@@ -2,6 +2,7 @@
 
 import json
 import sys
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 
@@ -22,8 +23,7 @@ _TITLE = b'"title": "Plan"'
 def command(file: Path | None, output: Path | None, force: bool) -> None:
     """Write a commented starter plan to FILE, or to standard output.
 
-    Beside FILE, or in this folder if the output is redirected, it puts plan.schema.json, with which an
-    editor completes keys and marks mistakes.
+    Beside the plan it puts plan.schema.json, with which an editor completes keys and marks mistakes.
     """
     if file and output:
         raise click.UsageError("give FILE or --output, not both")
@@ -35,10 +35,18 @@ def command(file: Path | None, output: Path | None, force: bool) -> None:
             _write_schema(path.with_name(_SCHEMA_NAME), force)
         return
     try:
-        has_schema = not sys.stdout.isatty() and _write_schema(Path(_SCHEMA_NAME), force)
+        has_schema = not sys.stdout.isatty() and _write_schema(_folder_of_output() / _SCHEMA_NAME, force)
     except (BadInputError, OSError):  # the plan is of use without it
         has_schema = False
     deliver_plan(text if has_schema else text.split("\n#\n", 1)[1], None, force)
+
+
+def _folder_of_output() -> Path:
+    """That of the file to which standard output is redirected, where the system tells; else this one."""
+    with suppress(OSError, ValueError):
+        if (target := Path(f"/dev/fd/{sys.stdout.fileno()}").resolve()).is_file():
+            return target.parent
+    return Path()
 
 
 def _write_schema(path: Path, force: bool) -> bool:

@@ -7,7 +7,7 @@ import tomli_w
 import metrology
 from metrology.checking import require_sound
 from metrology.plan.iso286 import fit_deviations
-from tests.support.workpiece import MICRON, X, Y, Z, Workpiece, block, callout, moved
+from tests.support.workpiece import MICRON, Workpiece, X, Y, Z, block, callout, moved
 
 AT = [50, 30, 0]
 MEDIUM = {"general_tolerance": "ISO 2768-m"}
