@@ -39,8 +39,10 @@ def sizes_of(shape: Shape, at: Array) -> dict[str, float]:
 
 
 def gauge_point(nominal: Nominal) -> Array:
-    """The plan's `origin` of the feature, where a tapering size is stated."""
-    return nominal.situation.marks[0] if nominal.type == "cone" else nominal.situation.point
+    """Where a tapering size is stated: the feature's `origin`, or a countersink's mouth."""
+    if nominal.type != "cone":
+        return nominal.situation.point
+    return np.asarray(nominal.situation.marks[int(nominal.is_sized_at_end)])
 
 
 def taper_direction(nominal: Nominal) -> Array:
@@ -49,6 +51,8 @@ def taper_direction(nominal: Nominal) -> Array:
 
 def face_across(drawing: Drawing, name: str) -> str | None:
     """The nearest face across a taper, or sphere: what says where along it its size is taken."""
+    if mouth := getattr(drawing.plan.features[name], "mouth", None):
+        return str(mouth)
     nominal, distances = drawing.nominal(name), {}
     along = taper_direction(nominal)
     for other in drawing.plan.measured_features:

@@ -32,10 +32,20 @@ def _callout(dimension: Characteristic, drawing: Drawing, unit: str) -> str:
     if dimension.type != "size":
         return _SIGNS.get(dimension.measure or "", "") + text
     nominal = drawing.nominal(dimension.features[0])
-    sign = "S" * (nominal.type == "sphere") + _SIGNS.get(measure_of(dimension, nominal), "")
+    sign = _kind_sign(dimension.features[0], drawing) + _SIGNS.get(measure_of(dimension, nominal), "")
     return " ".join(
         filter(None, (f"{count}X" * (count > 1), sign + text, _size_modifier(dimension, drawing)))
     )
+
+
+def _kind_sign(name: str, drawing: Drawing) -> str:
+    feature = drawing.plan.features[name]
+    signs = {
+        "S": feature.type == "sphere",
+        "⌵ ": getattr(feature, "mouth", None),
+        "⌴ ": feature.type == "cylinder" and name.endswith("_counterbore"),
+    }
+    return next((sign for sign, applies in signs.items() if applies), "")
 
 
 def _size_modifier(size: Characteristic, drawing: Drawing) -> str:

@@ -23,6 +23,7 @@ from metrology.geometry.shapes import Slot
 from metrology.plan import Characteristic
 from metrology.plan.limits import NO_LIMIT
 from metrology.solver import Criterion
+from metrology.tolerances.arcs import on_short_arc
 from metrology.tolerances.finding import Finding
 from metrology.tolerances.global_size import by_touching_shape, one_for_each_limit
 from metrology.unseen import INFERRED, at_the_edges, edge_doubt, gap_doubt, refitted
@@ -85,7 +86,7 @@ def _judge_size(characteristic: Characteristic, part: Part, name: str) -> Findin
         nominal=scale * nominal_sizes(nominal)[key],
     )
     if not nominal.has_size:
-        return fitted
+        return on_short_arc(fitted, part, name, scale)
     if modifier in ("GX", "GN"):
         return by_touching_shape(fitted, part, modifier, key, scale)
     envelopes = required_envelopes(characteristic, part.drawing, name)
