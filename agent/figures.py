@@ -101,9 +101,12 @@ def words(entry: CharacteristicResult | UncheckedResult) -> str:
 
 
 def as_called_out(characteristic: CharacteristicResult) -> str:
-    """A dimension as drawn, with the general tolerance that it takes."""
-    source = characteristic.limits_from and f"({characteristic.limits_from})"
-    return " ".join(filter(None, (characteristic.callout, source)))
+    """In words: a dimension as drawn, with the general tolerance that it takes, or what qualifies a zone."""
+    c = characteristic
+    flags = [key for key in ("combined", "tangent_plane", "all_around", "all_over") if getattr(c, key)]
+    drawn = " ".join(filter(None, (c.callout, c.limits_from and f"({c.limits_from})")))
+    qualifiers = [*(flag.replace("_", " ") for flag in flags), c.per and f"per {c.per}", c.within]
+    return ", ".join(filter(None, (drawn, *qualifiers)))
 
 
 def warnings(result: Result) -> list[str]:

@@ -104,6 +104,18 @@ class CharacteristicResult(_Words, Judgement):
     modifier: str = "RFS"
     zone: str | None = None
     projected: float | None = None
+    outside: float | None = None
+    form_only: bool = False
+    combined: bool = False
+    tangent_plane: bool = False
+    all_around: bool = False
+    all_over: bool = False
+    per: str | None = None
+    """The unit of a form tolerance, such as "25" or "25 x 25"."""
+    within: str | None = None
+    """The part of the feature that the zone is limited to, in words."""
+    thread: str | None = None
+    """That of the features, whose crests stand for it."""
     datums: list[str] = []
     method: str = ""
     shift: Shift | None = None

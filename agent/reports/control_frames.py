@@ -49,6 +49,11 @@ _PATHS = {
     "dynamic": "M3 16L10 4L17 16Z",
     "envelope": _circle(8.5) + "M13 5.5H7.5V14.5H13M7.5 10H12",
     "independency": _circle(8.5) + "M10 5.5V14.5M7.5 5.5H12.5M7.5 14.5H12.5",
+    "tangent-plane": _circle(8.5) + "M6 6H14M10 6V15",
+    "continuous-feature": "M0.5 10L4 4H16L19.5 10L16 16H4Z"
+    + "M9 8.2a2.3 2.7 0 1 0 0 3.6M11.5 13V7.3H15M11.5 10H14.3",
+    "all-around": _circle(5) + "M10 10H20M10 10L2 19",
+    "all-over": _circle(6.5) + _circle(3.5) + "M10 10H20M10 10L2 19",
     "depth": "M4 3H16M10 3V17M5.5 11.5L10 17L14.5 11.5",
     "counterbore": "M3 6V15H17V6",
     "countersink": "M3 7L10 15L17 7",
@@ -73,24 +78,51 @@ _SIGN = re.compile("({}| ?\\([A-Z]{{2}}\\))".format("|".join(map(re.escape, _SIG
 def compartments(characteristic: CharacteristicResult, plan: Plan | None) -> list[Compartment]:
     """The frame of a geometric tolerance; nothing for a dimension.
 
-    Only the plan, where it is at hand, knows how a profile is disposed.
+    A result of an earlier release leaves it to the plan to say how a profile is disposed.
     """
     if characteristic.type not in SYMBOLS or characteristic.tolerance is None:
         return []
     zone: Compartment = ["S"] if characteristic.zone == "sphere" else []
     if characteristic.zone in ("diameter", "sphere"):
         zone.append(SYMBOLS["diameter"])
-    zone.append(as_drawn(characteristic.tolerance))
+    per = characteristic.per and "/" + characteristic.per.replace(" x ", "×")
+    zone += _signed(as_drawn(characteristic.tolerance) + (per or ""))
+    if characteristic.combined and not _is_continuous(characteristic, plan):
+        zone.append("\u00a0CZ")
     if characteristic.modifier in SYMBOLS:
         zone.append(SYMBOLS[characteristic.modifier])
+    if characteristic.tangent_plane:
+        zone.append(SYMBOLS["tangent-plane"])
     if characteristic.projected:
         zone += [SYMBOLS["projected"], as_drawn(abs(characteristic.projected))]
-    drawn = _drawn(characteristic, plan)
-    if drawn and drawn.outside is not None:
-        zone += [SYMBOLS["unequally-disposed"], as_drawn(drawn.outside)]
-    if drawn and drawn.form_only:
+    profile = _drawn(characteristic, plan) or characteristic
+    if profile.outside is not None:
+        zone += [SYMBOLS["unequally-disposed"], as_drawn(profile.outside)]
+    if profile.form_only:
         zone.append(SYMBOLS["dynamic"])
     return [[SYMBOLS[characteristic.type]], zone, *map(_datum, characteristic.datums)]
+
+
+def leader(characteristic: CharacteristicResult) -> Compartment:
+    """What stands before the frame."""
+    scopes = {"all-around": characteristic.all_around, "all-over": characteristic.all_over}
+    return [SYMBOLS[name] for name, applies in scopes.items() if applies]
+
+
+def trailer(characteristic: CharacteristicResult, plan: Plan | None) -> Compartment:
+    """What stands after the frame or the dimension."""
+    return [SYMBOLS["continuous-feature"]] if _is_continuous(characteristic, plan) else []
+
+
+def notes(characteristic: CharacteristicResult) -> str:
+    """What stands beneath it."""
+    return "; ".join(filter(None, (characteristic.limits_from, characteristic.within, characteristic.thread)))
+
+
+def _is_continuous(characteristic: CharacteristicResult, plan: Plan | None) -> bool:
+    """ASME's word for what ISO calls a combined zone."""
+    is_asme = plan is not None and plan.standard == "asme"
+    return characteristic.combined and (is_asme or characteristic.tolerance is None)
 
 
 def _datum(text: str) -> Compartment:
@@ -115,7 +147,7 @@ def motion_name(characteristic: CharacteristicResult) -> str:
 def dimension(characteristic: CharacteristicResult, plan: Plan | None) -> Compartment:
     """A dimension as drawn. A result of an earlier release has only its limits."""
     if characteristic.callout:
-        return [_drawn_sign(piece) for piece in _SIGN.split(characteristic.callout) if piece]
+        return _signed(characteristic.callout)
     drawn = _drawn(characteristic, plan)
     limits = drawn.limits if drawn and drawn.limits else (characteristic.lower, characteristic.upper)
     degrees = "°" if characteristic.unit == "deg" else ""
@@ -128,6 +160,10 @@ def dimension(characteristic: CharacteristicResult, plan: Plan | None) -> Compar
         return [*sphere, "R", text]
     is_round = hasattr(feature, "diameter") and not degrees and drawn.measure is None
     return [*sphere, SYMBOLS["diameter"], text] if is_round or drawn.measure == "diameter" else [text]
+
+
+def _signed(text: str) -> Compartment:
+    return [_drawn_sign(piece) for piece in _SIGN.split(text) if piece]
 
 
 def _drawn_sign(piece: str) -> Symbol | Ringed | str:

@@ -9,14 +9,21 @@ from metrology.features.sizes import measure_of
 from metrology.plan import Characteristic
 from metrology.plan.words import Words
 
+_AS_IN_THE_PLAN = (
+    *("id", "type", "tolerance", "modifier", "projected", "outside", "form_only"),
+    *("combined", "tangent_plane", "all_around", "all_over", *Words.model_fields),
+)
 _SIGNS = {"diameter": "Ø", "radius": "R", "depth": "↧ ", "wall": "WALL "}
 
 
 def drawn_keys(characteristic: Characteristic, drawing: Drawing) -> dict[str, Any]:
     """The keys of its result that no measurement changes."""
     unit = "deg" if is_angle(characteristic, drawing, characteristic.features) else drawing.plan.units
-    same = ("id", "type", "tolerance", "modifier", "projected", *Words.model_fields)
-    return {key: getattr(characteristic, key) for key in same} | {
+    threads = (getattr(drawing.plan.features[name], "thread", None) for name in characteristic.features)
+    return {key: getattr(characteristic, key) for key in _AS_IN_THE_PLAN} | {
+        "per": characteristic.per and str(characteristic.per),
+        "within": characteristic.within and str(characteristic.within),
+        "thread": ", ".join(dict.fromkeys(filter(None, threads))) or None,
         "features": list(characteristic.features),
         "unit": unit,
         "datums": list(characteristic.datums),

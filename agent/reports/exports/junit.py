@@ -48,7 +48,7 @@ def render_junit(result: Result) -> bytes:
 
 
 def _summary(c: CharacteristicResult) -> str:
-    drawn = c.callout and f"drawn as {figures.as_called_out(c)}"
+    drawn = (callout := figures.as_called_out(c)) and f"drawn as {callout}"
     return _with_words("; ".join(filter(None, (f"{c.type} {c.verdict}: {in_words(c)}", drawn))), c)
 
 

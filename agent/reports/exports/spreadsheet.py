@@ -3,6 +3,7 @@
 import io
 import re
 
+from agent.figures import as_called_out
 from agent.reports.exports.figures import decimal
 from metrology.result import Result
 
@@ -19,6 +20,7 @@ def render_csv(result: Result) -> bytes:
     rows = [
         {key: getattr(c, key) for key in (*_TEXT, *_FIGURES, "unit", "modifier", "message", *_AS_DRAWN)}
         | {"feature": c.feature or " ".join(c.features), "datums": "|".join(c.datums)}
+        | {"callout": c.callout or as_called_out(c)}
         for c in result.characteristics
     ]
     rows += [

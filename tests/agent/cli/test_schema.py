@@ -7,11 +7,21 @@ from pathlib import Path
 import jsonschema
 import pytest
 
+from metrology import parse_plan
 from tests.support.needs import ROOT
 
 RELEASED = json.loads((Path(__file__).parent / "released_schemas.json").read_text(encoding="utf-8"))
+SHORT_PLAN = (ROOT / "tests/support/short_plan.toml").read_text(encoding="utf-8")
 READ_BY_US = ("plan", "command")
 _WORDS = ("title", "description", "$defs", "$schema", "discriminator")
+
+
+def _harmless_choice(was, now):
+    """A choice between sets of required keys is no break if the keys that were required still meet it."""
+    if "properties" not in was or "anyOf" in was or "anyOf" not in now:
+        return set()
+    choice = jsonschema.Draft202012Validator({"anyOf": now["anyOf"]})
+    return {"anyOf"} if choice.is_valid(dict.fromkeys(was.get("required", ()))) else set()
 
 
 def breaks(old, new, read_by_us):
@@ -28,7 +38,7 @@ def breaks(old, new, read_by_us):
         if not (isinstance(was, dict) and isinstance(now, dict)):
             takes_more = read_by_us and path.endswith("/type") and isinstance(now, list) and was in now
             return [] if was == now or takes_more else [path]
-        keys = (was.keys() | now.keys()) - set(_WORDS)
+        keys = (was.keys() | now.keys()) - set(_WORDS) - (_harmless_choice(was, now) if read_by_us else set())
         return [
             found for key in keys for found in compare_key(key, was.get(key), now.get(key), f"{path}/{key}")
         ]
@@ -72,6 +82,8 @@ def test_a_schema_changes_only_by_addition(cli, name):
         ("verdict", lambda s: s["$defs"]["FrameResult"]["properties"]["free"].update(type="string"), False),
         ("verdict", lambda s: s["required"].remove("verdict"), False),
         ("command", lambda s: s["properties"]["action"]["enum"].append("home"), True),
+        ("command", lambda s: s.update(anyOf=[{"required": ["id"]}, {"required": ["plan"]}]), True),
+        ("command", lambda s: s.update(anyOf=[{"required": ["serial"]}, {"required": ["plan"]}]), False),
         ("command", lambda s: s["required"].append("serial"), False),
         ("command", lambda s: s["properties"]["id"].update(maxLength=8), False),
     ],
@@ -88,3 +100,13 @@ def test_the_example_plans_fit_the_schema_and_a_misspelt_one_does_not(cli):
     for plan in plans:
         validator.validate(plan)
     assert not validator.is_valid(plans[0] | {"clearence": 5})
+
+
+def test_a_plan_in_the_short_ways_fits_the_schema(cli):
+    parse_plan(SHORT_PLAN)
+    validator = jsonschema.Draft202012Validator(cli("schema", "plan").json())
+    validator.validate(tables := tomllib.loads(SHORT_PLAN))
+    validator.validate(
+        tables | {"model": "a.step", "features": {"f": {"type": "cone", "faces": [[0, 0, 0]]}}}
+    )
+    assert not validator.is_valid(tomllib.loads(SHORT_PLAN.replace('"GX"', '"GZ"')))
