@@ -7,7 +7,7 @@ import socket
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple, cast
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self, cast
 
 import structlog
 from pydantic import (
@@ -17,13 +17,20 @@ from pydantic import (
     ConfigDict,
     Field,
     FiniteFloat,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
     SecretStr,
     ValidationError,
+    model_validator,
 )
 
 from agent.errors import BadInputError
 from agent.files.text import read_text, read_toml_text
 from agent.mqtt.access import Broker, parse_broker
+
+if TYPE_CHECKING:
+    from metrology.geometry import Array
+    from metrology.plan import Plan
 
 log = structlog.get_logger()
 
@@ -104,6 +111,23 @@ class Settings(BaseModel):
     max_points: Annotated[int, Field(ge=1)] = 20_000_000
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(_lower)] = "info"
     log_format: Annotated[Literal["auto", "text", "json"], BeforeValidator(_lower)] = "auto"
+
+    _gives_angles: bool = PrivateAttr(default=False)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _note_angles(cls, values: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        settings = validate(values)
+        if isinstance(values, Mapping):
+            settings._gives_angles = len(_items(values.get("part_at", ()))) == 6
+        return settings
+
+    def part_pose(self, plan: "Plan") -> "Array":
+        """In mm. Where `part_at` gives no angles, the plan's `lie` does."""
+        from metrology.geometry import pose_from_angles  # commands that measure nothing start without NumPy
+
+        stated = self._gives_angles or any(self.part_at[3:]) or plan.probing.lie is None
+        return pose_from_angles(self.part_at[:3], self.part_at[3:] if stated else plan.probing.lie or ())
 
     def require(self, *names: str) -> None:
         problems = [

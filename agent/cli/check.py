@@ -13,7 +13,6 @@ from metrology import Plan, PlanError
 from metrology.checking import require_sound
 from metrology.datums import describe, scheme_of
 from metrology.features import Drawing
-from metrology.geometry import pose_from_angles
 
 
 @click.command()
@@ -25,7 +24,7 @@ def command(plan_file: Path, path: bool, settings: Settings) -> None:
     plan = load_plan(plan_file).plan
     for line in _summary(plan):
         click.echo(plain(line).plain)
-    setup = Setup(pose_from_angles(settings.part_at[:3], settings.part_at[3:]))
+    setup = Setup(settings.part_pose(plan))
     try:
         require_sound(plan)
         for line in check_path(plan, setup) if path else []:

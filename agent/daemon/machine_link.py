@@ -20,8 +20,8 @@ log = structlog.get_logger()
 
 
 class MachineLink:
-    def __init__(self, url: str, part_at: Array) -> None:
-        self.url, self._part_at = url, part_at
+    def __init__(self, url: str) -> None:
+        self.url = url
         self.problem: str | None = None
         """Why the machine cannot be reached."""
         self.tried = asyncio.Event()
@@ -39,9 +39,9 @@ class MachineLink:
         return re.sub(r"(?i)([?&][^=&]*(?:password|token|secret|key)[^=&]*=)[^&]*", r"\1...", public)
 
     @contextlib.asynccontextmanager
-    async def use(self, plan: Plan) -> AsyncIterator[Machine]:
+    async def use(self, plan: Plan, part_at: Array) -> AsyncIterator[Machine]:
         if is_simulated(self.url):  # a simulator is built around one plan's part
-            async with connect(self.url, plan, self._part_at, next(self._simulated_parts)) as machine:
+            async with connect(self.url, plan, part_at, next(self._simulated_parts)) as machine:
                 yield machine
         else:
             async with self._reached() as machine:

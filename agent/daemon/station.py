@@ -20,7 +20,6 @@ from agent.mqtt.messages import Command, Frame, Progress, Prompt, Reply, State, 
 from agent.probing import ProbingError, Setup
 from agent.settings import Settings
 from drivers import LinkLostError, MachineError
-from metrology.geometry import pose_from_angles
 from metrology.result import Result
 
 log = structlog.get_logger()
@@ -40,8 +39,7 @@ class BusyError(AgentError):
 class Station:
     def __init__(self, settings: Settings, store: Store, *, publishing: bool) -> None:
         self.settings, self.store, self._publishing = settings, store, publishing
-        self._setup = Setup(pose_from_angles(settings.part_at[:3], settings.part_at[3:]), settings.data)
-        self.link = MachineLink(str(settings.machine), self._setup.part_at)
+        self.link = MachineLink(str(settings.machine))
         self.listeners: list[Listener] = []
         self.plan_names: list[str] = []
         self.run: Run | None = None
@@ -76,8 +74,10 @@ class Station:
             run = await self._accept(name, await loading, serial, command)
             with structlog.contextvars.bound_contextvars(run_id=run.start.run_id):
                 log.info("run started", plan=name, serial=serial)
-                pipeline = Pipeline(run, self.store, self, self._setup, self.settings.max_points)
-                result = await self._conclude(run, await pipeline.measure(self.link.use(run.plan)))
+                setup = Setup(self.settings.part_pose(run.plan), self.settings.data)
+                pipeline = Pipeline(run, self.store, self, setup, self.settings.max_points)
+                connection = self.link.use(run.plan, setup.part_at)
+                result = await self._conclude(run, await pipeline.measure(connection))
                 log.info("run finished", verdict=result.verdict, message=result.message)
             return run, result
         finally:

@@ -43,7 +43,13 @@ class Stylus(PlanTable):
     ball_diameter: Positive | None = None
     shaft_diameter: Positive | None = None
     length: Positive | None = None
-    """From the ball's centre to the probe's body, which must stay outside `extent`."""
+    """From the ball's centre to the probe's body. Without a model, the body stays outside `extent`."""
+    body_diameter: Positive | None = None
+    """Of the probe's body; 25 mm by default."""
+    body_length: Positive | None = None
+    """From the stylus to the head; 50 mm by default."""
+    head_diameter: Positive | None = None
+    """Of the head, and of the ram above it; 60 mm by default."""
 
 
 class Probing(Touching):
@@ -56,6 +62,8 @@ class Probing(Touching):
     """How far the part may lie from where the fixture should hold it; 2 mm by default."""
     misalignment: Annotated[float, Field(strict=True, ge=0, le=10)] = 1.0
     """How many degrees it may be turned."""
+    lie: Vector | None = None
+    """How the part lies on the machine, where `--part-at` gives no angles: degrees about fixed X, Y, Z."""
     edge_margin: NonNegative | None = None
     """How far points keep from edges."""
     stylus: Stylus = Stylus()

@@ -12,6 +12,7 @@ from metrology.plan import Plan
 
 USUAL_BALL_RADIUS = 1.0
 _SHAFT_SHARE = 0.6  # of the ball, where the plan does not say
+_BODY_DIAMETER, _BODY_LENGTH, _HEAD_DIAMETER = 25.0, 50.0, 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,10 +22,14 @@ class Stylus:
     radius: float
     shaft_radius: float
     length: float
+    """Up to the probe's body; endless where the plan does not say."""
     axis: Array
     """From the ball up the shaft."""
     head: tuple[float, float] | None = None
     """The angles that give this axis, if the plan states them."""
+    body_radius: float = _BODY_DIAMETER / 2
+    body_length: float = _BODY_LENGTH
+    head_radius: float = _HEAD_DIAMETER / 2
 
 
 def stated_radius(plan: Plan, tool: str | None) -> float | None:
@@ -36,8 +41,20 @@ def stylus_of(plan: Plan, tool: str | None, radius: float | None, axis: Array) -
     """`radius` is the machine's word, which beats the plan's."""
     stated, scale = plan.probing.tools.get(tool or "", plan.probing.stylus), plan.mm_per_unit
     radius = radius or stated_radius(plan, tool) or USUAL_BALL_RADIUS
-    shaft = stated.shaft_diameter * scale / 2 if stated.shaft_diameter else _SHAFT_SHARE * radius
-    return Stylus(tool, radius, shaft, stated.length * scale if stated.length else math.inf, axis)
+
+    def mm(length: float | None, usual: float) -> float:
+        return length * scale if length else usual
+
+    return Stylus(
+        tool,
+        radius,
+        mm(stated.shaft_diameter, 2 * _SHAFT_SHARE * radius) / 2,
+        mm(stated.length, math.inf),
+        axis,
+        body_radius=mm(stated.body_diameter, _BODY_DIAMETER) / 2,
+        body_length=mm(stated.body_length, _BODY_LENGTH),
+        head_radius=mm(stated.head_diameter, _HEAD_DIAMETER) / 2,
+    )
 
 
 def head_axis(head: tuple[float, float]) -> Array:
