@@ -81,7 +81,7 @@ def _gauging(measure: str, drawing: Drawing, names: Sequence[str]) -> _Gauging:
     elif apart > _COAXIAL * radii.max():
         way = unit(arm)
     gaps = {
-        (one, other): apart * (way is not None) + other * radii[1] - one * radii[0]
+        (one, other): apart + other * radii[1] - one * radii[0]
         for one, other in product((1.0, -1.0), (0.0,) if second.type == "plane" else (1.0, -1.0))
     }
     sides = (max if measure == "across" else min)(gaps, key=lambda sides: abs(gaps[sides]))
