@@ -8,6 +8,7 @@ import numpy as np
 
 from metrology.geometry.arrays import Array
 from metrology.geometry.boxes import way_out
+from metrology.geometry.shapes import Cone
 from metrology.solid.guessed.rays import TOUCHING, Crossing, Rays
 from metrology.solid.patches.cutouts import Side
 from metrology.solid.patches.flat import Flat
@@ -71,6 +72,8 @@ def _look_beyond(
 ) -> _End:
     sign = 2.0 * side - 1
     origin, direction = wall.on_axis(wall.ends[side]), sign * wall.axis
+    if wall.internal and (point := _drill_point(wall, origin, direction, walls)):
+        return _End(sign, 0.0, Crossing(0.0, -1.0, point), False, bool(direction @ up < -0.5))
     crossings = [c for c in rays.crossings(origin, direction, wall) if _can_end(wall, c)]
     crossing = crossings[0] if crossings else None
     if wall.internal and crossing and crossing.facing > 0 and crossing.distance > TOUCHING:
@@ -97,6 +100,17 @@ def _look_beyond(
         leads_on,
         bool(direction @ up < -0.5),
     )
+
+
+def _drill_point(wall: Wall, end: Array, direction: Array, walls: Sequence[Wall]) -> Wall | None:
+    """The cone that closes the hole at this end. A ray down the axis may slip through its tip."""
+    for cone in walls:
+        if cone.internal and isinstance(cone.shape, Cone) and cone.shape.radius < _SHORT and not wall.guessed:
+            closes = cone.axis @ direction < -0.999 and abs(cone.radius - wall.radius) < TOUCHING
+            place = cone.on_axis(0.0 if cone is wall else cone.ends[1])
+            if closes and np.linalg.norm(place - end) < TOUCHING:
+                return cone
+    return None
 
 
 def _can_end(wall: Wall, crossing: Crossing) -> bool:

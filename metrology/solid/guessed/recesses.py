@@ -36,9 +36,11 @@ def recess(flat: Flat, faces: Sequence[Flat], walls: Sequence[Wall], rays: Rays,
         face.cutouts.append(flat.prism(0.0, depth, face.axis, -face.axis))
         if flat.guessed:
             flat.cutouts.append(Side(face.shape, 1.0))
-    for wall in walls:
-        if _is_sunk_in(flat, wall):
-            wall.cutouts.append(_out_through(_notch(flat, wall, depth if facing else np.inf), flat, through))
+    sunk_in = [wall for wall in walls if _is_sunk_in(flat, wall)]
+    opens_into_a_bore = any(wall.internal and wall.heights(flat.samples()).max() < _LIP for wall in sunk_in)
+    for wall in sunk_in:
+        notch = _notch(flat, wall, depth if facing else np.inf, is_open_outward=not opens_into_a_bore)
+        wall.cutouts.append(_out_through(notch, flat, through))
 
 
 def stand_on(first: Flat, second: Flat, faces: Sequence[Flat]) -> None:
@@ -104,7 +106,7 @@ def _is_sunk_in(flat: Flat, wall: Wall) -> bool:
     return wall.is_body or (np.isfinite(flat.half_gap) and heights.max() > -TOUCHING)
 
 
-def _notch(flat: Flat, wall: Wall, depth: float) -> Cutout:
+def _notch(flat: Flat, wall: Wall, depth: float, *, is_open_outward: bool) -> Cutout:
     levels = wall.levels(flat.corners)
     reached = (levels.min() < wall.ends[0] + _LIP, levels.max() > wall.ends[1] - _LIP)
     ways = [sign * wall.axis for sign, reaches in zip((-1, 1), reached, strict=True) if reaches]
@@ -113,7 +115,7 @@ def _notch(flat: Flat, wall: Wall, depth: float) -> Cutout:
     elif np.isfinite(depth):
         outward = wall.project((flat.centre + depth / 2 * flat.axis)[None])[2][0]
         if wall.is_body:
-            ways.append(outward)
+            ways += [outward] if is_open_outward else []
         else:  # only the near side of a bore is cut
             block = flat.prism(0.0, depth, *ways)
             assert isinstance(block, Block)

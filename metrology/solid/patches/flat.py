@@ -50,5 +50,6 @@ class Flat(Patch):
         for direction in open_toward:
             across = direction @ self.pose[:3, :2]
             side = int(np.abs(across).argmax())
-            (highs if across[side] > 0 else lows)[side] = np.copysign(np.inf, across[side])
+            if abs(across[side]) > 0.1:  # no side faces along its own normal
+                (highs if across[side] > 0 else lows)[side] = np.copysign(np.inf, across[side])
         return Block(self.pose, lows, highs)
