@@ -52,10 +52,10 @@ def command(
             await stop.wait()
             raise AgentError("aborted by Ctrl-C or a signal; nothing was stored")
 
-        link = MachineLink(str(settings.machine), pose)
+        link = MachineLink(str(settings.machine))
         try:
             # The journal's lock keeps a daemon off the machine meanwhile.
-            async with open_store(data), background(fail_on_stop()), link.use(plan) as machine:
+            async with open_store(data), background(fail_on_stop()), link.use(plan, pose) as machine:
                 found = await qualify(plan, machine, pose, diameter, max_form, _show)
                 name = machine.info.tool or UNNAMED_TOOL
                 store(data, name, found)

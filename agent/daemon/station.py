@@ -202,7 +202,9 @@ class Station:
         record = (command.id, command.request(), reply.model_dump_json()) if command else None
         self.run = run = Run(start, plan)
         await self.store.call(
-            lambda journal: journal.begin(start, record, [("reply", record[2])] if record else [])
+            lambda journal: journal.begin(
+                start, record, [("reply", record[2])] if record else [], loaded.models
+            )
         )
         self._fault = self._last_error = None
         if command:
