@@ -34,7 +34,8 @@ def placement_problems(plan: Plan) -> Iterator[str]:
             for name, own in outlines.items()
             if (mistake := _outside(features[name], own, extent))
         }
-    for wall in (patch for patch in patches if isinstance(patch, Wall) and patch.spans[0] > TOUCHING):
+    walls = [patch for patch in patches if isinstance(patch, Wall) and patch.is_whole]
+    for wall in (wall for wall in walls if wall.spans[0] > TOUCHING):
         if not (face := _wide_face_at_start(wall, patches)):
             continue
         if wall.internal and not _is_in_a_boss(wall, face, patches):

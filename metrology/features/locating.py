@@ -112,10 +112,15 @@ class Locator:
         found = [self._settle(pose[:3, :3] @ turn) for turn in _lookalikes(self._sightings)]
         return [other for _, other in sorted(found, key=lambda candidate: candidate[0])]
 
-    def _settle(self, rotation: Array) -> tuple[float, Array]:
-        pose, terms = turned_about(rotation, *self._middles), [sighting.term for sighting in self._sightings]
+    def near(self, pose: Array) -> Array:
+        """The best fit from a pose that is roughly right."""
+        terms = [sighting.term for sighting in self._sightings]
         with suppress(MetrologyError):  # the start itself may be near enough
-            pose = associate(terms, "l2", pose=pose, freedom=self._freedom, patience=_PATIENCE).pose
+            return associate(terms, "l2", pose=pose, freedom=self._freedom, patience=_PATIENCE).pose
+        return pose
+
+    def _settle(self, rotation: Array) -> tuple[float, Array]:
+        pose = self.near(turned_about(rotation, *self._middles))
         return _misfit(self._sightings, pose), pose
 
 

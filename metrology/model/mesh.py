@@ -79,6 +79,11 @@ class Mesh:
             found[start : start + _BLOCK] = list(map(self._engine.face_closest_to, *block.T.tolist()))
         return self._searched[found]
 
+    def feet(self, points: Array) -> Array:
+        """The nearest point of the surface to each, at a quarter of the cost of `closest`."""
+        found = map(self._engine.point_closest_to, *points.T.tolist())
+        return np.array([(foot.x, foot.y, foot.z) for foot in found]).reshape(-1, 3)
+
     def closest(self, points: Array) -> Closest:
         """The sign is that of Bærentzen and Aanæs, "Signed distance computation using the angle weighted
         pseudonormal"."""

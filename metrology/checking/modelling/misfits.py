@@ -63,6 +63,9 @@ def _scale_that_fits(model: Model, patches: Sequence[Patch]) -> float | None:
     places = np.vstack([_places(patch) for patch in patches])
 
     def share(factor: float) -> float:
+        # Shrunk to a speck at the origin, any plan would lie on a model that has a corner there.
+        if np.ptp(places, axis=0).max() < 0.1 * factor * np.ptp(model.mesh.box, axis=0).max():
+            return 0.0
         away = factor * model.mesh.distance(places / factor)
         return float(np.mean(away < min(factor, 1.0) * FITS_WITHIN + factor * model.sag))
 

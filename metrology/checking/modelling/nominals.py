@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from metrology.checking.modelling.outlines import Keys, arc, rectangle, ring
 from metrology.checking.modelling.shapes import by_direction, shape_of, whole
 from metrology.errors import InputError
-from metrology.geometry.arrays import Array, basis_about, unit
+from metrology.geometry.arrays import Array, unit
 from metrology.geometry.shapes import Cone, Cylinder, Plane, Shape, Sphere, Torus
 from metrology.model import Model, Region
 from metrology.solid import faces_at
 
-Keys = dict[str, Any]
 _DIRECTIONS = ("normal", "normals", "axis", "x_axis")
 _PARALLEL = 1e-4
 
@@ -31,7 +31,9 @@ def nominal_keys(kind: str, model: Model, points: Array, mm_per_unit: float) -> 
             return value
         if key in _DIRECTIONS:
             return (np.round(value, decimals + 2) + 0.0).tolist()
-        return (np.round(np.divide(value, 1 if key == "angle" else mm_per_unit), decimals) + 0.0).tolist()
+        return (
+            np.round(np.divide(value, 1 if key in ("angle", "arc") else mm_per_unit), decimals) + 0.0
+        ).tolist()
 
     return {key: plain(key, value) for key, value in _KEYS[kind](region, points).items()}
 
@@ -52,32 +54,9 @@ def _point(region: Region, points: Array) -> Keys:
     return {"origin": spots["points"][0], "normal": spots["normals"][0]}
 
 
-def _rectangle(plane: Plane, outlines: list[Array], x_axis: Array | None = None) -> Keys:
-    """The smallest around the first outline, cut to where the others lie over it too."""
-    from scipy.spatial import ConvexHull  # slow to import
-
-    if x_axis is None:
-        axes = np.array(basis_about(plane.direction))
-        hull = (flat := outlines[0] @ axes.T)[ConvexHull(flat, qhull_options="QJ").vertices]
-        sides = np.roll(hull, -1, axis=0) - hull
-        turns = np.unique(np.append(np.arctan2(sides[:, 1], sides[:, 0]) % (np.pi / 2), 0.0))
-        turns = turns[:: len(turns) // 360 + 1]
-        ways = np.array([[np.cos(turns), np.sin(turns)], [-np.sin(turns), np.cos(turns)]])
-        areas = np.ptp(hull @ ways, axis=1).prod(axis=0)
-        x_axis = (
-            ways[0, :, np.argmax(areas < 1.02 * areas.min())] @ axes
-        )  # a round face keeps the plan's axes
-    axes = np.array([x_axis, np.cross(plane.direction, x_axis)])
-    spans = [(outline - plane.point) @ axes.T for outline in outlines]
-    low, high = np.max([s.min(axis=0) for s in spans], axis=0), np.min([s.max(axis=0) for s in spans], axis=0)
-    if np.any(high <= low):
-        raise InputError("they do not lie opposite each other; make two planes of them, and use a distance")
-    origin = plane.point + (low + high) / 2 @ axes
-    return {"origin": origin, "normal": plane.direction, "x_axis": x_axis, "size": high - low}
-
-
 def _plane(region: Region, points: Array) -> Keys:
-    return _rectangle(shape_of(Plane, region), [region.mesh.vertices])
+    plane = shape_of(Plane, region)
+    return rectangle(plane, [region.mesh.vertices]) | ring(plane, region)
 
 
 def _two_planes(region: Region) -> tuple[Plane, Plane, list[Array]]:
@@ -94,7 +73,7 @@ def _width(region: Region, points: Array) -> Keys:
     if np.linalg.norm(first.direction + second.direction) > _PARALLEL:
         raise InputError('they are not parallel and opposed; correct the points, or use type = "wedge"')
     gap = float(first.distance(outlines[1]).mean())
-    keys = _rectangle(first.offset(gap / 2), outlines)
+    keys = rectangle(first.offset(gap / 2), outlines)
     return keys | {"width": abs(gap), "side": "internal" if gap > 0 else "external"}
 
 
@@ -106,7 +85,7 @@ def _wedge(region: Region, points: Array) -> Keys:
     normals = np.array([first.direction, second.direction])
     on_edge = np.linalg.lstsq(normals, np.sum(normals * [first.point, second.point], axis=1))[0]
     x_axis = air * unit(normals.sum(axis=0))
-    keys = _rectangle(Plane(on_edge, normals[0] - normals[1]), outlines, x_axis)
+    keys = rectangle(Plane(on_edge, normals[0] - normals[1]), outlines, x_axis)
     half = math.asin(float(np.linalg.norm(normals.sum(axis=0))) / 2)
     width = 2 * math.tan(half) * float((keys["origin"] - on_edge) @ x_axis)
     return keys | {
@@ -136,7 +115,7 @@ def _cylinder(region: Region, points: Array) -> Keys:
         lead = float(np.subtract(*np.linalg.norm(ends - points[0], axis=1)).round(6)) or shape.direction[2]
     start, end = ends[::-1] if lead > 0 else ends
     keys = {"origin": start, "axis": (end - start) / length, "length": length}
-    return keys | {"diameter": 2 * shape.radius, "side": _side(shape)}
+    return keys | {"diameter": 2 * shape.radius, "side": _side(shape)} | arc(shape, whole(shape, region))
 
 
 def _circle(region: Region, points: Array) -> Keys:

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from agent.dashboard import control_frames
 from agent.dashboard.fleet import MOST_LIVE_POINTS, Fleet
 from agent.dashboard.history import History
 from agent.mqtt.connection import Received
 from agent.mqtt.messages import Progress
+from agent.reports import control_frames
 from agent.reports.plots.pictures import pictures_of
 from agent.reports.plots.thinning import kept
 from metrology.inspection import FeaturePoints
