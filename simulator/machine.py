@@ -18,15 +18,17 @@ from drivers.machine import Array, Vector
 from drivers.vectors import within
 from simulator.clock import Clock
 from simulator.faults import Condition, FaultSchedule
+from simulator.members import struck_in_move, struck_in_turn
 from simulator.scene import Contact, Scene, Tool
 
 _TICK = 0.02  # wall seconds between position updates in real time, and so the time it takes to stop
+_BESIDE_THE_TABLE = 50.0
 _LEAVING = 1e-3  # mm along which a ball that rests on a surface may leave it without a new contact
 
 
 @dataclass(frozen=True)
 class Collision:
-    member: str  # "ball" or "shaft"
+    member: str  # "ball", "shaft", "probe body" or "head"
     position: Vector  # of the ball's centre
 
 
@@ -35,14 +37,15 @@ class OutOfTravelError(Exception):
 
 
 class CollisionError(Exception):
-    """The ball struck during a positioning move, or the shaft during any. The machine has stopped."""
+    """The ball struck during a positioning move, or another member during any. The machine has stopped."""
 
 
 class SimulatedMachine:
     """`noise` is the standard deviation of a point, per axis; `pre_travel` is how far the ball's centre
     seems to sink toward the surface before the probe triggers, which shrinks the effective radius.
 
-    The machine starts, and homes, at `home`: by default the middle of the top of its travel.
+    The machine starts, and homes, at `home`: by default the middle of the top of its travel. Its tool `rack`
+    is by default near the lowest corner.
     """
 
     def __init__(
@@ -52,6 +55,7 @@ class SimulatedMachine:
         tools: Sequence[Tool] = (Tool(),),
         travel: tuple[Vector, Vector] = ((-2000.0, -2000.0, -1000.0), (2000.0, 2000.0, 1000.0)),
         home: Vector | None = None,
+        rack: Vector | None = None,
         noise: float = 0.0,
         pre_travel: float = 0.0,
         seed: int = 0,
@@ -68,6 +72,7 @@ class SimulatedMachine:
         self.home_position: Array = np.array(
             home or ((low[0] + high[0]) / 2, (low[1] + high[1]) / 2, high[2]), dtype=float
         )
+        self.rack: Array = np.array(rack or np.add(low, _BESIDE_THE_TABLE), dtype=float)
         self.position: Array = self.home_position.copy()
         self.conditions = set(map(Condition, conditions))
         self.homed = homed and Condition.NOT_HOMED not in self.conditions
@@ -101,6 +106,13 @@ class SimulatedMachine:
         """Move toward `target` until the ball touches; returns the contact as the machine reads it."""
         contact = await self._advance(target, speed)
         return contact and self.reading(contact)
+
+    def turn(self, axis: Array) -> None:
+        """Turn the head. The ball ends where it began."""
+        member = struck_in_turn(self.scene, self.tool, self.position, self.tool_axis, axis)
+        self.tool_axis = axis
+        if member:
+            raise self.collide(member)
 
     def reading(self, contact: Contact) -> Contact:
         return Contact(self.blur(contact.centre - self.pre_travel * contact.normal), contact.normal)
@@ -139,8 +151,8 @@ class SimulatedMachine:
             lifted = start + _LEAVING * contact.normal
             contact = self.scene.cast(lifted, target, self.tool.radius)
         end = target if contact is None else contact.centre
-        shaft_hits = self.scene.shaft_hits(start, end, self.tool_axis, self.tool)
+        member = struck_in_move(self.scene, self.tool, self.tool_axis, start, end)
         await self.glide(end, speed)
-        if shaft_hits:
-            raise self.collide("shaft")
+        if member:
+            raise self.collide(member)
         return contact

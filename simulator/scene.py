@@ -9,12 +9,19 @@ from drivers.machine import Array
 
 @dataclass(frozen=True)
 class Tool:
-    """A stylus. `length` runs from the ball's centre up the shaft."""
+    """A stylus. `length` runs from the ball's centre up the shaft.
+
+    Behind it come the probe's body and then the head, each a flat-ended cylinder, if they have a length.
+    """
 
     name: str = "Probe1"
     radius: float = 1.0
     shaft_radius: float = 0.6
     length: float = 60.0
+    body_radius: float = 0.0
+    body_length: float = 0.0
+    head_radius: float = 0.0
+    head_length: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

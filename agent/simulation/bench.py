@@ -27,6 +27,7 @@ from simulator.servers import serve
 _LISTENING = {"ipp": "ipp://", "grbl": "grbl://127.0.0.1:0", "arm": "stream://127.0.0.1:0"}
 _LISTENING["scanner"] = f"{_LISTENING['arm']}?mode=scanner"
 _ROOM = 500.0  # mm of travel around the part
+_TO_THE_RACK = (50.0, 50.0, _ROOM + 15.0)  # from the lowest corner: it stands just above the table
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,10 @@ def make_part(
     # An aligned plan says that the machine's coordinates are its own.
     share = 0.0 if plan.aligned else options.askew
     pose = askew(Placement.expected(plan, solid, part_at), np.random.default_rng(options.seed), share)
-    errors = [NamedError(name, kind, amount * plan.mm_per_unit) for name, kind, amount in options.errors]
+    errors = [
+        NamedError(name, kind, amount * (1.0 if kind == "angle" else plan.mm_per_unit))
+        for name, kind, amount in options.errors
+    ]
     try:
         return Workpiece(
             solid,
@@ -67,6 +71,7 @@ def make_machine(plan: Plan, part_at: Array, options: Options) -> SimulatedMachi
         tools=_tools(plan, options.probe_radius),
         travel=(as_vector(low), as_vector(high)),
         home=as_vector(np.append(corners.mean(axis=0)[:2], high[2] - _ROOM + 100)),
+        rack=as_vector(low + _TO_THE_RACK),
         noise=options.noise,
         pre_travel=options.pre_travel,
         seed=options.seed,

@@ -28,7 +28,7 @@ def adjustments_of(drawing: Drawing, name: str, change: Change) -> list[Adjustme
         motions = TRANSLATIONS if change == "slide" else metric.complement(ALL_MOTIONS, TRANSLATIONS)
         return [Adjustment(name, None, twist) for twist in metric.seen(motions, nominal.rows)]
     if isinstance(feature, Surface):
-        return [Adjustment(name, "points", np.array(feature.normals))]
+        return [Adjustment(name, "points", np.array(1.0))]
     steps = [(key, 1.0) for key in ("diameter", "tube_diameter", "width")]
     steps += [("length", 1.0)] * isinstance(feature, Slot) + [
         ("angle", math.degrees(1 / nominal.metric.reach))
@@ -44,7 +44,17 @@ def adjusted(drawing: Drawing, amounts: Iterable[tuple[Adjustment, float]]) -> D
     for adjustment, amount in amounts:
         name, key, step = adjustment.feature, adjustment.key, amount * adjustment.step
         feature = made.get(name, drawn[name])
-        made[name] = (
-            with_values(feature, {key: getattr(feature, key) + step}) if key else moved(feature, exp(step))
-        )
+        if key is None:
+            made[name] = moved(feature, exp(step))
+        elif isinstance(feature, Surface):
+            made[name] = grown(feature, float(step))
+        else:
+            made[name] = with_values(feature, {key: getattr(feature, key) + step})
     return redrawn(drawing, made)
+
+
+def grown(surface: Surface, distance: float) -> Measured:
+    """Toward the air."""
+    if surface.modelled:
+        return surface.modelled_as(surface.modelled.offset(distance))
+    return with_values(surface, {"points": np.array(surface.points) + distance * np.array(surface.normals)})

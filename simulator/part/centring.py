@@ -37,7 +37,7 @@ def good_part(plan: Plan, solid: Solid) -> GoodPart:
     drawing = made = Drawing.of(plan)
     demands = list(demands_of(drawing))
     if any(_worst(demand, drawing) > _CENTRED for demand in demands):
-        made = _centred(drawing, [*demands, *twins_of(drawing, solid)])
+        made = _centred(drawing, [*demands, *twins_of(drawing, solid, demands)])
     rooms = [demand.room * max(1 - _worst(demand, made), _LEAST_SHARE) for demand in demands]
     return GoodPart(made.plan, min(rooms, default=math.inf) * plan.mm_per_unit)
 
@@ -63,9 +63,10 @@ def _centred(drawing: Drawing, demands: Sequence[Demand]) -> Drawing:
         ] or wanted
         taken.update(wanted)
         for adjustment in (each for means in wanted for each in adjustments_of(drawing, *means)):
-            nudged = adjusted(made, [(adjustment, _STEP * per_mm)])
+            # Both ways, as a wall between coaxial cylinders thins whichever way one of them slides.
+            up, down = (adjusted(made, [(adjustment, way * _STEP * per_mm / 2)]) for way in (1, -1))
             changes = [
-                demand.use(nudged) - use if adjustment.feature in demand.sources else 0 * use
+                demand.use(up) - demand.use(down) if adjustment.feature in demand.sources else 0 * use
                 for demand, use in zip(demands, uses, strict=True)
             ]
             adjustments.append(adjustment)

@@ -95,6 +95,8 @@ def _dimension(characteristic: Characteristic, drawing: Drawing) -> Iterator[Dem
         changes.append("turn")
     elif characteristic.type == "size" and names[0] in drawing.plan.measured_features:
         changes = ["size"]
+    elif characteristic.measure in ("wall", "across", "depth"):
+        changes.append("size")
     face = face_across(drawing, names[0]) if _is_gauged_on_taper(characteristic, drawing) else None
 
     def use(made: Drawing) -> Array:

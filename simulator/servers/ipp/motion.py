@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+from collections import defaultdict
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from drivers.machine import Array, CircleScan, LineScan
 from drivers.vectors import along_scan, as_direction, as_point, as_vector, last_within, scan_steps
 from simulator.faults import Condition, Fault
 from simulator.machine import SimulatedMachine
+from simulator.members import struck_in_move
 from simulator.scene import Contact
 from simulator.servers.ipp.exchange import Exchange, RefusalError
 from simulator.servers.ipp.tooling import Tooling
@@ -17,6 +19,7 @@ from simulator.servers.ipp.tooling import Tooling
 _POINTS_TO_A_LINE = 25
 _LONGEST_SCAN = 1_000_000
 _FOLLOWING = 0.5  # mm by which the surface may rise from one point of a scan to the next
+_CHORD_SAG = 0.03  # mm by which the search for strikes may cut a circle short
 _POOR_QUALITY, _POOR_BY = 80.0, 0.05  # Q, and mm
 
 
@@ -112,7 +115,10 @@ class Motion:
     async def scan(self, exchange: Exchange) -> None:
         machine, parameters = self._machine, self._tooling.parameters
         self._require_scanning()
-        points, normals = _scan_path(exchange)
+        path, steps = _scan_path(exchange)
+        points, normals = along_scan(path, np.linspace(0.0, 1.0, steps + 1))
+        following = min(_FOLLOWING, parameters["PtMeasPar.Approach"])
+        stretches = _stretches(path, steps)
         await self._touch(exchange, points[0], normals[0])
         height = float((machine.position - points[0]) @ normals[0])
         line: list[str] = []
@@ -120,7 +126,9 @@ class Motion:
             for index, (point, normal) in enumerate(zip(points, normals, strict=True), 1):
                 if not machine.faults.admit():
                     await self._suffer_fault(exchange, line)
-                above = point + (height + min(_FOLLOWING, parameters["PtMeasPar.Approach"])) * normal
+                for places, ways in stretches.get(index - 1, []):
+                    self._slide(places + height * ways, following * ways)
+                above = point + (height + following) * normal
                 below = point - parameters["PtMeasPar.Search"] * normal
                 contact = machine.scene.cast(above, below, machine.tool.radius)
                 if contact is None or not machine.reaches(contact.centre):
@@ -130,10 +138,6 @@ class Motion:
                 report = self.describe(self._reports["OnScanReport"], machine.reading(contact))
                 line += [write_values(item.arguments) for item in report]
                 if index % _POINTS_TO_A_LINE == 0:
-                    if machine.scene.shaft_hits(
-                        contact.centre, contact.centre, machine.tool_axis, machine.tool
-                    ):
-                        raise machine.collide("shaft")
                     _send_line(exchange, line)
                     await exchange.wire.drain()
         except RefusalError:
@@ -141,6 +145,14 @@ class Motion:
             raise
         _send_line(exchange, line)
         await self._move(machine.position + parameters["ScanPar.Retract"] * normals[-1])
+
+    def _slide(self, centres: Array, lifts: Array) -> None:
+        """Between two centres of a scan. What stands higher than the ball can follow is struck."""
+        machine, (start, end) = self._machine, centres + lifts
+        if machine.scene.cast(start, end, machine.tool.radius):
+            raise machine.collide("ball")
+        if member := struck_in_move(machine.scene, machine.tool, machine.tool_axis, centres[0], centres[1]):
+            raise machine.collide(member)
 
     async def _suffer_fault(self, exchange: Exchange, unsent: list[str] | None = None) -> None:
         fault = self._machine.faults.strike()
@@ -167,8 +179,23 @@ def _send_line(exchange: Exchange, numbers: list[str]) -> None:
         numbers.clear()
 
 
-def _scan_path(exchange: Exchange) -> tuple[Array, Array]:
-    """The nominal points of a scan, and their normals."""
+def _stretches(path: LineScan | CircleScan, steps: int) -> dict[int, list[tuple[Array, Array]]]:
+    """The path in straight pieces, each as two points and their normals, by the scan's next point."""
+    points = along_scan(path, np.linspace(0.0, 1.0, 361))[0]
+    pieces = 1
+    if isinstance(path, CircleScan):
+        length = float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())
+        radius = math.dist(path.centre, points[0])
+        pieces = max(1, math.ceil(length / min(math.sqrt(8 * radius * _CHORD_SAG), radius / 2)))
+    points, normals = along_scan(path, np.linspace(0.0, 1.0, pieces + 1))
+    stretches = defaultdict(list)
+    for piece in range(pieces):
+        stretches[piece * steps // pieces + 1].append((points[piece : piece + 2], normals[piece : piece + 2]))
+    return stretches
+
+
+def _scan_path(exchange: Exchange) -> tuple[LineScan | CircleScan, int]:
+    """A scan's nominal path, and its count of steps."""
     numbers = exchange.numbers
     try:
         first, second, direction = (as_vector(as_point(numbers[at : at + 3])) for at in (0, 3, 6))
@@ -183,4 +210,4 @@ def _scan_path(exchange: Exchange) -> tuple[Array, Array]:
         raise RefusalError(1010) from None
     if steps > _LONGEST_SCAN or abs(slant) > math.sin(math.radians(0.1)):
         raise RefusalError(509)
-    return along_scan(path, np.linspace(0.0, 1.0, steps + 1))
+    return path, steps

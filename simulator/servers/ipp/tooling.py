@@ -25,7 +25,6 @@ _RANGES = {  # least, default, most
 _STEEPEST = 115.0  # degrees that the head tilts
 _LONG_RETRACT = (25.0, 25.0, 1000.0)
 _SWING = 150.0  # mm by which the ball dips while the head turns to another tool
-_BESIDE_THE_TABLE = 50.0  # mm from the travel's low corner, at which the rack stands
 
 
 class Tooling:
@@ -41,10 +40,6 @@ class Tooling:
 
     def _defaults(self) -> dict[str, float]:
         return {name: limits[1] for name, limits in self._ranges.items()}
-
-    @property
-    def _rack(self) -> Array:
-        return np.asarray(np.add(self._machine.travel[0], _BESIDE_THE_TABLE))
 
     @property
     def effective_radius(self) -> float:
@@ -63,16 +58,13 @@ class Tooling:
         )
 
     async def _turn(self, axis: Array) -> None:
-        """The head turns about the ball, which stays where it is."""
         machine = self._machine
         if Condition.FIXED_HEAD in machine.conditions:
             raise RefusalError(1502)
         if axis[2] < math.cos(math.radians(_STEEPEST)):
             raise RefusalError(2505)
         await machine.clock.sleep(2.0)
-        machine.tool_axis = axis
-        if machine.scene.shaft_hits(machine.position, machine.position, axis, machine.tool):
-            raise machine.collide("shaft")
+        machine.turn(axis)
 
     async def align_tool(self, exchange: Exchange) -> None:
         axis = np.array(exchange.numbers[:3])
@@ -100,7 +92,7 @@ class Tooling:
     async def _move_to_change(self) -> None:
         machine, speed = self._machine, self.parameters["GoToPar.Speed"]
         if Condition.TOOL_RACK in machine.conditions:
-            await machine.move(self._rack, speed)
+            await machine.move(machine.rack, speed)
         elif Condition.TOOL_SWING in machine.conditions:
             for end in (machine.position - (0, 0, _SWING), machine.position):
                 await machine.move(end, speed)
@@ -115,7 +107,7 @@ class Tooling:
         conditions = self._machine.conditions
         action, place = "Rotate" if Condition.TOOL_SWING in conditions else "Switch", np.zeros(3)
         if Condition.TOOL_RACK in conditions:
-            action, place = "MoveAuto", self._rack
+            action, place = "MoveAuto", self._machine.rack
         exchange.answer(call("ChangeToolAction", Word(action), *coordinates(place)))
 
     async def enum_tools(self, exchange: Exchange) -> None:

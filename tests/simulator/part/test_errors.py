@@ -64,8 +64,8 @@ def test_dust_lies_under_one_point():
 def test_collisions():
     perfect, up = Workpiece(SOLID, np.eye(4), waves=0), np.array([0.0, 0, 1])
     axis, wall = np.array([40.0, 25, -8]), np.array([44.0, 25, -8])
-    assert perfect.cast(axis + 20 * up, axis, 4.9) is None
-    assert perfect.cast(axis + 20 * up, axis, 5.2) is not None
+    assert perfect.cast(axis + 20 * up, axis + 2 * up, 4.9) is None
+    assert perfect.cast(axis + 20 * up, axis + 2 * up, 5.2) is not None
     assert not perfect.shaft_hits(axis, wall, up, Tool())
     assert perfect.shaft_hits(axis, wall, up, Tool(shaft_radius=1.1))
     assert perfect.shaft_hits(wall, wall, np.array([0.2, 0, 0.98]), Tool())

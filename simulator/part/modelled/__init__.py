@@ -1,0 +1,1 @@
+"""The made part of a plan that has a model."""

@@ -1,0 +1,80 @@
+"""A ball or a rod on a straight move, against one material."""
+
+import math
+
+import numpy as np
+
+from metrology.geometry import Array, way_out
+from simulator.part.material import Material
+
+_FINE = np.linspace(0.0, 1.0, 17)
+_STRIDES_AT_ONCE = 3
+_FIRST_CELLS = 32  # along a sweep's longer side
+_COARSEST_CELL = 1.0  # mm, at which the search for a rod's contact ends
+_CORNERS = np.array([(a, b) for a in (-1, 1) for b in (-1, 1)]) / 2
+_THIRDS = np.array([(a, b) for a in (-1, 0, 1) for b in (-1, 0, 1)]) / 3
+
+
+def first_contact(material: Material, start: Array, end: Array, radius: float) -> float | None:
+    """The share of the way at which the ball meets the material."""
+    if not _may_meet(material, np.array([start, end]), radius):
+        return None
+
+    def gaps(shares: Array, within: float) -> Array:
+        points = start + np.outer(shares, end - start)
+        return np.minimum(_distance(material, points, radius, radius + within) - radius, within)
+
+    stride = max(radius, 0.05)
+    shares = np.linspace(0, 1, max(1, math.ceil(math.dist(start, end) / stride)) + 1)
+    coarse = gaps(shares, stride)
+    # A gap shrinks no faster than the ball moves, so the other strides are clear.
+    close = np.flatnonzero(coarse[:-1] + coarse[1:] < stride)
+    for first in range(0, len(close), _STRIDES_AT_ONCE):
+        fine = (shares[close[first : first + _STRIDES_AT_ONCE], None] + shares[1] * _FINE).ravel()
+        if not len(inside := np.flatnonzero(gaps(fine, stride / 16) < 0)):
+            continue
+        if inside[0] == 0:
+            return float(fine[0])
+        finest = fine[inside[0] - 1] + (fine[inside[0]] - fine[inside[0] - 1]) * _FINE
+        found = gaps(finest, stride / 16)
+        at = max(1, int(np.argmax(found < 0)) if found.min() < 0 else len(found) - 1)
+        return float(np.interp(0.0, found[[at, at - 1]], finest[[at, at - 1]]))
+    return None
+
+
+def rod_hits(material: Material, start: Array, end: Array, axis: Array, length: float, radius: float) -> bool:
+    """The rod is round-ended, and runs along `axis` from a point that goes from `start` to `end`."""
+    ends = np.array([start, end])
+    length = min(length, float(way_out(ends, axis, material.box + np.array([[-radius], [radius]])).max()))
+    if length < 0 or not _may_meet(material, np.vstack([ends, ends + length * axis]), radius):
+        return False
+    sides = np.array([end - start, length * axis])
+    spans = np.linalg.norm(sides, axis=1)
+    counts = np.maximum(1, np.ceil(spans / max(radius, spans.max() / _FIRST_CELLS)))
+    cells = np.stack(np.meshgrid(*((np.arange(n) + 0.5) / n for n in counts)), axis=-1).reshape(-1, 2)
+    centres, sides = start + cells @ sides, sides / counts[:, None]
+    while len(centres):
+        reach = float(max(np.linalg.norm(sides[0] + sides[1]), np.linalg.norm(sides[0] - sides[1]))) / 2
+        gaps = _distance(material, centres, radius, radius + reach) - radius
+        if gaps.min() < 0:
+            return True
+        if reach < min(radius / 4, _COARSEST_CELL):
+            corners = (centres[gaps < reach, None] + _CORNERS @ sides).reshape(-1, 3)
+            return bool((_distance(material, corners, radius, radius + reach) < radius).any())
+        centres = (centres[gaps < reach, None] + _THIRDS @ sides).reshape(-1, 3)
+        sides = sides / 3
+    return False
+
+
+def _may_meet(material: Material, corners: Array, radius: float) -> bool:
+    low, high = material.box
+    return bool(((corners.max(axis=0) + radius >= low) & (corners.min(axis=0) - radius <= high)).all())
+
+
+def _distance(material: Material, points: Array, radius: float, within: float) -> Array:
+    low, high = material.box
+    near = np.flatnonzero(((points > low - within) & (points < high + within)).all(axis=1))
+    distances = np.full(len(points), within)
+    if len(near):
+        distances[near] = material.distance(points[near], radius, within)
+    return distances
