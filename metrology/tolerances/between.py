@@ -29,6 +29,7 @@ _ROUND = ("cylinder", "circle")
 _PARALLEL = 0.9998
 _COAXIAL = 1e-3  # of the larger radius
 _MOST_STATIONS = 20_000
+_AIMED = 0.03  # of a feature's reach: a reading this near a point is that point's
 _SAME_SIDE = np.cos(np.radians(35))
 _TAKES = {
     "wall": "a cylinder and a face or cylinder that runs beside it, or two faces back to back",
@@ -145,7 +146,12 @@ def judge_between(characteristic: Characteristic, part: Part, names: Sequence[st
             doubt = f"{name!r} has no points on that side; touch it there"
             return replace(found, doubt=doubt, doubt_of_failure=doubt)
     if found.is_out:
-        return found if -found.margin > sum(leeways) else replace(found, doubt_of_failure=INFERRED)
+        beyond = np.maximum(readings - high, low - readings)
+        for name, end, leeway in zip(gauging.names, ends, leeways, strict=True):
+            away = nearest(part.surface_points(name), end)[0]
+            beyond -= leeway * (away > _AIMED * part.drawing.nominal(name).metric.reach)
+        is_sure = beyond[is_touched].max() > 0 if is_touched.any() else beyond.min() > 0
+        return found if is_sure else replace(found, doubt_of_failure=INFERRED)
     farther = _worst(readings, low, high)
     return replace(found, doubt=edge_doubt(farther)) if replace(found, judged=(farther,)).is_out else found
 

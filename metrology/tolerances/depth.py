@@ -9,7 +9,6 @@ import numpy as np
 from metrology.errors import InputError
 from metrology.features.drawing import Drawing
 from metrology.features.part import Part
-from metrology.features.situation import principal_axes
 from metrology.geometry.arrays import Array
 from metrology.geometry.shapes import Cone, Shape
 from metrology.plan import Characteristic
@@ -17,7 +16,7 @@ from metrology.tolerances.finding import Finding
 from metrology.unseen import at_places, at_the_edges, edge_doubt
 
 _PARALLEL = 0.9998
-# Range over spread. A drill's point of 140° gives over twice this, and no machined floor comes near it.
+# A slope. A drill's point of 140° has over twice this, and no machined floor comes near it.
 _CONICAL = 0.15
 
 
@@ -52,7 +51,7 @@ def judge_depth(characteristic: Characteristic, part: Part, names: Sequence[str]
         details={"minimum": float(depths.min()), "maximum": float(depths.max())},
         judged=(float(depths.min()), float(depths.max())),
     )
-    if not hole and len(points) > 3 and np.ptp(depths) > _CONICAL * 2 * principal_axes(points)[0][0]:
+    if not hole and _is_conical(points, depths):
         doubt = f"{floor!r} is far from flat; if it is a drill's point, give the hole its `point_angle`"
         return replace(found, doubt=doubt)
     feet = points + depths[:, None] * plane.normals(points)
@@ -64,6 +63,11 @@ def judge_depth(characteristic: Characteristic, part: Part, names: Sequence[str]
         return found
     farther = _worst(found, at_the_edges(part, floor, points, depths, found.margin))
     return replace(found, doubt=edge_doubt(farther.judged[0])) if farther.is_out else found
+
+
+def _is_conical(points: Array, depths: Array) -> bool:
+    radii = np.linalg.norm(points - points.mean(axis=0), axis=1)
+    return bool(np.ptp(depths) > _CONICAL * max(np.ptp(radii), radii.max() / 4))
 
 
 def _worst(found: Finding, depths: Array) -> Finding:

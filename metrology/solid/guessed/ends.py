@@ -50,7 +50,9 @@ def settle_ends(
     for level, end, is_open in zip(wall.ends, ends, opens, strict=True):
         limit = level + (end.sign * _section_reach(wall, end, is_open, walls) if wall.guessed else 0.0)
         limits.append(limit)
-        if is_open or (end.faced and not wall.internal):
+        if end.leads_on and end.sign > 0 and isinstance(wall.shape, Cone):  # it widens no farther
+            span.append(level + _SHORT)
+        elif is_open or (end.faced and not wall.internal):
             span.append(level + end.sign * (end.gap + _overshoot(wall, end.crossing)))
         else:
             span.append(limit - end.sign * _SHORT)
