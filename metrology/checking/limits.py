@@ -60,7 +60,7 @@ def _mistake(characteristic: Characteristic, drawing: Drawing, names: Sequence[s
     if is_typed and miss > 1e-9 and (low < 0 < high or max(-low, high) < abs(nominal) / 2):
         return (
             f"{subject}, so these look like deviations; write the limits themselves, such as "
-            f"[{nominal + low:.7g}, {nominal + high:.7g}]"
+            f"[{nominal + low:.7g}, {nominal + high:.7g}], or call them `deviations`"
         )
     if characteristic.type == "size" and low < 0:
         return f"{subject}, and no size is negative; write the limits themselves, not deviations"

@@ -15,6 +15,7 @@ from metrology.tolerances.elements import drawn_elements
 
 _PLACES = {"mm": 4, "in": 5, "deg": 3}
 _ALIKE = {"mm": 0.002, "in": 0.0001, "deg": 0.02}  # coordinates typed to three places leave this much
+_STRAY = {"mm": 0.0015, "in": 0.00006, "deg": 0.02}
 
 
 def places_of(nominal: str) -> int:
@@ -76,7 +77,18 @@ def drawn_value(dimension: Characteristic, drawing: Drawing, units: str) -> floa
             f"features: they are drawn from {min(values):.7g} to {max(values):.7g}, so they share no "
             "nominal; give each a characteristic of its own"
         )
-    return values[0]
+    is_near_round = abs(values[0] - (round_value := round(values[0], _PLACES[units] - 3))) < _STRAY[units]
+    return round_value if is_near_round and _may_stray(dimension, drawing, values[0], units) else values[0]
+
+
+def _may_stray(dimension: Characteristic, drawing: Drawing, value: float, units: str) -> bool:
+    """Whether it was fitted to a mesh or worked out from rounded coordinates, and not typed as it stands."""
+    plan = drawing.plan
+    sources = [plan.measured_features[source] for name in dimension.features for source in plan.sources(name)]
+    if any(source.faces for source in sources):
+        return True
+    is_own_size = dimension.type == "size" and dimension.features[0] in plan.measured_features
+    return not is_own_size and abs(value - round(value, _PLACES[units] - 1)) > 1e-9
 
 
 def _value(dimension: Characteristic, drawing: Drawing, names: Sequence[str]) -> float:

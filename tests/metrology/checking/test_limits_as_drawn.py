@@ -225,7 +225,9 @@ def test_noise_in_a_nominal_does_not_carry_it_into_the_next_range(drawn):
 
 def test_nor_do_coordinates_that_were_typed_to_three_places():
     part = Workpiece(**MEDIUM).sphere("a", [10.607, 10.607, 0], 5).sphere("b", [-10.607, -10.607, 0], 5)
-    assert limits_of(part, callout("distance", "a b")) == pytest.approx((29.8, 30.2), abs=0.002)
+    assert limits_of(part, callout("distance", "a b")) == (29.8, 30.2)
+    part.sphere("c", [10.607, 10.607, 30.0002], 5)
+    assert limits_of(part, callout("distance", "a c")) == (29.8, 30.2)
 
 
 def test_the_tables_serve_an_inch_plan():
