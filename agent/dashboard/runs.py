@@ -10,6 +10,7 @@ from agent.dashboard.history import History, Run, summary
 from agent.dashboard.responses import json_response, render
 from agent.dashboard.trends import trends
 from agent.reports.encoding import as_json
+from agent.reports.plots.bodies import bodies_digest, bodies_of
 from agent.reports.plots.pictures import pictures_of
 from agent.reports.plots.scene import outlines
 from agent.reports.report import render_report
@@ -17,6 +18,7 @@ from metrology.result import Result
 
 PAGE_OF_RUNS = 50
 MOST_CHARTED = 125
+_MOST_BODIES_KEPT = 8
 
 
 class RunRoutes:
@@ -24,6 +26,9 @@ class RunRoutes:
         self._history = history
         # One thread, so that many open pages cost one evaluation, and leave a core to the measuring.
         self._evaluator = ThreadPoolExecutor(1, thread_name_prefix="dashboard")
+        # Another, so that a large model does not hold up the plots.
+        self._mesher = ThreadPoolExecutor(1, thread_name_prefix="dashboard-models")
+        self._bodies: dict[str, bytes] = {}
         self._cached_pictures = functools.lru_cache(maxsize=2)(self._pictures)
 
     def routes(self) -> list[web.RouteDef]:
@@ -32,12 +37,14 @@ class RunRoutes:
             web.get("/api/trends", self.trends),
             web.get("/api/runs/{run_id}", self.table),
             web.get("/api/runs/{run_id}/outlines", self.outlines),
+            web.get("/api/runs/{run_id}/bodies", self.bodies),
             web.get("/api/runs/{run_id}/pictures", self.pictures),
             web.get("/runs/{run_id}/report", self.report),
         ]
 
     async def close(self, app: web.Application) -> None:
-        self._evaluator.shutdown(wait=False, cancel_futures=True)
+        for workers in (self._evaluator, self._mesher):
+            workers.shutdown(wait=False, cancel_futures=True)
 
     async def listing(self, request: web.Request) -> web.Response:
         part, serial = (request.query.get(key) or None for key in ("part", "serial"))
@@ -62,6 +69,12 @@ class RunRoutes:
         run = await asyncio.to_thread(self._history.run, request.match_info["run_id"])
         return json_response(await asyncio.to_thread(outlines, run.plan) if run and run.plan else [])
 
+    async def bodies(self, request: web.Request) -> web.Response:
+        """The part and its fixtures, or null. Only their digest, if the page says that it has `held` them."""
+        held = request.query.getall("held", [])
+        work = self._mesher.submit(self._bodies_unless_held, request.match_info["run_id"], held)
+        return web.json_response(body=await asyncio.wrap_future(work))
+
     async def pictures(self, request: web.Request) -> web.Response:
         _, result = await asyncio.to_thread(self._finished, request.match_info["run_id"])
         work = self._evaluator.submit(self._cached_pictures, result.run_id)
@@ -78,6 +91,18 @@ class RunRoutes:
         if run is None or run.result is None:
             raise web.HTTPNotFound(text="That run is still under way." if run else "There is no such run.")
         return run, run.result
+
+    def _bodies_unless_held(self, run_id: str, held: list[str]) -> bytes:
+        run = self._history.run(run_id)
+        if not (run and run.plan and (digest := bodies_digest(run.plan))):
+            return b"null"
+        if digest in held:
+            return as_json({"digest": digest}).encode()
+        if digest not in self._bodies:
+            self._bodies[digest] = as_json(bodies_of(run.plan)).encode()
+            if len(self._bodies) > _MOST_BODIES_KEPT:
+                del self._bodies[next(iter(self._bodies))]
+        return self._bodies[digest]
 
     def _pictures(self, run_id: str) -> str:
         run, result = self._finished(run_id)

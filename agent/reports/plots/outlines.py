@@ -24,6 +24,7 @@ from metrology.plan import (
 )
 
 _TURN = np.linspace(0, 2 * math.pi, 49)
+_MOST_PLACES = 60
 
 
 def rings_of(feature: Feature) -> tuple[list[Array], str]:
@@ -39,6 +40,18 @@ def rings_of(feature: Feature) -> tuple[list[Array], str]:
         start = _circle(np.array(feature.origin), feature.axis, feature.diameter)
         return [start, _circle(end, feature.axis, feature.diameter + growth)], "tube"
     return _curves(feature), "none"
+
+
+def places_of(feature: Feature) -> Array:
+    """Points on it, at which its name may stand."""
+    if isinstance(feature, Surface):
+        return np.array(feature.points[:: len(feature.points) // _MOST_PLACES + 1])
+    if isinstance(feature, Point):
+        return np.array([feature.origin])
+    rings, skin = rings_of(feature)
+    if skin == "flat":  # its corners are other faces' too
+        rings = [(ring + ring[:-1].mean(axis=0)) / 2 for ring in rings]
+    return np.vstack([np.zeros((0, 3)), *rings])
 
 
 def _curves(feature: Feature) -> list[Array]:

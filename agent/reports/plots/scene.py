@@ -1,19 +1,18 @@
 """The part in 3D, in machine coordinates and the plan's units."""
 
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from agent.reports.plots.outlines import rings_of
-from agent.reports.plots.thinning import kept, listed, thinned
+from agent.reports.plots.thinning import kept, listed, shares, thinned
 from metrology.geometry import Array, apply
 from metrology.inspection import Evaluation, FeaturePoints, Trace
 from metrology.plan import Plan
 from metrology.result import Result
 
 Scene = dict[str, Any]
-Key = TypeVar("Key")
 
 
 def outlines(plan: Plan) -> list[dict[str, Any]]:
@@ -64,15 +63,6 @@ def zone_clouds(evaluation: Evaluation, most: int) -> dict[str, list[dict[str, A
         trace = thinned(evaluation.traces[characteristic, name], share)
         clouds.setdefault(characteristic, []).append(_cloud(name, trace, pose))
     return clouds
-
-
-def shares(counts: Mapping[Key, int], most: int) -> dict[Key, int]:
-    """Divides `most` points evenly, so that a touched hole stays whole beside a scanned face."""
-    divided = {}
-    for done, (key, count) in enumerate(sorted(counts.items(), key=lambda item: item[1])):
-        divided[key] = min(count, max(2, most // (len(counts) - done)))
-        most -= divided[key]
-    return {key: divided[key] for key in counts}
 
 
 def _cloud(name: str, trace: Trace, pose: Array) -> dict[str, Any]:

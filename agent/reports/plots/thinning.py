@@ -1,11 +1,15 @@
 """Fewer points for a picture, without losing the ones that decide a verdict."""
 
+from collections.abc import Mapping
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
 from metrology.geometry import Array, Indices
 from metrology.inspection import Trace
+
+Key = TypeVar("Key")
 
 
 def kept(deviations: Array, most: int) -> Indices:
@@ -31,6 +35,15 @@ def kept(deviations: Array, most: int) -> Indices:
 def thinned(trace: Trace, most: int) -> Trace:
     indices = kept(trace.deviations, most)
     return Trace(trace.points[indices], trace.deviations[indices])
+
+
+def shares(counts: Mapping[Key, int], most: int) -> dict[Key, int]:
+    """Divides `most` points evenly, so that a touched hole stays whole beside a scanned face."""
+    divided = {}
+    for done, (key, count) in enumerate(sorted(counts.items(), key=lambda item: item[1])):
+        divided[key] = min(count, max(2, most // (len(counts) - done)))
+        most -= divided[key]
+    return {key: divided[key] for key in counts}
 
 
 def listed(values: Array, decimals: int = 7) -> list[float]:

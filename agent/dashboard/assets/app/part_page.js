@@ -10,11 +10,12 @@ import { drawLiveVerdict, drawStoredVerdict } from "./verdict.js";
 
 export class PartPage {
   #table;
-  #view = new PartView();
+  #view;
   #agentName = null;
 
   constructor(redraw) {
     this.#table = new ResultTable(redraw);
+    this.#view = new PartView(redraw);
     byId("follow").addEventListener("click", () => this.#table.open(null));
   }
 

@@ -1,4 +1,4 @@
-// Draws a characteristic's plots, as agent/dashboard/plots describes them.
+// Draws a characteristic's plots, as agent/reports/plots describes them.
 import { drawLimits } from "./limits.js";
 import { drawMap } from "./map.js";
 import { drawPolar } from "./polar.js";

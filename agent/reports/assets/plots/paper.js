@@ -46,7 +46,7 @@ export function keyBelow(frame) {
 }
 
 export function triples(flat) {
-  return d3.range(0, flat.length, 3).map((index) => flat.slice(index, index + 3));
+  return d3.range(0, flat.length, 3).map((index) => [flat[index], flat[index + 1], flat[index + 2]]);
 }
 
 export function gridAxis(svg, axis, x, y) {

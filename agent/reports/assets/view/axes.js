@@ -2,10 +2,11 @@
 import * as THREE from "../vendor/three.module.min.js";
 import { matrixOf } from "./outlines.js";
 
+// Over all else: a frame often has its origin inside the part.
 const AXES = Object.entries({ X: "#e5484d", Y: "#2fa360", Z: "#3d84ea" }).map(([name, color], index) => ({
   name,
   direction: new THREE.Vector3().setComponent(index, 1),
-  material: new THREE.MeshBasicMaterial({ color }),
+  material: new THREE.MeshBasicMaterial({ color, transparent: true, depthTest: false }),
 }));
 
 export function axesOf(matrix, length) {

@@ -5,10 +5,10 @@ import * as THREE from "../vendor/three.module.min.js";
 const PLAIN = d3.rgb("#8b98a8");
 const CONTACT = d3.rgb("#d633c4");
 
-function dots(diameter, { rim = 1, hole = -1 }) {
+function dots(diameter, { rim = 1, hole = -1, opacity = 1 }) {
   const size = diameter * Math.min(devicePixelRatio, 2);
   return new THREE.ShaderMaterial({
-    uniforms: { size: { value: size }, rim: { value: rim }, hole: { value: hole } },
+    uniforms: { size: { value: size }, rim: { value: rim }, hole: { value: hole }, opacity: { value: opacity } },
     vertexColors: true,
     transparent: true,
     vertexShader: `
@@ -17,31 +17,38 @@ function dots(diameter, { rim = 1, hole = -1 }) {
       void main() {
         shade = color;
         gl_PointSize = size;
-        gl_Position = projectionMatrix * modelViewMatrix * vec4(position, 1.0);
+        // A little toward the eye, or the face that it lies on would cut it.
+        gl_Position = projectionMatrix * vec4(0.995 * (modelViewMatrix * vec4(position, 1.0)).xyz, 1.0);
       }`,
     fragmentShader: `
-      uniform float size, rim, hole;
+      uniform float size, rim, hole, opacity;
       varying vec3 shade;
       void main() {
         float r = 2.0 * length(gl_PointCoord - 0.5), pixel = 2.0 / size;
         float cover = clamp(min(1.0 - r, r - hole) / pixel + 0.5, 0.0, 1.0);
         if (cover < 0.1) discard;
-        gl_FragColor = vec4(mix(shade, shade * 0.35, smoothstep(rim - pixel, rim, r)), cover);
+        gl_FragColor = vec4(mix(shade, shade * 0.35, smoothstep(rim - pixel, rim, r)), cover * opacity);
       }`,
   });
 }
 
 // The pale middle of the scale needs a dark rim to show on a light page; in a scan the rims would hide all.
-const TOUCHED = dots(10, { rim: 0.85 });
+const TOUCHED = dots(9, { rim: 0.85 });
 const MANY = dots(6, { rim: 0.95 });
 const SCANNED = dots(3.5, { rim: 2 });
 const RINGS = dots(18, { rim: 2, hole: 0.75 });
+const HIDDEN = Object.assign(dots(5, { rim: 1, opacity: 0.45 }), { depthFunc: THREE.GreaterDepth, depthWrite: false });
 
 /** `points` is flat: x, y, z, x, ... Without `deviations` they are grey. */
 export function cloudObject({ points, deviations }, reach) {
   const count = points.length / 3;
   const material = count > 2000 ? SCANNED : count > 200 ? MANY : TOUCHED;
   return pointsOf(points, (index) => (deviations ? shadeOf(deviations[index], reach) : PLAIN), material);
+}
+
+/** Shows faintly those of a cloud's points that the part hides. */
+export function hiddenPointsOf(cloud) {
+  return Object.assign(new THREE.Points(cloud.geometry, HIDDEN), { renderOrder: -2 });
 }
 
 export function contactsObject(contacts) {

@@ -5,6 +5,8 @@ import { colourKey, reachOf } from "../plots/colours.js";
 import { drawOverview, firmestFrame } from "../plots/overview.js";
 import { keyBelow } from "../plots/paper.js";
 import { compose } from "./composition.js";
+import { bodiesOfRun } from "./held_bodies.js";
+import { likelyPose } from "./live_pose.js";
 import { LiveRun } from "./live_run.js";
 import { Stage } from "./stage.js";
 
@@ -14,8 +16,13 @@ export class PartView {
   #stage;
   #live = null;
   #drawn = null;
+  /** Of the run that is shown: `{ id, bodies }`, whose bodies come later. */
+  #solid = null;
+  #lastPose = null;
+  #onChange;
 
-  constructor() {
+  constructor(onChange) {
+    this.#onChange = onChange;
     byId("view-reset").addEventListener("click", () => this.#stage?.reset());
   }
 
@@ -38,11 +45,23 @@ export class PartView {
 
   showResult(run, opened) {
     fill(byId("view-of"), run?.summary && identity(run.summary));
+    if (run) this.#bodiesOf(run.id); // while the pictures are made
     if (run?.pictures?.scene) this.#drawScene(run, opened);
     // Without the agent's journal, the sample that was heard live is all there is.
     else if (run && this.#live?.id === run.id) this.#drawLive(opened?.features ?? []);
     else if (run && !run.pictures) this.#drawNothing(run.problem ?? "Loading");
     else this.#drawNothing(run ? "This server has no points of this run." : "Points appear here as they are taken.");
+  }
+
+  #bodiesOf(runId) {
+    if (this.#solid?.id !== runId) {
+      const solid = (this.#solid = { id: runId });
+      bodiesOfRun(runId).then((bodies) => {
+        solid.bodies = bodies;
+        this.#onChange();
+      });
+    }
+    return this.#solid.bodies;
   }
 
   #drawNothing(remark) {
@@ -51,16 +70,21 @@ export class PartView {
 
   #drawLive(chosen) {
     const live = this.#live;
-    this.#draw([live.id, live.version, chosen], () => {
+    const bodies = this.#bodiesOf(live.id);
+    this.#draw([live.id, live.version, chosen, bodies?.digest], () => {
       const clouds = live.clouds();
       const [datums, frame] = firmestFrame(live.frames);
-      const legend = "ball centres against provisional fits";
-      return { ...live, clouds, reach: reachOf(clouds), datums, frame, pose: frame?.matrix, chosen, legend };
+      const isRough = bodies?.part && frame?.free !== 0;
+      const pose = isRough ? likelyPose(bodies, clouds, [frame?.matrix, this.#lastPose]) : frame?.matrix;
+      const legend = `ball centres against provisional fits${isRough && pose ? "; the part is placed roughly" : ""}`;
+      return { ...live, clouds, reach: reachOf(clouds), datums, frame, pose, bodies, chosen, legend };
     });
   }
 
   #drawScene({ id, pictures: { scene, zones } }, opened) {
-    this.#draw([id, "scene", opened?.id], () => {
+    const bodies = this.#bodiesOf(id);
+    this.#lastPose = scene.pose ?? this.#lastPose;
+    this.#draw([id, "scene", opened?.id, bodies?.digest], () => {
       const chosen = opened?.features ?? [];
       const zone = opened && Object.hasOwn(zones, opened.id) ? zones[opened.id] : null;
       const picked = zone?.clouds ?? scene.clouds.filter((cloud) => !opened || chosen.includes(cloud.feature));
@@ -71,7 +95,8 @@ export class PartView {
       const count = [...new Set([shown, scene.count])].map((number) => number.toLocaleString("en")).join(" of ");
       const reach = zone?.reach ?? reachOf(scene.clouds);
       const against = zone ? `; the colours span the zone of ${opened.id}` : " against their features' fits";
-      return { ...scene, scene, clouds, reach, datums, frame, chosen, legend: `${count} points${reach ? against : ""}` };
+      const legend = `${count} points${reach ? against : ""}`;
+      return { ...scene, scene, clouds, reach, datums, frame, bodies, chosen, legend, paints: true };
     });
   }
 
@@ -84,7 +109,7 @@ export class PartView {
     const [remark, footer] = [byId("view-remark"), d3.select("#view-key").text("")];
     fill(remark, picture.remark);
     byId("view-reset").hidden = !this.#stage;
-    if (this.#stage === null && picture.scene) drawOverview(remark.appendChild(document.createElement("div")), picture.scene);
+    if (this.#stage === null && picture.scene) drawOverview(remark.appendChild(document.createElement("div")), picture.scene, picture.bodies);
     else if (this.#stage === null) fill(remark, picture.remark ?? "This browser has no WebGL 2. The points appear with the result.");
     if (!this.#stage) return;
 
@@ -92,6 +117,7 @@ export class PartView {
     if (picture.reach) colourKey(footer, picture.reach, picture.unit);
     const key = keyBelow(footer);
     if (picture.legend) key("", picture.legend);
+    if (picture.pose && picture.bodies?.thinned) key("", "the model is drawn simplified");
     if (picture.frame) key("contact", `contacts and axes of ${picture.datums}`);
   }
 }

@@ -1,0 +1,20 @@
+// Where to draw the part while a run has not yet established a whole frame.
+import { triples } from "../plots/paper.js";
+import { boundsOf, inPlan, isWithin, minus, tripleAt } from "../plots/vectors.js";
+
+const AT_THE_ORIGIN = d3.range(4).map((row) => d3.range(4).map((column) => Number(row === column)));
+const ROUGHLY = 0.04; // of the part's size
+
+/** The first of `guesses` that puts each feature's points by its faces, if any does. */
+export function likelyPose(bodies, clouds, guesses) {
+  const { vertices, triangles } = bodies.part;
+  const whole = boundsOf(triples(vertices));
+  const margin = ROUGHLY * Math.hypot(...minus(...whole));
+  const placed = clouds.map(({ feature, points }) => {
+    const corners = bodies.trianglesOf(feature).flatMap((number) => tripleAt(triangles, number));
+    const bounds = corners.length ? boundsOf(corners.map((vertex) => tripleAt(vertices, vertex))) : whole;
+    return { bounds, points: triples(points.slice(0, 150)) };
+  });
+  const fits = (pose) => placed.every(({ bounds, points }) => points.every((point) => isWithin(inPlan(point, pose), bounds, margin)));
+  return [...guesses, AT_THE_ORIGIN].find((pose) => pose && fits(pose));
+}
