@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from agent.reports.plots.face_maps import face_maps
 from agent.reports.plots.thinning import listed
 from agent.reports.plots.views import View, name_of, principal_directions
 from metrology.geometry import Array
 from metrology.inspection import Trace
+from metrology.model import Mesh
 from metrology.plan import (
     Characteristic,
     Circle,
@@ -28,8 +30,12 @@ _ROUND = (Circle, Cylinder, Cone, Torus, Sphere)
 _ROUNDNESS = ("circularity", "cylindricity", "circular-runout", "total-runout")
 
 
-def deviation_plots(drawn: Characteristic, feature: Feature, trace: Trace) -> list[Plot]:
-    """One plot, or one for each of two walls, which would hide each other."""
+def deviation_plots(
+    drawn: Characteristic, feature: Feature, trace: Trace, faces: Mesh | None = None
+) -> list[Plot]:
+    """One plot, or one for each wall or side, where they would hide each other."""
+    if faces is not None and drawn.type != "straightness":
+        return face_maps(faces, trace)
     if isinstance(feature, Width | Wedge):
         heights = (trace.points - feature.origin) @ feature.normal
         walls = {side: side * heights > 0 for side in (-1, 1)}

@@ -29,6 +29,9 @@ _MOST_PLACES = 60
 
 def rings_of(feature: Feature) -> tuple[list[Array], str]:
     """Polylines in the plan's coordinates, and their skin: `flat` fills each, `tube` joins two, or `none`."""
+    if isinstance(feature, Plane) and feature.ring:
+        rings = [_circle(np.array(feature.origin), feature.normal, size) for size in feature.ring if size > 0]
+        return rings, "tube" if len(rings) == 2 else "flat"
     if isinstance(feature, Plane):
         return [_rectangle(feature, 0)], "flat"
     if isinstance(feature, Width | Wedge):
@@ -37,8 +40,8 @@ def rings_of(feature: Feature) -> tuple[list[Array], str]:
     if isinstance(feature, Cylinder | Cone):
         growth = 2 * feature.length * math.tan(math.radians(getattr(feature, "angle", 0) / 2))
         end = np.add(feature.origin, np.multiply(feature.axis, feature.length))
-        start = _circle(np.array(feature.origin), feature.axis, feature.diameter)
-        return [start, _circle(end, feature.axis, feature.diameter + growth)], "tube"
+        start = _section(feature, np.array(feature.origin), feature.diameter)
+        return [start, _section(feature, end, feature.diameter + growth)], "tube"
     return _curves(feature), "none"
 
 
@@ -63,7 +66,7 @@ def _curves(feature: Feature) -> list[Array]:
     if isinstance(feature, Sphere):
         return [_circle(origin, axis, feature.diameter) for axis in ((1, 0, 0), (0, 1, 0), (0, 0, 1))]
     if isinstance(feature, Circle):
-        return [_circle(origin, feature.axis, feature.diameter)]
+        return [_section(feature, origin, feature.diameter)]
     if isinstance(feature, Torus):
         return [_circle(origin, feature.axis, feature.diameter + s * feature.tube_diameter) for s in (-1, 1)]
     if isinstance(feature, Ellipse):
@@ -75,6 +78,15 @@ def _curves(feature: Feature) -> list[Array]:
         return []
     y_axis = np.cross(feature.axis, feature.x_axis)
     return [origin + np.outer(along, feature.x_axis) + np.outer(across, y_axis)]
+
+
+def _section(feature: Circle | Cylinder | Cone, centre: Array, diameter: float) -> Array:
+    """A circle, or as much of one as the feature's `arc` covers."""
+    if isinstance(feature, Cone) or not (feature.arc and feature.x_axis):
+        return _circle(centre, feature.axis, diameter)
+    angles = (_TURN - math.pi) * feature.arc / 360
+    ways = np.array([feature.x_axis, np.cross(feature.axis, feature.x_axis)])
+    return np.asarray(centre + diameter / 2 * np.column_stack([np.cos(angles), np.sin(angles)]) @ ways)
 
 
 def _circle(centre: Array, axis: tuple[float, float, float], diameter: float) -> Array:

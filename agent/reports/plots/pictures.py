@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from agent.reports.plots.face_maps import mapped_faces
 from agent.reports.plots.scene import scene_of, zone_clouds
 from agent.reports.plots.selection import plots_of
 from agent.reports.plots.zones import about_zone
@@ -46,4 +47,5 @@ def _evaluated_again(plan: Plan, result: Result, measured: Mapping[str, FeatureP
 
 
 def _plots(plan: Plan | None, evaluation: Evaluation) -> dict[str, Any]:
-    return {c.id: plots_of(c, plan, evaluation.traces) for c in evaluation.result.characteristics}
+    faces = mapped_faces(plan) if plan and evaluation.traces else {}
+    return {c.id: plots_of(c, plan, evaluation.traces, faces) for c in evaluation.result.characteristics}

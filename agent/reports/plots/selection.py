@@ -7,6 +7,7 @@ from agent.reports.plots.deviations import Plot, deviation_plots
 from agent.reports.plots.target import target_plot
 from agent.reports.plots.thinning import thinned
 from metrology.inspection import Trace
+from metrology.model import Mesh
 from metrology.plan import Plan
 from metrology.result import CharacteristicResult, Judgement
 
@@ -18,13 +19,18 @@ _FEWEST_POINTS = 3
 
 
 def plots_of(
-    characteristic: CharacteristicResult, plan: Plan | None, traces: Mapping[tuple[str, str], Trace]
+    characteristic: CharacteristicResult,
+    plan: Plan | None,
+    traces: Mapping[tuple[str, str], Trace],
+    faces: Mapping[str, Mesh],
 ) -> list[Plot]:
     """A plot for each feature, or for the `MOST_PLOTS` with least margin; else one of values and limits."""
     rows = [row for row in characteristic.rows or [characteristic] if row.value is not None]
     if len(rows) > MOST_PLOTS:
         rows = failures_first(sorted(rows, key=lambda row: row.margin or 0.0))[:MOST_PLOTS]
-    plots = [_feature_plots(characteristic, row, plan, traces, _MOST_POINTS // len(rows)) for row in rows]
+    plots = [
+        _feature_plots(characteristic, row, plan, traces, faces, _MOST_POINTS // len(rows)) for row in rows
+    ]
     if all(plots):
         return [plot for own in plots for plot in own]
     figures = [_figures(characteristic, row) for row in rows]
@@ -36,6 +42,7 @@ def _feature_plots(
     row: Judgement,
     plan: Plan | None,
     traces: Mapping[tuple[str, str], Trace],
+    faces: Mapping[str, Mesh],
     most_points: int,
 ) -> list[Plot]:
     if characteristic.tolerance is None or row.upper is None:
@@ -50,7 +57,10 @@ def _feature_plots(
         return []
     drawn = next(drawn for drawn in plan.characteristics if drawn.id == characteristic.id)
     figures["count"] = len(trace.points)
-    return [figures | plot for plot in deviation_plots(drawn, feature, thinned(trace, most_points))]
+    return [
+        figures | plot
+        for plot in deviation_plots(drawn, feature, thinned(trace, most_points), faces.get(name))
+    ]
 
 
 def _figures(characteristic: CharacteristicResult, row: Judgement) -> Plot:

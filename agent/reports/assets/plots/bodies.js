@@ -3,16 +3,16 @@ import { triples } from "./paper.js";
 import { boundsOf, crossOf, isWithin, minus, tripleAt, unitOf } from "./vectors.js";
 
 export const TONES = {
-  part: [200, 208, 218],
-  fixture: [150, 141, 128],
+  part: [204, 211, 220],
+  fixture: [176, 169, 158],
   edge: [52, 62, 76],
   named: [176, 206, 244],
-  chosen: [112, 168, 246],
+  chosen: [255, 196, 84],
   unreached: [240, 62, 74],
 };
 /** Toward the light: to the right, up, and toward the eye. */
-export const LIGHT = unitOf([-0.35, 0.6, 0.72]);
-export const AMBIENT = 0.52;
+export const LIGHT = unitOf([-0.3, 0.5, 0.81]);
+export const AMBIENT = 0.58;
 
 export function unpackBodies({ digest, part, fixtures, faces, thinned }) {
   const runs = new Map(faces);

@@ -19,7 +19,8 @@ export function drawMap(parent, plot) {
   const places = plot.x.map((_, i) => [x(plot.x[i]), y(plot.y[i])]);
   const shade = (i) => shadeOf(plot.deviations[i], reach);
   const dense = places.length > 200;
-  const filled = plot.filled && fillCells(svg, places, shade, bottom);
+  const rim = plot.outline ? faceRim(plot.outline, x, y) : hullRim(places);
+  const filled = plot.filled && rim && fillCells(svg, places, shade, bottom, rim);
   const isOutside = (i) => plot.verdict !== "pass" && Math.abs(plot.deviations[i]) > plot.upper / 2;
   places.forEach(([cx, cy], i) => {
     if (filled && dense && !isOutside(i)) return;
@@ -37,12 +38,25 @@ export function drawMap(parent, plot) {
     label(svg, signed(plot.deviations[i], plot.places), cx + 11 * side, cy + lift, side < 0 ? "end" : "start", "callout");
   }
   colourKey(d3.select(svg.node().parentNode), reach, plot.unit, plot.places);
-  key("", `${plot.count.toLocaleString("en")} points${plot.wall ? " on both walls" : ""}; the colours span the tolerance zone`);
+  key("", `${plot.count.toLocaleString("en")} points${plot.wall ? " on both walls" : ""}${plot.from ? " on all sides" : ""}; the colours span the tolerance zone`);
   if (places.some((_, i) => isOutside(i))) key("beyond", "outside it");
 }
 
+/** Every two points are the ends of a segment. Triangles from one corner to each add up to the face, less its holes. */
+function faceRim([across, up], x, y) {
+  const ends = across.map((_, i) => `${x(across[i]).toFixed(2)} ${y(up[i]).toFixed(2)}`);
+  const segments = d3.range(0, ends.length, 2).map((i) => `M${ends[i]}L${ends[i + 1]}`);
+  return { line: segments.join(""), area: segments.map((segment) => `${segment}L0 0Z`).join("") };
+}
+
+function hullRim(places) {
+  const hull = d3.polygonHull(places);
+  if (!hull || Math.abs(d3.polygonArea(hull)) < 100) return null;
+  return { line: `M${hull.join("L")}Z`, area: `M${hull.join("L")}Z` };
+}
+
 function mapScales(plot) {
-  const [across, up] = [plot.x, plot.y].map((values) => d3.extent(values));
+  const [across, up] = [plot.x, plot.y].map((values, i) => d3.extent(values.concat(plot.outline?.[i] ?? [])));
   const spans = [across, up].map(([low, high]) => high - low || 1);
   const [width, margin] = [MAP.width - MAP.left - MAP.right, 24];
   const fitting = [(width - margin) / spans[0], (MAP.tallest - margin) / spans[1]];
@@ -55,21 +69,19 @@ function mapScales(plot) {
   ];
 }
 
-/** Each place inside the points' hull takes the colour of its nearest point, if one is near: a hole stays empty. */
-function fillCells(svg, places, shade, bottom) {
-  const hull = d3.polygonHull(places);
-  if (!hull || Math.abs(d3.polygonArea(hull)) < 100) return false;
+/** Each place inside the rim takes the colour of its nearest point, if one is near: a hole stays empty. */
+function fillCells(svg, places, shade, bottom, rim) {
   const id = `hull-${(mapsDrawn += 1)}`;
-  put(put(svg, "clipPath", { id }), "polygon", { points: hull.join(" ") });
+  put(put(svg, "clipPath", { id }), "path", { d: rim.area });
   const mesh = d3.Delaunay.from(places);
   const gaps = places.flatMap(([x, y], i) => Array.from(mesh.neighbors(i), (j) => Math.hypot(places[j]?.[0] - x, places[j]?.[1] - y)));
-  const near = Math.ceil(1.5 * d3.median(gaps));
+  const near = Math.ceil(1.5 * (d3.median(gaps) ?? 8));
   const disc = ([x, y]) => `M${Math.round(x - near)} ${Math.round(y)}a${near} ${near} 0 0 0 ${2 * near} 0a${near} ${near} 0 0 0 ${-2 * near} 0`;
   put(put(svg, "clipPath", { id: `${id}-near` }), "path", { d: places.map(disc).join("") });
   const inHull = put(svg, "g", { "clip-path": `url(#${id})` });
   const group = put(inHull, "g", { class: "cells", "clip-path": `url(#${id}-near)` });
   const cells = mesh.voronoi([0, 0, MAP.width, bottom]);
   places.forEach((_, i) => put(group, "path", { d: cells.renderCell(i), fill: shade(i), stroke: shade(i) }));
-  put(svg, "polygon", { class: "hull", points: hull.join(" ") });
+  put(svg, "path", { class: "hull", d: rim.line });
   return true;
 }

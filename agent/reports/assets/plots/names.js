@@ -5,7 +5,10 @@ import { STILL } from "./still.js";
 const LEADERS = d3.cross([20, 36, 56, 80, 110, 145, 185], d3.range(16));
 const LONGEST_NAME = 28;
 
-/** Each of `named` has `feature`, the `places` where it shows, and perhaps a `kind`. Earlier ones choose first. */
+/**
+ * Each of `named` has `feature`, the `places` where it shows, and perhaps a `kind`. Earlier ones choose first.
+ * Gives the features that show nowhere.
+ */
 export function drawNames(svg, named) {
   const size = named.length > 40 ? 9 : 11;
   const inView = ([x, y]) => x > 0 && x < STILL.width && y > 0 && y < STILL.height;
@@ -31,6 +34,7 @@ export function drawNames(svg, named) {
     put(leaders, "circle", { class: `leader ${kind}`, cx: anchor[0], cy: anchor[1], r: 1 });
     label(names, text, spot.x, spot.y, "middle", `callout ${kind}`).append("title").text(feature);
   }
+  return named.filter(({ places }) => !places.length).map(({ feature }) => feature);
 }
 
 function middleOf(places) {

@@ -3,13 +3,11 @@ import { colourKey, reachOf, shadeOf } from "./colours.js";
 import { drawNames } from "./names.js";
 import { painted } from "./paint.js";
 import { keyBelow, put, triples } from "./paper.js";
-import { FROM_ABOVE, FROM_BELOW, drawOutline, drawStill } from "./still.js";
+import { drawOutline, drawSides } from "./still.js";
 import { inPlan } from "./vectors.js";
 
-const MOST_HIDDEN = 0.3;
-
-/** With `bothSides`, a second drawing follows if the part hides many of its points in the first. */
-export function drawOverview(container, scene, bodies, bothSides = false) {
+/** With `allSides`, more drawings follow if the part hides a feature in the first. */
+export function drawOverview(container, scene, bodies, allSides = false) {
   const own = (point) => (scene.pose ? inPlan(point, scene.pose) : point);
   const clouds = scene.clouds.map((cloud) => ({ ...cloud, points: triples(cloud.points).map(own) }));
   const points = clouds.flatMap((cloud) => cloud.points);
@@ -20,7 +18,6 @@ export function drawOverview(container, scene, bodies, bothSides = false) {
   const [datums, held] = firmestFrame(scene.frames);
   const contacts = Object.values(held?.contacts ?? {}).flat().map(own);
 
-  let hidden = 0;
   function dress(svg, { at, shows, overlay }) {
     paints.forEach(overlay);
     if (!hasPart) for (const outline of subject.outlines) drawOutline(svg, outline, at);
@@ -34,13 +31,11 @@ export function drawOverview(container, scene, bodies, bothSides = false) {
     }
     for (const [cx, cy] of contacts.filter(shows).map(at)) put(svg, "circle", { class: "peak", cx, cy, r: 5.5 });
     const named = clouds.map(({ feature, points }) => ({ feature, places: points.filter(shows).map(at) }));
-    hidden = d3.mean(named, ({ places }) => !places.length);
-    drawNames(svg, named);
+    return drawNames(svg, named);
   }
 
   const frame = put(d3.select(container), "figure", { class: "plot overview" });
-  drawStill(frame, subject, FROM_ABOVE, "the measured points on the part", dress);
-  if (bothSides && hidden > MOST_HIDDEN) drawStill(frame, subject, FROM_BELOW, "the same from behind and below", dress);
+  drawSides(frame, allSides && put(d3.select(container), "div", { class: "sides" }), subject, dress);
   const key = keyBelow(frame);
   key("", `${scene.count.toLocaleString("en")} points${reach ? ", each against its feature's fit" : ""}`);
   if (contacts.length) key("peak", `contacts of ${datums}`);

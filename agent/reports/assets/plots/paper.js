@@ -34,7 +34,9 @@ export function figure(parent, plot, width, height) {
   const frame = put(parent, "figure", { class: `plot ${plot.kind} ${plot.verdict}` });
   const caption = frame.append("figcaption");
   const [value, limit] = [plot.value, plot.upper].map((number) => fixed(number, plot.places));
-  caption.append("b").text(plot.wall ? `${plot.feature}, wall on the ${plot.wall.replace(/^[XYZ]/, "+$&")} side` : plot.feature);
+  const way = (plot.wall ?? plot.from)?.replace(/^[XYZ]/, "+$&");
+  const side = plot.wall ? `, wall on the ${way} side` : `, faces toward ${way}`;
+  caption.append("b").text(plot.feature + (way ? side : ""));
   caption.append("span").text(`${value} of ${withUnit(limit, plot.unit)}`);
   const svg = sheet(frame, width, height, `${plot.kind} plot of ${plot.feature}`);
   return { svg, key: keyBelow(frame) };

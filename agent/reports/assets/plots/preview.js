@@ -2,7 +2,7 @@
 import { TONES, tinted, unpackBodies } from "./bodies.js";
 import { drawNames } from "./names.js";
 import { keyBelow, put, triples } from "./paper.js";
-import { FROM_ABOVE, FROM_BELOW, drawOutline, drawStill } from "./still.js";
+import { drawOutline, drawSides } from "./still.js";
 import { blend, minus } from "./vectors.js";
 
 const planned = JSON.parse(document.getElementById("pictures").textContent);
@@ -17,17 +17,19 @@ const features = d3.sort(planned.features, ({ unreached }) => !unreached).map((f
 }));
 const choices = [
   { text: "the whole run", legs },
-  { text: "nothing", legs: [] },
-  ...d3.groups(legs, (leg) => leg.feature).map(([feature, own]) => ({ text: feature ?? "finding the part", legs: own, feature })),
-];
+  { text: "no path", legs: [] },
+  ...[...new Set([...legs, ...planned.features].map(({ feature }) => feature))].map((feature) => {
+    return { text: feature ?? "finding the part", legs: legs.filter((leg) => leg.feature === feature), feature };
+  }),
+].slice(legs.length ? 0 : 1);
 let choice = choices[0];
-let unseen = [];
 
 function dressPreview(svg, sight) {
-  const named = d3.reverse(features).map((feature) => ({ ...feature, places: drawFeature(svg, feature, sight) })).reverse();
+  const inTurn = d3.sort(features, ({ feature }) => feature !== choice.feature);
+  // Backward, so that the first lies on top where features share a face.
+  const named = d3.reverse(inTurn).map((feature) => ({ ...feature, places: drawFeature(svg, feature, sight) })).reverse();
   for (const leg of choice.legs) drawLeg(svg, leg, sight);
-  unseen = named.filter(({ places }) => !places.length);
-  drawNames(svg, named);
+  return drawNames(svg, named);
 }
 
 /** Gives the places where it shows. */
@@ -35,7 +37,7 @@ function drawFeature(svg, { feature, kind, triangles, outline, places }, { at, s
   const tone = TONES[kind || (feature === choice.feature ? "chosen" : "named")];
   if (triangles.length) return overlay(tinted(solids.part, triangles, tone));
   const seen = triples(places).filter(shows).map(at);
-  if (outline) drawOutline(svg, outline, at, kind);
+  if (outline) drawOutline(svg, outline, at, kind || (feature === choice.feature ? "chosen" : ""));
   else for (const [cx, cy] of seen) put(svg, "circle", { class: `place ${kind}`, cx, cy, r: kind ? 3 : 1.5 });
   return seen;
 }
@@ -69,7 +71,7 @@ const subject = {
   points: [...legs.flatMap((leg) => leg.path), ...(solids?.part ? [] : features.flatMap(({ places }) => triples(places)))],
 };
 const drawing = put(d3.select("#overview"), "figure", { class: "plot overview" });
-const redraws = [drawStill(drawing, subject, FROM_ABOVE, "the part and the probe's path", dressPreview)];
+const redraw = drawSides(drawing, d3.select("#sides"), subject, dressPreview);
 const legend = keyBelow(drawing);
 if (solids?.part) legend("named", "features");
 if (features.some(({ unreached }) => unreached)) legend("unreached", "out of reach");
@@ -78,15 +80,9 @@ if (legs.length) legend("route", "path and touches");
 if (legs.some(({ feature }) => feature === null)) legend("finding", "finding the part");
 if (solids?.thinned) legend("", "the model is drawn simplified");
 legend("hint", "drag to turn; Ctrl and the wheel zoom; Shift and drag pans");
-if (unseen.length) {
-  const other = put(d3.select("#overview"), "figure", { class: "plot overview" });
-  other.append("figcaption").text("From behind and below");
-  redraws.push(drawStill(other, subject, FROM_BELOW, "the same from behind and below", dressPreview));
-}
 
 const chooser = d3.select("#shown").on("change", ({ target }) => {
   choice = choices[target.selectedIndex];
-  for (const redraw of redraws) redraw();
+  redraw();
 });
 chooser.selectAll("option").data(choices).join("option").text(({ text }) => text);
-chooser.node().parentNode.hidden = !legs.length;

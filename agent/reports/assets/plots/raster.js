@@ -2,19 +2,24 @@
 import { AMBIENT, LIGHT } from "./bodies.js";
 import { dotOf, tripleAt } from "./vectors.js";
 
+const AROUND = d3.cross([-1, 0, 1], [-1, 0, 1]);
+
 export class Raster {
   /** `place` takes a point to [x, y, depth] in pixels, and `turn` a direction to [right, up, toward the eye]. */
   constructor(width, height, place, turn) {
     Object.assign(this, { width, height, place, turn });
     this.image = new ImageData(width, height);
     this.depths = new Float32Array(width * height).fill(Infinity);
+    this.owners = new Uint16Array(width * height);
+    this.fills = 0;
     this.placed = new Map();
   }
 
-  /** A mesh with one `colour`, or with `colours` at its vertices. Gives where a few of its pixels lie. */
+  /** A mesh with one `colour`, or with `colours` at its vertices. One drawn `over` another gives some of its inner pixels. */
   fill(mesh, { over = false } = {}) {
     const { triangles, colour, colours } = mesh;
-    const { width, height, depths, image: { data } } = this;
+    const { width, height, depths, owners, image: { data } } = this;
+    const owner = (this.fills += 1);
     const { places, lights } = this.#placed(mesh);
     const slack = over ? 0.5 : 0;
     const drawn = [];
@@ -36,6 +41,7 @@ export class Raster {
           if (depth > depths[pixel] + slack) continue;
           if (!over) depths[pixel] = depth;
           else if (count++ % 23 === 0) drawn.push([x, y]);
+          owners[pixel] = owner;
           const light = u * lights[i] + v * lights[j] + w * lights[k];
           for (let c = 0; c < 3; c++) {
             data[4 * pixel + c] = light * (colour?.[c] ?? u * colours[3 * i + c] + v * colours[3 * j + c] + w * colours[3 * k + c]);
@@ -44,7 +50,8 @@ export class Raster {
         }
       }
     }
-    return drawn;
+    const isInner = (room) => ([x, y]) => AROUND.every(([dx, dy]) => owners[(y + room * dy) * width + x + room * dx] === owner);
+    return [16, 8, 3, 1, 0].map((room) => drawn.filter(isInner(room))).find((inner) => inner.length) ?? [];
   }
 
   stroke(mesh, colour) {

@@ -5,19 +5,40 @@ import { Raster } from "./raster.js";
 import { blend, boundsOf, crossOf, dotOf, minus, unitOf } from "./vectors.js";
 
 export const STILL = { width: 700, height: 430, margin: 30 };
-/** In radians. The first is from the front right and above, as the 3D view starts. */
-export const FROM_ABOVE = { turn: 0.56, tilt: 0.62 };
-export const FROM_BELOW = { turn: 0.56 + Math.PI, tilt: -0.62 };
+/** Angles in radians. The first is as the 3D view starts. */
+const SIDES = [
+  { name: "From the front and above", turn: 0.56, tilt: 0.62 },
+  { name: "From behind and above", turn: 0.56 + Math.PI, tilt: 0.62 },
+  { name: "From behind and below", turn: 0.56 + Math.PI, tilt: -0.62 },
+  { name: "From the front and below", turn: 0.56, tilt: -0.62 },
+];
 
 /**
  * `subject` has `bodies`, `outlines`, `up`, and the `points` to keep in view, all in plan coordinates.
- * `dress` adds the rest each time: it gets the SVG layer and the sight. Gives a function that draws again.
+ * `dress` adds the rest: it gets the SVG layer and the sight, and gives the names of the features that are hidden.
+ * Other sides go into `more`, each if it shows a feature that those before it hide. Gives a way to draw all again.
  */
-export function drawStill(frame, subject, from, description, dress) {
+export function drawSides(frame, more, subject, dress) {
+  const drawn = [drawStill(frame, subject, SIDES[0], dress)];
+  let { hidden } = drawn[0];
+  for (const side of more ? SIDES.slice(1) : []) {
+    if (!hidden.length) break;
+    const figure = put(more, "figure", { class: "plot overview" });
+    figure.append("figcaption").text(side.name);
+    const still = drawStill(figure, subject, side, dress);
+    const left = hidden.filter((name) => still.hidden.includes(name));
+    if (left.length < hidden.length) drawn.push(still);
+    else figure.remove();
+    hidden = left;
+  }
+  return () => drawn.forEach(({ draw }) => draw());
+}
+
+function drawStill(frame, subject, from, dress) {
   const { width, height, margin } = STILL;
   const stack = put(frame, "div", { class: "still" });
   const canvas = stack.append("canvas").node();
-  const svg = sheet(stack, width, height, description);
+  const svg = sheet(stack, width, height, `the part, ${from.name.toLowerCase()}`);
   const corners = subject.outlines.flatMap(({ rings }) => rings.flatMap(triples));
   const framed = framedPoints(subject.bodies, subject.points.concat(subject.bodies?.part ? [] : corners));
   const angles = { ...from };
@@ -35,13 +56,15 @@ export function drawStill(frame, subject, from, description, dress) {
       return [...zoomed.apply([width / 2 + fitting * right, height / 2 - fitting * up]), -fitting * zoomed.k * near];
     };
     const fine = (place) => place.map((value) => value * fineness);
-    const raster = new Raster(width * fineness, height * fineness, (point) => fine(at(point)), turn);
+    // An underside is lit from below.
+    const lit = (normal) => turn(normal).map((value, axis) => (axis === 1 && angles.tilt < 0 ? -value : value));
+    const raster = new Raster(width * fineness, height * fineness, (point) => fine(at(point)), lit);
     const { part, fixtures = [] } = subject.bodies ?? {};
     if (part) raster.fill({ ...part, colour: TONES.part });
     // From below, the fixtures would hide all.
     if (angles.tilt > -0.1) for (const fixture of fixtures) raster.fill({ ...fixture, colour: TONES.fixture });
     svg.selectChildren().remove();
-    dress(svg, {
+    const hidden = dress(svg, {
       at: (point) => at(point).slice(0, 2),
       shows: (point) => raster.shows(fine(at(point)), 2.5 * fineness * zoomed.k),
       /** Draws a mesh over the part, and gives places where it shows. */
@@ -51,6 +74,7 @@ export function drawStill(frame, subject, from, description, dress) {
     raster.outline(TONES.edge);
     Object.assign(canvas, { width: raster.width, height: raster.height }).getContext("2d").putImageData(raster.image, 0, 0);
     drawTriad(svg, axes);
+    return hidden;
   }
 
   let [waiting, resting] = [null, null];
@@ -75,8 +99,7 @@ export function drawStill(frame, subject, from, description, dress) {
     moved();
   });
   svg.call(zooming).call(turning);
-  draw();
-  return draw;
+  return { draw, hidden: draw() };
 }
 
 /** A feature's rings as lines, over their skin. */
