@@ -14,6 +14,8 @@ from metrology.solid import solid_of
 
 _SIDES = np.vstack([np.eye(3), -np.eye(3)])
 _GRAZING = 0.25  # the cosine at which a face is too foreshortened to read
+_NEARLY_SQUARE = 0.8
+_FLAT = 0.01
 _MOST_SEGMENTS = 3000
 
 
@@ -34,10 +36,11 @@ def face_maps(faces: Mesh, trace: Trace) -> list[dict[str, Any]]:
     """One map if one direction sees every point, else one for each side that has points."""
     normals = faces.normals[faces.nearest(trace.points)]
     mean = normals.mean(axis=0) / (np.linalg.norm(normals.mean(axis=0)) or 1)
-    is_flat = np.ptp(normals, axis=0).max() < 0.01
-    for toward in [mean] if is_flat else [_SIDES[(_SIDES @ mean).argmax()], mean]:
-        if (normals @ toward).min() > _GRAZING:
-            return [_map(faces, trace, toward)]
+    square = _SIDES[(_SIDES @ mean).argmax()]
+    if np.ptp(normals, axis=0).max() > _FLAT and (normals @ square).min() > _GRAZING:
+        return [_map(faces, trace, square)]
+    if (normals @ mean).min() > _NEARLY_SQUARE:
+        return [_map(faces, trace, mean)]
     # Rounded, so that a face at 45° goes to one side as a whole.
     sides = (normals @ _SIDES.T).round(3).argmax(axis=1)
     return [

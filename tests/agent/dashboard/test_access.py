@@ -96,7 +96,7 @@ def test_bad_requests_are_refused_with_a_reason(site, agent):
 
 def test_a_token_guards_reading_and_commands(broker, agent):
     with dashboard_site(broker.port, controls=True, token=TOKEN) as site:
-        for path in ("", "api/runs", "api/live", "runs/r1/report"):
+        for path in ("", "api/runs", "api/live", "api/runs/r1/bodies", "runs/r1/report"):
             assert fetch(site + path)[0] == 401
         assert fetch(site + COMMANDS, START, Authorization="Bearer wröng")[0] == 401
         right = {"Authorization": f"Bearer {TOKEN}"}

@@ -72,7 +72,7 @@ function drawStill(frame, subject, from, dress) {
     });
     for (const mesh of part ? [part, ...fixtures] : fixtures) raster.stroke(mesh, TONES.edge);
     raster.outline(TONES.edge);
-    Object.assign(canvas, { width: raster.width, height: raster.height }).getContext("2d").putImageData(raster.image, 0, 0);
+    Object.assign(canvas, { width: raster.width, height: raster.height }).getContext("2d")?.putImageData(raster.image, 0, 0);
     drawTriad(svg, axes);
     return hidden;
   }
