@@ -12,6 +12,9 @@ from metrology.plan.reliance import rests_on
 from metrology.plan.threads import DEPTH_PER_PITCH
 
 _IN_STEP = 0.9  # the length of the mean of their phases
+_CRESTS_IN_STEP = 0.7
+_ON_A_CREST = 0.02  # of the pitch, from the fit
+_MANY = 40
 _HARMONICS = np.arange(1, 4)[:, None]
 _NEGLIGIBLE = 0.1  # of the tightest tolerance
 
@@ -34,6 +37,10 @@ def _likely_shift(part: Part, name: str, pitch: float) -> float:
     turns = np.arctan2(y, x)
     phases = 2 * np.pi * levels / pitch - turns
     if abs(np.exp(1j * phases).mean()) > _IN_STEP:
+        return 0.0
+    on_crests = phases[np.abs(fit.distances) < _ON_A_CREST * abs(pitch)]
+    is_scan = len(on_crests) >= _MANY and fit.criterion in ("constrained-l2", "mating")
+    if is_scan and abs(np.exp(1j * on_crests).mean()) > _CRESTS_IN_STEP:
         return 0.0
     sinking, ball, half_groove = DEPTH_PER_PITCH * abs(pitch), fit.cloud.radius, 7 / 16 * abs(pitch)
     if ball > half_groove:

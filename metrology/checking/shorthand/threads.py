@@ -25,6 +25,7 @@ def spell_out_threads(draft: Draft) -> None:
             draft.refuse(name, "thread", str(error))
             for key, stand_in in (("diameter", 1.0), ("pitch", 1.0), ("side", "internal")):
                 table.setdefault(key, stand_in)  # so that they are not reported as missing too
+        table.setdefault("fit", "constrained-l2")  # it rests on the crests, where a scan sees the flanks too
         gauge = table.setdefault("gauge", f"{draft.written.get(name, name)}-thread")
         if type(gauge) in (str, int, float):
             table["gauge"] = str(gauge)

@@ -1,11 +1,13 @@
 """Cuts out of each patch the holes, pins and balls that go through it or stand on it."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from metrology.geometry.arrays import Array
-from metrology.geometry.shapes import Cylinder, Plane
+from metrology.geometry.shapes import Cone, Cylinder, Plane
 from metrology.solid.guessed.rays import TOUCHING
 from metrology.solid.patches.closed import Closed
 from metrology.solid.patches.cutouts import Side
@@ -63,6 +65,9 @@ def pierce(patch: Patch, by: Patch, space: Side) -> None:
             return  # a pin that stands in a recess
     elif inside.min(initial=np.inf) > -_SAME and (patch.is_body or not by.internal or patch.guessed):
         return  # it lies within the other, as a keyway's floor does in a shaft
+    is_end_on = abs(patch.axis @ by.axis) > 0.999 and (isinstance(patch, Flat) or patch.is_body)
+    if isinstance(by.shape, Cone) and is_end_on:
+        space = replace(space, stretch=1 / math.cos(by.shape.half_angle))
     patch.cutouts.append(space)
     if isinstance(patch, Flat) and isinstance(by, Wall) and by.internal and not by.guessed:
         _raise_boss(patch, by)

@@ -54,8 +54,10 @@ class Side:
     span: tuple[float, float] = (-np.inf, np.inf)
     box: Array | None = None
     """Around all of it, if it is bounded."""
+    stretch: float = 1.0
+    """From a depth along the shape's normal to one along the patch that is cut."""
 
     def depth(self, points: Array) -> Array:
         local = localised(self.shape.placement, points).T
-        depth = self.sign * self.shape.gap(local, self.shape.sizes)
+        depth = self.stretch * self.sign * self.shape.gap(local, self.shape.sizes)
         return np.where((local[2] > self.span[0]) & (local[2] < self.span[1]), depth, -np.inf)
