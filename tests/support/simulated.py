@@ -14,7 +14,8 @@ from drivers import open_machine
 from metrology.inspection import Inspection
 from tests.support.needs import ROOT
 
-EXAMPLES = sorted(path.stem for path in (ROOT / "examples").glob("*.toml"))
+# Those that any machine can measure. The bush needs a head that turns.
+EXAMPLES = sorted({path.stem for path in (ROOT / "examples").glob("*.toml")} - {"bush"})
 
 
 def example(name):
