@@ -28,7 +28,7 @@ _LEAVING = 1e-3  # mm along which a ball that rests on a surface may leave it wi
 
 @dataclass(frozen=True)
 class Collision:
-    member: str  # "ball", "shaft", "probe body" or "head"
+    member: str  # "ball", "shaft", "probe body", "head" or "ram"
     position: Vector  # of the ball's centre
 
 

@@ -12,6 +12,7 @@ class Tool:
     """A stylus. `length` runs from the ball's centre up the shaft.
 
     Behind it come the probe's body and then the head, each a flat-ended cylinder, if they have a length.
+    The ram, as thick as the head, rises from its middle.
     """
 
     name: str = "Probe1"
@@ -22,6 +23,10 @@ class Tool:
     body_length: float = 0.0
     head_radius: float = 0.0
     head_length: float = 0.0
+
+
+class Housing(Tool):
+    """Some of the probe's body, the head or the ram, told to a scene as a stylus with no ball."""
 
 
 @dataclass(frozen=True, eq=False)

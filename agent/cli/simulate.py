@@ -16,7 +16,6 @@ from agent.settings import Settings
 from agent.simulation.bench import simulated
 from agent.simulation.options import FAULTS_AND_STATES, Options
 from drivers.vectors import describe
-from metrology.geometry import pose_from_angles
 
 
 @click.command()
@@ -44,7 +43,8 @@ def command(plan_file: Path, listen: str, settings: Settings, **given: Any) -> E
 
     It runs until Ctrl-C, and exits with 3 if anything collided.
     """
-    plan, part_at = load_plan(plan_file).plan, pose_from_angles(settings.part_at[:3], settings.part_at[3:])
+    plan = load_plan(plan_file).plan
+    part_at = settings.part_pose(plan)
     try:
         options = Options.model_validate({key: value for key, value in given.items() if value is not None})
     except ValidationError as error:

@@ -20,13 +20,14 @@ from metrology.solid import Solid, solid_of
 from simulator.clock import Clock
 from simulator.faults import Condition, Fault
 from simulator.machine import SimulatedMachine
-from simulator.part import NamedError, Workpiece, askew, good_part
+from simulator.part import Workpiece, askew, good_part
 from simulator.scene import Tool
 from simulator.servers import serve
 
 _LISTENING = {"ipp": "ipp://", "grbl": "grbl://127.0.0.1:0", "arm": "stream://127.0.0.1:0"}
 _LISTENING["scanner"] = f"{_LISTENING['arm']}?mode=scanner"
 _ROOM = 500.0  # mm of travel around the part
+_SHORTEST_UNSTATED, _TO_SPARE = 100.0, 10.0  # mm of stylus
 _TO_THE_RACK = (50.0, 50.0, _ROOM + 15.0)  # from the lowest corner: it stands just above the table
 
 
@@ -42,10 +43,7 @@ def make_part(
     # An aligned plan says that the machine's coordinates are its own.
     share = 0.0 if plan.aligned else options.askew
     pose = askew(Placement.expected(plan, solid, part_at), np.random.default_rng(options.seed), share)
-    errors = [
-        NamedError(name, kind, amount * (1.0 if kind == "angle" else plan.mm_per_unit))
-        for name, kind, amount in options.errors
-    ]
+    errors = [error.in_mm(plan.mm_per_unit) for error in options.errors]
     try:
         return Workpiece(
             solid,
@@ -66,9 +64,11 @@ def make_machine(plan: Plan, part_at: Array, options: Options) -> SimulatedMachi
     options = options.fine_enough_for(good.room)
     corners = apply(part_at, corners_of(solid.box))
     low, high = corners.min(axis=0) - _ROOM, corners.max(axis=0) + _ROOM
+    height = float(np.ptp(corners[:, 2]))
+    unstated_length = max(_SHORTEST_UNSTATED, height + _TO_SPARE) if solid.model else 2 * _ROOM
     machine = SimulatedMachine(
         make_part(plan, solid, part_at, options, good.plan),
-        tools=_tools(plan, options.probe_radius),
+        tools=_tools(plan, options.probe_radius, unstated_length),
         travel=(as_vector(low), as_vector(high)),
         home=as_vector(np.append(corners.mean(axis=0)[:2], high[2] - _ROOM + 100)),
         rack=as_vector(low + _TO_THE_RACK),
@@ -92,13 +92,14 @@ async def simulated(
         yield Bench(machine, url)
 
 
-def _tools(plan: Plan, mounted_radius: float | None) -> list[Tool]:
+def _tools(plan: Plan, mounted_radius: float | None, unstated_length: float) -> list[Tool]:
     names = dict.fromkeys(
         [plan.probing.tool, *(habits_of(plan, name).tool for name in plan.measured_features)]
     )
     tools: list[Tool] = []
     for name in names:
         stylus = stylus_of(plan, name, None if tools else mounted_radius, np.zeros(3))
-        length = stylus.length if math.isfinite(stylus.length) else 2 * _ROOM
-        tools.append(Tool(name or Tool.name, stylus.radius, stylus.shaft_radius, length))
+        length = stylus.length if math.isfinite(stylus.length) else unstated_length
+        housing = stylus.body_radius, stylus.body_length, stylus.head_radius, 2 * stylus.head_radius
+        tools.append(Tool(name or Tool.name, stylus.radius, stylus.shaft_radius, length, *housing))
     return tools

@@ -1,21 +1,26 @@
 """The ways in which a feature can be spoiled. Lengths are mm."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
 import numpy as np
 
 from metrology.checking import moved, suggestion
 from metrology.errors import InputError
-from metrology.geometry import Array, basis_about, exp, translation
+from metrology.features import nominal_of
+from metrology.geometry import Array, basis_about, exp, translation, unit
 from metrology.plan import Measured, Surface
 from simulator.part.adjustments import grown
 
 FormKind = Literal["lobing", "oval", "bow", "barrel", "taper", "ripple", "step", "bump", "dust"]
-ErrorKind = Literal["size", "length", "angle", "offset", "axial", "x", "y", "z", "lean", FormKind]
+ErrorKind = Literal["size", "length", "angle", "offset", "axial", "x", "y", "z", "radial", "lean", FormKind]
+WITH_A_WIDTH = ("ripple", "bump")
+WITH_A_PLACE = ("step", "bump", "dust")
 
 _SIZES = {"size": ("tube_diameter", "diameter", "width"), "length": ("length",), "angle": ("angle",)}
+_AT_THE_MIDDLE = 0.5
 _STRAIGHT = 180.0
 
 
@@ -25,6 +30,16 @@ class NamedError:
     kind: ErrorKind
     amount: float
     """In degrees for `angle`."""
+    width: float | None = None
+    at: tuple[float, float, float] | None = None
+    """A place on the feature; for `radial`, the middle of its group."""
+
+    def in_mm(self, mm_per_unit: float) -> "NamedError":
+        x, y, z = (mm_per_unit * value for value in self.at or (0, 0, 0))
+        amount = self.amount * (1.0 if self.kind == "angle" else mm_per_unit)
+        return replace(
+            self, amount=amount, width=self.width and self.width * mm_per_unit, at=self.at and (x, y, z)
+        )
 
     @property
     def moves_feature(self) -> bool:
@@ -34,14 +49,42 @@ class NamedError:
         return InputError(f"the simulator cannot give {self.feature!r} the error `{self.kind}`: {reason}")
 
 
+def on_members(errors: Sequence[NamedError], features: Mapping[str, Measured]) -> list[NamedError]:
+    """An error of a pattern, such as `bolts` or `bolts_seat`, is one of each member."""
+    found = []
+    for error in errors:
+        names = [error.feature] if error.feature in features else _members(error.feature, features)
+        if not names:
+            raise error.refusal(f"the plan has no such feature; {suggestion(error.feature, features)}")
+        at = _middle(names, features) if error.kind == "radial" else error.at
+        found += [replace(error, feature=name, at=at) for name in names]
+    return found
+
+
+def _group(member: str) -> str:
+    return re.sub(r"_\d+(_[a-z]+)?$", r"\1", member)
+
+
+def _members(group: str, names: Iterable[str]) -> list[str]:
+    return [name for name in names if _group(name) == group]
+
+
+def _middle(names: Sequence[str], features: Mapping[str, Measured]) -> tuple[float, float, float]:
+    """Of the circle through the members; of a row, its middle. One member has that of its whole group."""
+    if len(names) == 1:
+        names = _members(_group(names[0]), features) or names
+    places = np.array([nominal_of(features[name]).situation.point for name in names])
+    arms = places - places.mean(axis=0)
+    squares = (arms**2).sum(axis=1)
+    x, y, z = places.mean(axis=0) + np.linalg.lstsq(2 * arms, squares - squares.mean(), rcond=1e-4)[0]
+    return x, y, z
+
+
 def spoiled_features(
     good: Mapping[str, Measured], drawn: Mapping[str, Measured], errors: Sequence[NamedError]
 ) -> dict[str, Measured]:
     """With other sizes, places or directions. Those that keep theirs are the same objects."""
     features = dict(good)
-    for error in errors:
-        if error.feature not in good:
-            raise error.refusal(f"the plan has no such feature; {suggestion(error.feature, good)}")
     for error in (error for error in errors if error.kind in _SIZES):
         name = error.feature
         amount = sum(other.amount for other in errors if (other.feature, other.kind) == (name, error.kind))
@@ -71,6 +114,11 @@ def _motion(feature: Measured, error: NamedError) -> Array:
     ways = dict(zip("xyz", np.eye(3), strict=True), offset=sideways, axial=axis)
     if error.kind in ways:
         return translation(error.amount * ways[error.kind])
+    if error.kind == "radial":
+        arm = nominal_of(feature).situation.point - np.array(error.at)
+        if np.linalg.norm(arm) < _AT_THE_MIDDLE:
+            raise error.refusal("it does not lie off the middle of a pattern")
+        return translation(error.amount * unit(arm))
     middle = np.array(values.get("origin", (0.0, 0.0, 0.0)))
     if "size" in values:
         hinge, span = np.array(values["x_axis"]), values["size"][1]

@@ -7,6 +7,7 @@ import numpy as np
 
 from metrology.geometry import Array, basis_about, corners_of
 from metrology.model import Mesh, Model
+from metrology.solid import Solid
 
 FEWEST_SCANNED = 600  # points on a feature, however small
 _TABLE_AROUND = 200.0  # mm beyond the part and its fixtures
@@ -45,11 +46,18 @@ class Obstacle:
         return np.asarray(self._mesh.closest(centre[None]).normals[0])
 
 
-def table_under(box: Array, up: Array) -> Obstacle:
-    axes = np.array([*basis_about(up), up])
-    corners = corners_of(box) @ axes.T
-    low, high = corners.min(axis=0), corners.max(axis=0)
-    slab = np.array([low - _TABLE_AROUND, high + _TABLE_AROUND])
-    slab[:, 2] = low[2] - _TABLE_THICKNESS, low[2]
+def table_level(solid: Solid) -> float:
+    """Along `up`: the lowest point of part, fixtures and extent."""
+    if solid.model is None:
+        return float((corners_of(solid.box) @ solid.up).min())
+    levels = [(model.mesh.vertices @ solid.up).min() - model.sag for model in (solid.model, *solid.fixtures)]
+    return float(min(levels + ([] if solid.extent is None else list(corners_of(solid.extent) @ solid.up))))
+
+
+def table_under(solid: Solid) -> Obstacle:
+    axes, level = np.array([*basis_about(solid.up), solid.up]), table_level(solid)
+    corners = corners_of(solid.box) @ axes.T
+    slab = np.array([corners.min(axis=0) - _TABLE_AROUND, corners.max(axis=0) + _TABLE_AROUND])
+    slab[:, 2] = level - _TABLE_THICKNESS, level
     mesh = Model.of_box("table", slab).mesh
     return Obstacle(Mesh(mesh.vertices @ axes, mesh.triangles))

@@ -14,8 +14,8 @@ _Form = Callable[[Array], Array]
 
 _DEEPEST = 0.5  # beyond this a surface is no longer a small change of its nominal
 _SPECK = 0.5  # the radius of a speck of dust, as the ball feels it
-_BUMP = 5.0  # its radius
-_RIPPLE = 8.0  # from crest to crest
+_WIDTHS = {"bump": 10.0, "ripple": 8.0}  # across, and from crest to crest
+_ON_IT = 1.0
 _FLANK = math.radians(30)
 _THREAD_DEPTH = 0.625 * math.cos(_FLANK)  # of the pitch
 
@@ -35,7 +35,7 @@ class Relief:
         for error in (error for error in errors if not error.moves_feature):
             if abs(error.amount) > _DEEPEST:
                 raise error.refusal(f"errors of form go up to {_DEEPEST} mm")
-            spot = _first_point(nominal, error.feature)
+            spot = _spot(nominal, error)
             for patch in made.patches[error.feature]:
                 self._forms[patch].append(_form(patch, error, spot))
                 self._most[patch] += abs(error.amount)
@@ -66,30 +66,41 @@ class Relief:
         return height
 
 
-def _first_point(nominal: Solid, name: str) -> Array:
+def _spot(nominal: Solid, error: NamedError) -> Array | None:
+    """Where the error says; for a bump or a speck, otherwise at the first point that an operator takes."""
+    name = error.feature
+    if error.at:
+        at = np.array([error.at])
+        if all(patch.distance(at)[0] > _ON_IT for patch in nominal.patches[name]):
+            raise error.refusal("its place does not lie on the feature")
+        return np.asarray(at[0])
+    if error.kind not in ("bump", "dust"):
+        return None
     places = hand_places(nominal, name, point_count(nominal.features[name]))
-    return next((points[0] for _, points in places if len(points)), np.full(3, np.inf))
+    return next((points[0] for _, points in places if len(points)), None)
 
 
-def _form(patch: Patch, error: NamedError, spot: Array) -> _Form:
+def _form(patch: Patch, error: NamedError, spot: Array | None) -> _Form:
     """Its amount is from peak to valley."""
     along_of, length = _lengthwise(patch)
     is_face = isinstance(patch, Flat | Freeform)
-    spot = patch.project(spot[None])[1][0] if isinstance(patch, Wall) and np.isfinite(spot).all() else spot
+    edge = 0.0 if spot is None else float(along_of(spot[None])[0])
+    centre = np.full(3, np.inf) if spot is None else spot
+    width = error.width or _WIDTHS.get(error.kind, 1.0)
 
     def form(feet: Array) -> Array:
         local, along = localised(patch.pose, feet), np.clip(along_of(feet), -1, 1)
         turn = np.pi * along if is_face else np.arctan2(local[:, 1], local[:, 0])
-        away, dome = np.linalg.norm(feet - spot, axis=1), 0.5 - along**2
+        away, dome = np.linalg.norm(feet - centre, axis=1), 0.5 - along**2
         shapes: dict[str, Callable[[], Array]] = {
             "lobing": lambda: np.cos(3 * turn) / 2,
             "oval": lambda: np.cos(2 * turn) / 2,
             "bow": lambda: dome * (np.cos(turn) * patch.shape.air_side if isinstance(patch, Wall) else 1.0),
             "barrel": lambda: dome,
             "taper": lambda: along / 2,
-            "ripple": lambda: np.cos(np.pi * along * length / _RIPPLE) / 2,
-            "step": lambda: np.clip(along * length / 2 + 0.5, 0, 1),
-            "bump": lambda: (1 + np.cos(np.pi * np.minimum(away / _BUMP, 1))) / 2,
+            "ripple": lambda: np.cos(np.pi * along * length / width) / 2,
+            "step": lambda: np.clip((along - edge) * length / 2 + 0.5, 0, 1),
+            "bump": lambda: (1 + np.cos(np.pi * np.minimum(2 * away / width, 1))) / 2,
             "dust": lambda: np.clip(2 - away / _SPECK, 0, 1),
         }
         return error.amount * shapes[error.kind]()
@@ -117,4 +128,4 @@ def _sunk_in_thread(patch: Patch, pitch: float, points: Array, radius: float) ->
     on_edge = radius - np.sqrt(np.maximum(radius**2 - past_crest**2, 0.0))
     on_flank = past_crest / math.tan(_FLANK) - radius
     sunk = np.where(past_crest < radius * math.cos(_FLANK), on_edge, on_flank)
-    return np.minimum(sunk, _THREAD_DEPTH * abs(pitch))
+    return np.asarray(np.minimum(sunk, _THREAD_DEPTH * abs(pitch)))

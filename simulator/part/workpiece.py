@@ -9,12 +9,12 @@ from metrology.geometry import Array, apply, invert, rotate, unit
 from metrology.plan import Plan
 from metrology.registration import Placement
 from metrology.solid import GuessedSolid, Solid, features_in_mm, hand_places, places_in_space, point_count
-from simulator.part.errors import NamedError, spoiled_features
+from simulator.part.errors import NamedError, on_members, spoiled_features
 from simulator.part.guessed import GuessedPart
 from simulator.part.material import MadePart, Material, Obstacle, table_under
 from simulator.part.modelled.part import ModelledPart
 from simulator.part.sweeps import first_contact, rod_hits
-from simulator.scene import Contact, Tool
+from simulator.scene import Contact, Housing, Tool
 
 
 def askew(expected: Placement, random: np.random.Generator, share: float = 1.0) -> Array:
@@ -43,17 +43,15 @@ class Workpiece:
         self.machine_from_plan, self._plan_from_machine = machine_from_plan, invert(machine_from_plan)
         self._nominal, self._seed, self._cloud_size = nominal, seed, cloud_size
         unspoiled = features_in_mm(good) if good else nominal.features
+        errors = on_members(errors, nominal.features)
         self._made = spoiled_features(unspoiled, nominal.features, errors)
         self._part: MadePart = (
             GuessedPart(nominal, self._made, errors, seed, waves)
             if nominal.model is None
             else ModelledPart(nominal, unspoiled, self._made, errors, seed, waves)
         )
-        self._materials: list[Material] = [
-            self._part,
-            *(Obstacle(fixture.mesh) for fixture in nominal.fixtures),
-            table_under(nominal.box, nominal.up),
-        ]
+        self._fixtures: list[Material] = [Obstacle(fixture.mesh) for fixture in nominal.fixtures]
+        self._materials = [self._part, *self._fixtures, table_under(nominal)]
 
     def cast(self, start: Array, end: Array, radius: float) -> Contact | None:
         start, end = apply(self._plan_from_machine, [start, end])
@@ -69,7 +67,11 @@ class Workpiece:
     def shaft_hits(self, start: Array, end: Array, axis: Array, tool: Tool) -> bool:
         up, length = rotate(self._plan_from_machine, axis), max(0.0, tool.length - tool.radius)
         start, end = apply(self._plan_from_machine, [start, end]) + tool.radius * up
-        return any(rod_hits(each, start, end, up, length, tool.shaft_radius) for each in self._materials)
+        # Without a model, a plan vouches for the room behind the stylus only by its fixtures.
+        materials = (
+            self._fixtures if isinstance(tool, Housing) and not self._nominal.model else self._materials
+        )
+        return any(rod_hits(each, start, end, up, length, tool.shaft_radius) for each in materials)
 
     def hand_points(self, radius: float) -> Iterator[Array]:
         for name, feature in self._nominal.features.items():

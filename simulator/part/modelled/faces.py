@@ -85,7 +85,7 @@ def _shape(patch: Patch, features: _Features) -> Shape:
 
 
 def _place(feature: Measured) -> Array:
-    return _points(feature).mean(axis=0)
+    return np.asarray(_points(feature).mean(axis=0))
 
 
 def _points(feature: Measured) -> Array:

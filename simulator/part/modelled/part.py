@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from metrology.geometry import Array, Indices, Mask, corners_of
+from metrology.geometry import Array, Indices, Mask
 from metrology.plan import Measured
 from metrology.solid import Solid, distance_to
 from simulator.part.errors import NamedError
-from simulator.part.material import FEWEST_SCANNED
+from simulator.part.material import FEWEST_SCANNED, table_level
 from simulator.part.modelled.faces import MadeFace
 from simulator.part.modelled.owners import pieces_of
 from simulator.part.modelled.remeshing import following
@@ -31,7 +31,7 @@ class ModelledPart:
         waves: float,
     ) -> None:
         assert nominal.model
-        self._nominal, model = nominal, nominal.model
+        self._nominal, self._table, model = nominal, table_level(nominal), nominal.model
         self._faces = [MadeFace(model, piece, nominal.features, good, made) for piece in pieces_of(nominal)]
         self._relief = Relief(nominal, nominal, errors, seed, waves)
         self._mesh, strays = following(model, self._faces)
@@ -92,9 +92,8 @@ class ModelledPart:
         return fewest
 
     def _in_sight(self, points: Array) -> Mask:
-        solid = self._nominal
-        above_table = points @ solid.up - (corners_of(solid.box) @ solid.up).min()
-        return np.minimum(above_table, distance_to(solid.fixtures, points, 1.0)) > _COVERED
+        above_table = points @ self._nominal.up - self._table
+        return np.minimum(above_table, distance_to(self._nominal.fixtures, points, 1.0)) > _COVERED
 
     def _resting(self, triangles: Indices, points: Array, radius: float) -> Array:
         centres = np.empty(points.shape)
