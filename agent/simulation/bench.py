@@ -65,7 +65,7 @@ def make_machine(plan: Plan, part_at: Array, options: Options) -> SimulatedMachi
     corners = apply(part_at, corners_of(solid.box))
     low, high = corners.min(axis=0) - _ROOM, corners.max(axis=0) + _ROOM
     height = float(np.ptp(corners[:, 2]))
-    unstated_length = max(_SHORTEST_UNSTATED, height + _TO_SPARE) if solid.model else 2 * _ROOM
+    unstated_length = max(_SHORTEST_UNSTATED, height + _TO_SPARE) if solid.model else math.inf
     machine = SimulatedMachine(
         make_part(plan, solid, part_at, options, good.plan),
         tools=_tools(plan, options.probe_radius, unstated_length),
@@ -100,6 +100,7 @@ def _tools(plan: Plan, mounted_radius: float | None, unstated_length: float) -> 
     for name in names:
         stylus = stylus_of(plan, name, None if tools else mounted_radius, np.zeros(3))
         length = stylus.length if math.isfinite(stylus.length) else unstated_length
-        housing = stylus.body_radius, stylus.body_length, stylus.head_radius, 2 * stylus.head_radius
-        tools.append(Tool(name or Tool.name, stylus.radius, stylus.shaft_radius, length, *housing))
+        housing = [stylus.body_radius, stylus.body_length, stylus.head_radius, 2 * stylus.head_radius]
+        behind_ball = [length, *housing] if math.isfinite(length) else [2 * _ROOM]
+        tools.append(Tool(name or Tool.name, stylus.radius, stylus.shaft_radius, *behind_ball))
     return tools
