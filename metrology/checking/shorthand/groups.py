@@ -2,7 +2,7 @@
 
 from typing import Any, TypeGuard
 
-from metrology.checking.shorthand.draft import Draft, Table
+from metrology.checking.shorthand.draft import MOST_MADE, Draft, Table
 from metrology.errors import InputError
 
 
@@ -17,7 +17,13 @@ def name_the_members(draft: Draft) -> None:
         elif isinstance(names, str) and names in draft.groups:
             holder[key] = list(draft.groups[names])
     if isinstance(entries := draft.tables.get("characteristics"), list):
-        draft.tables["characteristics"] = [each for entry in entries for each in _entries(draft, entry)]
+        draft.tables["characteristics"] = spelled = []
+        for count, entry in enumerate(entries, start=1):
+            spelled += _entries(draft, entry)
+            if len(spelled) - count > MOST_MADE:
+                draft.problems.append(f"characteristics: groups may add {MOST_MADE} of them; split the plan")
+                spelled.clear()
+                break
 
 
 def _is_names(value: Any) -> TypeGuard[list[str]]:
@@ -25,10 +31,14 @@ def _is_names(value: Any) -> TypeGuard[list[str]]:
 
 
 def _members(draft: Draft, names: Any) -> Any:
-    """A group that is named twice is left as it is, to be refused."""
-    if not _is_names(names) or len(set(names)) < len(names):
+    if not _is_names(names):
         return names
-    return [member for name in names for member in draft.groups.get(name, [name])]
+    members, seen = [], set()
+    for name in names:
+        own = draft.groups.get(name, [name])
+        members += own[:1] if name in seen else own  # enough for it to be refused as named twice
+        seen.add(name)
+    return members
 
 
 def _entries(draft: Draft, entry: Any) -> list[Any]:
@@ -43,12 +53,19 @@ def _entries(draft: Draft, entry: Any) -> list[Any]:
             lists = _in_step(draft, names)
         else:
             lists = [_members(draft, names)]
+            entry = {"measure": "radius"} | entry if _is_of_radii(draft, entry, lists[0]) else entry
     except InputError as error:
         draft.problems.append(f"characteristics[{entry.get('id', '?')}].features: {error}")
         return []
     if len(lists) == 1 or "id" not in entry:
         return [entry | {"features": lists[0]}]
     return [entry | {"id": f"{entry['id']}.{n}", "features": own} for n, own in enumerate(lists, start=1)]
+
+
+def _is_of_radii(draft: Draft, entry: Table, names: list[str]) -> bool:
+    """What was typed as a radius is toleranced as one."""
+    tables = [draft.features.get(name) for name in names]
+    return entry.get("type") == "size" and all(isinstance(t, dict) and "radius" in t for t in tables)
 
 
 def _is_own_angle(entry: Table) -> bool:

@@ -164,7 +164,9 @@ def test_round_faces_and_radii():
     plan = plan_of(
         'ring = { type = "plane", origin = [0, 0, 5], normal = [1, 0, 1], diameter = [70, 40] }',
         f'corner = {{ {HOLE}, side = "external", length = 9, radius = 5, arc = 90, x_axis = [1, 1, 0] }}',
+        callouts=['type = "size", features = ["corner"], plus_minus = 0.5'],
     )
+    assert plan.characteristics[0].limits == (4.5, 5.5)
     assert (plan.features["ring"].ring, plan.features["ring"].size) == ((40, 70), (70, 70))
     assert plan.features["corner"].diameter == 10
 
