@@ -11,6 +11,7 @@ from metrology.model.mesh import Mesh
 from metrology.model.model import Model
 
 _RIBBON = 1e-4  # mm: an edge is searched as a triangle this narrow
+_ON_EACH_FACE = 64
 _TANGENT = 0.95
 
 
@@ -104,6 +105,13 @@ class Region:
         if count not in self._samples:
             self._samples[count] = self._sample(count)
         return self._samples[count]
+
+    @cached_property
+    def true_points(self) -> Array:
+        """Points on all its faces. A CAD file's edges, and so the vertices, may stray from the surfaces."""
+        if not self.is_exact:
+            return self.mesh.vertices
+        return np.vstack([Region.of(self.model, face).samples(_ON_EACH_FACE)[0] for face in self.faces])
 
     def _sample(self, count: int) -> tuple[Array, Array]:
         triangles, points = self.mesh.spread(count)

@@ -10,7 +10,7 @@ from metrology.errors import InputError, MetrologyError
 from metrology.fitting import fit
 from metrology.geometry.arrays import Array, Indices, unit
 from metrology.geometry.shapes import Cone, Cylinder, Plane, Shape, Sphere, Torus
-from metrology.model import Model, Region
+from metrology.model import Mesh, Model, Region
 
 Ideal = TypeVar("Ideal", Plane, Cylinder, Cone, Sphere, Torus)
 _EXACTLY = 2e-3
@@ -39,7 +39,7 @@ def shape_of(kind: type[Ideal], region: Region) -> Ideal:
 
 def lies_on(shape: Shape, region: Region) -> bool:
     mesh = region.mesh
-    if np.abs(shape.distance(mesh.vertices)).max() > (_EXACTLY if region.is_exact else _STL_ROUNDING):
+    if np.abs(shape.distance(region.true_points)).max() > (_EXACTLY if region.is_exact else _STL_ROUNDING):
         return False
     facing = np.einsum("ni,ni->n", shape.normals(mesh.centres), mesh.normals)
     return bool(facing @ mesh.areas > 0.95 * region.area)
@@ -66,15 +66,20 @@ def by_direction(model: Model, faces: Indices) -> list[tuple[Plane, Region]]:
     return [(plane, Region.of(model, members)) for plane, members in groups]
 
 
+def _vertices(mesh: Mesh) -> tuple[Array, Array]:
+    """Some of them, and their rough normals."""
+    normals, step = np.zeros(mesh.vertices.shape), len(mesh.vertices) // _MOST_FITTED + 1
+    np.add.at(normals, mesh.triangles, mesh.normals[:, None])
+    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-12)
+    return mesh.vertices[::step], normals[::step]
+
+
 def _fitted(kind: type[Ideal], region: Region) -> Shape:
     mesh = region.mesh
     if kind is Plane:
-        return Plane(mesh.areas @ mesh.centres / region.area, unit(mesh.areas @ mesh.normals))
-    normals: Array = np.zeros(mesh.vertices.shape)
-    np.add.at(normals, mesh.triangles, mesh.normals[:, None])
-    step = len(normals) // _MOST_FITTED + 1
-    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-12)
-    shape = fit(kind.__name__.lower(), mesh.vertices[::step], normals=normals[::step]).geometry
+        return Plane(region.true_points.mean(axis=0), unit(mesh.areas @ mesh.normals))
+    points, normals = region.samples(_MOST_FITTED // 4) if region.is_exact else _vertices(mesh)
+    shape = fit(kind.__name__.lower(), points, normals=normals).geometry
     if isinstance(shape, Cone) and shape.half_angle < 0:
         return replace(shape, direction=-shape.direction, half_angle=-shape.half_angle)
     return shape

@@ -69,7 +69,7 @@ def _lying_on(model: Model, patch: Patch) -> tuple[Indices, Array]:
     """The triangles on its unbounded surface, and by how much each misses it. A true face counts whole."""
     mesh = model.mesh
     heights = np.abs(patch.heights(mesh.vertices))
-    is_near = heights <= FITS_WITHIN
+    is_near = heights <= FITS_WITHIN + model.sag
     close = np.flatnonzero(is_near[mesh.triangles[:, 0]])
     close = close[is_near[mesh.triangles[close]].all(axis=1)]
     faces, areas, misses = model.face_of[close], mesh.areas[close], heights[mesh.triangles[close]].max(axis=1)
@@ -80,11 +80,11 @@ def _lying_on(model: Model, patch: Patch) -> tuple[Indices, Array]:
 
     is_whole = total(np.ones(len(close))) == model.triangle_counts[faces]
     is_whole &= total(areas * is_facing) > 0.9 * total(areas)
-    worst = np.zeros(len(model.shapes))
-    np.maximum.at(worst, faces, misses)
-    is_exact = model.is_exact[faces]
-    kept = np.where(is_exact, is_whole, is_facing)
-    return close[kept], np.where(is_exact, worst[faces], misses)[kept]
+    is_exact, worst = model.is_exact[faces], np.full(len(model.shapes), np.inf)
+    for face in np.unique(faces[is_exact & is_whole]):
+        worst[face] = np.abs(patch.heights(Region.of(model, face).true_points)).max()
+    misses = np.where(is_exact, worst[faces], np.where(is_facing, misses, np.inf))
+    return close[misses <= FITS_WITHIN], misses[misses <= FITS_WITHIN]
 
 
 def _joined(model: Model, named: Indices, lying: Indices) -> Indices:
