@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from metrology.checking.omissions import with_omissions
 from metrology.checking.readings import readings_of, sources_of, teams_of
 from metrology.checking.remaking import moved, redrawn
 from metrology.datums.scheme import scheme_of
@@ -20,6 +21,7 @@ from metrology.plan import Characteristic
 from metrology.plan.characteristics import FORM, PROFILE, RUNOUT
 from metrology.plan.features import Surface
 from metrology.tolerances.judging import Outcome
+from metrology.unseen.portions import is_inside, portion_of
 
 Touches = Callable[[str], Array | None]
 """A feature's points in the plan's coordinates; None if they are plenty."""
@@ -73,15 +75,19 @@ def blindness_problems(drawing: Drawing) -> Iterator[str]:
 
 
 def without_blind(outcomes: Mapping[str, Outcome], part: Part) -> dict[str, Outcome]:
-    """An error takes the place of findings that these points would have given on any part."""
+    """An error takes the place of findings that these points would have given on any part.
+
+    Those that leave some of their surface out are put in doubt.
+    """
+    limited = {name for c in part.plan.characteristics if c.within for name in c.features}
 
     def touches(name: str) -> Array | None:
         with suppress(MetrologyError):  # judging it has said why
-            if len(points := part.cloud(name).points) < _PLENTY:
+            if len(points := part.cloud(name).points) < _PLENTY or name in limited:
                 return apply(invert(part.pose), points)
         return None
 
-    return dict(outcomes) | {
+    return with_omissions(outcomes, part.drawing) | {
         key: InputError(f"{key}: {reason}")
         for key, reason in _blind(part.drawing, touches).items()
         if isinstance(outcomes[key], list)
@@ -97,6 +103,8 @@ def _is_blind(characteristic: Characteristic, drawing: Drawing, touches: Touches
     if kind == "size":
         return False
     if kind in FORM:
+        if characteristic.combined or characteristic.per:
+            return False  # judging it counts the points of all its features, or of each window
         measured = drawing.plan.measured_features.keys() & names
         return not all(_shows_form(characteristic, drawing, name, touches(name)) for name in measured)
     if _runs_along(characteristic, drawing):
@@ -123,8 +131,12 @@ def _runs_along(characteristic: Characteristic, drawing: Drawing) -> bool:
 def _shows_form(characteristic: Characteristic, drawing: Drawing, name: str, points: Array | None) -> bool:
     """Whether it has more points than the zone, by moving and growing as it may, could put in its middle."""
     nominal, kind = drawing.nominal(name), characteristic.type
-    if nominal.type == "point":
+    if nominal.type == "point" or characteristic.tangent_plane:
         return False
+    if characteristic.within and points is not None:
+        points = points[is_inside(portion_of(characteristic.within, nominal), points)]
+        if len(points) <= nominal.unknowns:
+            return False
     if points is None or not nominal.has_surface or len(points := np.unique(points, axis=0)) >= _PLENTY:
         return True
     if kind == "straightness":
@@ -151,7 +163,9 @@ def _reason(characteristic: Characteristic, drawing: Drawing) -> str:
         for stage in scheme.stages
         if own.intersection(source for name in stage.features for source in plan.sources(name))
     ]
-    if characteristic.type in FORM:
+    if characteristic.tangent_plane and not characteristic.datums:
+        cause = "a tangent plane has no form; add a datum, or remove `tangent_plane`"
+    elif characteristic.type in FORM:
         cause = "it has too few points, or too few sections; take more"
     elif characteristic.type in (*PROFILE, *RUNOUT):
         cause = "its points are so few that the zone fits them all; take more points, or name other datums"

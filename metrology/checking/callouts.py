@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 
 from metrology.checking.rules import feature_problems, key_problems
+from metrology.checking.zones import zone_problems
+from metrology.datums.directions import with_direction
 from metrology.datums.scheme import Scheme, scheme_of
 from metrology.errors import InputError
 from metrology.features.drawing import Drawing
@@ -13,8 +15,8 @@ from metrology.plan.characteristics import DIMENSIONS, FORM, ORIENTATION, PROFIL
 from metrology.tolerances import dimensions, location
 from metrology.tolerances.distance import drawn_distance
 from metrology.tolerances.elements import drawn_elements
+from metrology.tolerances.line_profile import section_normal
 from metrology.tolerances.orientation import oriented_core
-from metrology.tolerances.profile import section_normal
 from metrology.tolerances.runout import runout_axis
 
 _DISTANCES = ("centre", "minimum", "maximum", "depth", "wall", "across")
@@ -45,6 +47,7 @@ class Callouts:
             return problems
         for name in characteristic.features:
             problems += self._feature_options(characteristic, name)
+        problems += zone_problems(characteristic, self._drawing)
         if characteristic.type == "size" or characteristic.type in FORM:
             return problems
         if refusal := _refusal("datums", lambda: scheme_of(self._drawing, characteristic.datums)):
@@ -165,7 +168,7 @@ class Callouts:
         elif kind in ("concentricity", "coaxiality"):
             location.concentric_core(characteristic, drawing, scheme, name)
         elif kind == "position":
-            location.true_core(characteristic, drawing.nominal(name))
+            location.true_core(with_direction(characteristic, drawing, name), drawing.nominal(name))
         elif kind == "line-profile":
             section_normal(characteristic, drawing, name)
         elif kind == "coordinate":

@@ -10,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from metrology.checking.limits import dimensioned, value_of
+from metrology.datums.directions import with_direction
 from metrology.datums.scheme import Scheme, scheme_of
 from metrology.features.drawing import Drawing
 from metrology.features.nominal import Nominal, mark_rows
@@ -60,7 +61,7 @@ def readings_of(
             owners += [member.id] * len(own_rows)
             rows.append(own_rows)
             deviations.append(own_deviations - own_rows @ frame - (aims or {}).get(member.id, 0.0))
-    if first.type in (*ORIENTATION, *RUNOUT):
+    if first.type in (*ORIENTATION, *RUNOUT) and not first.combined:
         left = np.concatenate([_gauged(first, scheme, *zone) for zone in zip(rows, deviations, strict=True)])
     else:
         left = _gauged(first, scheme, np.vstack(rows), np.concatenate(deviations))
@@ -165,7 +166,9 @@ def _core(
     if characteristic.type in ORIENTATION:
         return oriented_core(characteristic, drawing, scheme, names[0])
     if characteristic.type == "position":
-        return location.true_core(characteristic, drawing.nominal(names[0]))
+        return location.true_core(
+            with_direction(characteristic, drawing, names[0]), drawing.nominal(names[0])
+        )
     return location.concentric_core(characteristic, drawing, scheme, names[0])
 
 

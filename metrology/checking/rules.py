@@ -20,32 +20,37 @@ _ROUND = "circle cylinder cone sphere"
 _CONSTRUCTED = "*intersection *midplane *midpoint *projection *line *plane *circle *set"
 _CENTRED = f"{_ROUND} torus slot ellipse point line {_CONSTRUCTED}"
 _SURFACES = f"{_ROUND} torus slot ellipse point line plane width wedge surface targets"
-_ZONED = "datums modifier zone direction projected by"
+_SHARED = "combined within"
+_ZONED = f"datums modifier zone direction projected by tangent_plane {_SHARED}"
 _ORIENTATION = _Rule(
     "tolerance",
     _ZONED,
     "plane line width wedge cylinder cone *intersection *midplane *projection *line *plane",
 )
-_RUNOUT = _Rule("tolerance", "datums direction", f"{_ROUND} plane")
-_PROFILE = "datums simultaneous composite outside form_only best_fit"
+_CONCENTRIC = _Rule("tolerance", f"datums modifier zone projected by {_SHARED}", _CENTRED)
+_PROFILE = f"datums simultaneous composite outside form_only best_fit all_around {_SHARED}"
 
 _RULES: dict[CharacteristicType, _Rule] = {
-    "size": _Rule("limits", "measure envelope fit", f"{_ROUND} torus slot ellipse width wedge *circle"),
-    "flatness": _Rule("tolerance", "modifier zone", "plane width wedge *plane"),
-    "straightness": _Rule("tolerance", "modifier zone direction", "line plane cylinder cone *line"),
-    "circularity": _Rule("tolerance", "", f"{_ROUND} *circle"),
-    "cylindricity": _Rule("tolerance", "", "cylinder"),
+    "size": _Rule(
+        "limits", "measure envelope fit combined", f"{_ROUND} torus slot ellipse width wedge *circle"
+    ),
+    "flatness": _Rule("tolerance", f"modifier zone direction per {_SHARED}", "plane width wedge *plane"),
+    "straightness": _Rule(
+        "tolerance", f"modifier zone direction per {_SHARED}", "line plane cylinder cone *line"
+    ),
+    "circularity": _Rule("tolerance", "within", f"{_ROUND} *circle"),
+    "cylindricity": _Rule("tolerance", f"per {_SHARED}", "cylinder"),
     "parallelism": _ORIENTATION,
     "perpendicularity": _ORIENTATION,
     "angularity": _ORIENTATION,
     "position": _Rule("tolerance", f"{_ZONED} simultaneous composite", f"{_CENTRED} plane width wedge"),
-    "concentricity": _Rule("tolerance", "datums modifier zone projected by", _CENTRED),
-    "coaxiality": _Rule("tolerance", "datums modifier zone projected by", _CENTRED),
-    "symmetry": _Rule("tolerance", "datums modifier zone direction"),
-    "circular-runout": _RUNOUT,
-    "total-runout": _RUNOUT,
+    "concentricity": _CONCENTRIC,
+    "coaxiality": _CONCENTRIC,
+    "symmetry": _Rule("tolerance", f"datums modifier zone direction {_SHARED}"),
+    "circular-runout": _Rule("tolerance", "datums direction within", f"{_ROUND} plane"),
+    "total-runout": _Rule("tolerance", f"datums direction tangent_plane {_SHARED}", f"{_ROUND} plane"),
     "line-profile": _Rule("tolerance", f"{_PROFILE} direction", _SURFACES),
-    "surface-profile": _Rule("tolerance", _PROFILE, _SURFACES),
+    "surface-profile": _Rule("tolerance", f"{_PROFILE} all_over tangent_plane", _SURFACES),
     "distance": _Rule("limits", "datums direction measure plane relation"),
     "angle": _Rule("limits", "datums direction plane"),
     "coordinate": _Rule("limits direction", "datums"),

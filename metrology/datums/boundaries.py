@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from metrology.datums.directions import with_direction
 from metrology.datums.scheme import Scheme, Stage
 from metrology.features.drawing import Drawing
 from metrology.features.material import MaterialLimits, is_median_form, lengthwise, material_limits
@@ -82,7 +83,12 @@ def _own_tolerances(drawing: Drawing, scheme: Scheme, stage: Stage, name: str) -
         shared = len(set(_cited(control)) & set(higher))
         return needs_location and not locates, -shared * is_located, control.tolerance or 0.0
 
-    controls = [c for c in drawing.plan.characteristics if name in c.features]
+    # A tolerance on a part of the feature bounds no more than that part.
+    controls = [
+        with_direction(c, drawing, name)
+        for c in drawing.plan.characteristics
+        if name in c.features and not (c.per or c.within)
+    ]
     return sorted((c for c in controls if _counts(c, drawing, stage, name, higher)), key=rank)
 
 

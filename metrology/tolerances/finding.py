@@ -1,6 +1,7 @@
 """What judging a characteristic finds, before the decision rule turns it into a verdict."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from metrology.datums.gauge import ROUNDING
@@ -15,6 +16,15 @@ class Trace:
     """(n, 3) surface points, or the ends of an axis, in the plan's coordinates."""
     deviations: Array
     """(n,) toward the air from the middle of the zone, or from true position."""
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """Where points are missing, unless the feature has no surface there."""
+
+    places: Callable[[], Array]
+    """(n, 3) in the plan's coordinates."""
+    cure: str
 
 
 @dataclass(frozen=True)
@@ -42,6 +52,7 @@ class Finding:
     """Why the points cannot support a pass, although the value may."""
     doubt_of_failure: str | None = None
     """Why they cannot support a fail."""
+    gaps: Gaps | None = None
 
     @property
     def is_out(self) -> bool:
@@ -53,3 +64,9 @@ class Finding:
         if not all(map(math.isfinite, (*figures, self.value, self.upper))):
             return math.nan
         return min(self.upper - max(figures), math.inf if self.lower is None else min(figures) - self.lower)
+
+
+def rank(finding: Finding) -> tuple[bool, bool, float]:
+    """A feature with several zones is as bad as its worst: a sure failure, then a doubt."""
+    is_sure = finding.is_out and not finding.doubt_of_failure
+    return not is_sure, not (finding.is_out or finding.doubt), finding.margin

@@ -4,6 +4,7 @@ Under `legacy` a form is the range about the least-squares fit; otherwise it is 
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,52 +17,77 @@ from metrology.geometry.shapes import Plane
 from metrology.plan import Characteristic
 from metrology.solver import Criterion
 from metrology.tolerances.bonus import bonus_of
+from metrology.tolerances.combined import leaning_doubt
+from metrology.tolerances.excerpts import joined
 from metrology.tolerances.finding import Finding, Trace
-from metrology.tolerances.form_fits import Form, centred, circle_fit, require_spare
+from metrology.tolerances.form_fits import Form, centred, circle_fit, form_method, require_spare
 from metrology.tolerances.median_form import (
     axis_straightness,
     derived_flatness,
+    is_of_an_axis,
     on_a_gauge,
     surface_doubt,
 )
-from metrology.tolerances.straightness import generators, line_elements, line_in_space
+from metrology.tolerances.per_unit import judge_per_unit
+from metrology.tolerances.straightness import line_elements, line_in_space
 from metrology.unseen import INFERRED, gap_doubt, refitted
 
 
-def judge_form(characteristic: Characteristic, part: Part, name: str) -> Finding:
-    assert characteristic.tolerance is not None
-    criterion, nominal = part.rules.form_fit, part.drawing.nominal(name)
-    if nominal.has_surface:
+def judge_form(characteristic: Characteristic, part: Part, names: tuple[str, ...]) -> list[Finding]:
+    """Of features that share one zone, and so its figures."""
+    nominal = part.drawing.nominal(names[0])
+    for name in names if nominal.has_surface else ():
         part.fit(name)  # first, so that bad points are named as they are everywhere else
-    with blaming(f"feature {name!r}"):
-        form = _method(characteristic, part, name)(characteristic, part, name, criterion)
     has_modifier = characteristic.modifier != "RFS" and is_median_form(characteristic, nominal)
-    if has_modifier and part.rules.modifiers == "gauge":
-        return on_a_gauge(characteristic, part, name)
-    bonus = bonus_of(characteristic, part, name).amount if form.bonus is None else form.bonus
+    is_gauged = has_modifier and part.rules.modifiers == "gauge"
+    as_one = part if len(names) == 1 or is_of_an_axis(characteristic, nominal) else joined(part, names)
+    if characteristic.per:
+        found = judge_per_unit(characteristic, as_one, names)
+    else:
+        found = _in_one_zone(characteristic, as_one, names, part)
+    if is_gauged:
+        return on_a_gauge(characteristic, part, names)
+    return [replace(found, feature=name) for name in names]
+
+
+def _in_one_zone(characteristic: Characteristic, as_one: Part, names: tuple[str, ...], part: Part) -> Finding:
+    assert characteristic.tolerance is not None
+    name, criterion = names[0], part.rules.form_fit
+    with blaming(f"feature {name!r}"):
+        if is_of_an_axis(characteristic, part.drawing.nominal(name)):
+            form = axis_straightness(characteristic, part, names, criterion)
+        else:
+            form = _method(characteristic, as_one, name)(characteristic, as_one, name, criterion)
+    bonus = form.bonus
+    if bonus is None:
+        bonus = min(bonus_of(characteristic, part, member).amount for member in names)
     upper = characteristic.tolerance + bonus
+    doubt = _unseen_doubt(characteristic, as_one, name, form, upper)
+    if len(names) > 1 and not doubt and form.value <= upper:
+        doubt = leaning_doubt(characteristic, part, names, form, upper)
+    if form.bonus is not None:
+        doubt = surface_doubt(characteristic, part, names)
     return Finding(
         name,
         form.value,
         None,
         upper,
-        ("range about the least-squares fit" if criterion == "l2" else "minimum zone") + form.subject,
+        form_method(criterion) + form.subject,
         bonus,
         trace=Trace(apply(invert(part.pose), form.points), form.deviations),
         note=form.note,
-        doubt=_doubt(characteristic, part, name, form, upper),
+        doubt=doubt,
         doubt_of_failure=INFERRED if form.value - form.leeway <= upper else None,
     )
 
 
-def _doubt(characteristic: Characteristic, part: Part, name: str, form: Form, upper: float) -> str | None:
-    if form.bonus is not None:
-        return surface_doubt(characteristic, part, name)
+def _unseen_doubt(
+    characteristic: Characteristic, part: Part, name: str, form: Form, upper: float
+) -> str | None:
     if characteristic.type != "cylindricity" or form.value > upper:
         return None
-    whole = float(
-        np.ptp(refitted(part, name, part.fit(name, part.rules.form_fit), upper - form.value).distances)
-    )
+    fit = part.fit(name, part.rules.form_fit)
+    whole = float(np.ptp(refitted(part, name, fit, upper - form.value).distances))
     return gap_doubt(whole) if whole > upper + ROUNDING else None
 
 
@@ -74,13 +100,7 @@ def _method(
     if characteristic.type == "straightness":
         if nominal.type == "line":
             return _whole if nominal.has_surface and characteristic.zone != "diameter" else line_in_space
-        if nominal.type == "plane":
-            return line_elements
-        return (
-            generators
-            if characteristic.zone == "planes" and not characteristic.direction
-            else axis_straightness
-        )
+        return line_elements
     by_section = characteristic.type == "circularity" and not part.rules.classic_dimensions
     if by_section and nominal.type in ("cylinder", "cone"):
         return _sections

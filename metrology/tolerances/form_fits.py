@@ -32,6 +32,10 @@ def require_spare(count: int, unknowns: int, what: str) -> None:
         raise InputError(f"too few points: its form needs {unknowns + 1} {what}, and it has {count}")
 
 
+def form_method(criterion: Criterion) -> str:
+    return "range about the least-squares fit" if criterion == "l2" else "minimum zone"
+
+
 def centred(distances: Array) -> Array:
     return np.asarray(distances - (distances.max() + distances.min()) / 2)
 

@@ -1,6 +1,6 @@
 """Sends each characteristic to its family, and those that share a gauge to it together."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
 from metrology.datums.frame import Frame
@@ -12,13 +12,18 @@ from metrology.plan import Characteristic, Plan
 from metrology.plan.characteristics import DIMENSIONS, FORM, ORIENTATION, PROFILE, RUNOUT
 from metrology.plan.standards import RULES
 from metrology.tolerances import location, profile
+from metrology.tolerances.combined import with_their_runout_as_one, with_their_size_as_one
 from metrology.tolerances.dimensions import judge_dimension
-from metrology.tolerances.finding import Finding
+from metrology.tolerances.excerpts import limited
+from metrology.tolerances.finding import Finding, rank
 from metrology.tolerances.form import judge_form
+from metrology.tolerances.line_profile import line_elements
 from metrology.tolerances.orientation import orientation
 from metrology.tolerances.requirement import Requirement, judge_together
 from metrology.tolerances.runout import judge_runout
 from metrology.tolerances.size import judge_size
+from metrology.tolerances.tangent import tangent_method, tangent_planes
+from metrology.unseen import gap_doubt
 
 Outcome = list[Finding] | MetrologyError | BoundaryViolation
 
@@ -61,39 +66,79 @@ def _can_move(characteristic: Characteristic, frames: Frames) -> bool:
 
 
 def _judge_team(team: Sequence[Characteristic], frames: Frames) -> dict[str, list[Finding]]:
-    first, part = team[0], frames.part
+    portions = {member.id: limited(member, frames.part) for member in team}
+
+    def judged(*, with_the_unseen: bool) -> dict[str, list[Finding]]:
+        parts = {m.id: tangent_planes(m, portions[m.id], with_the_unseen=with_the_unseen) for m in team}
+        return _by_family(team, parts, frames)
+
+    found = judged(with_the_unseen=False)
+    if any(member.tangent_plane for member in team):
+        farther = judged(with_the_unseen=True)
+        found = {key: list(map(_unless_out, rows, farther[key])) for key, rows in found.items()}
+    return {m.id: [replace(f, method=_method(m, portions[m.id], f)) for f in found[m.id]] for m in team}
+
+
+def _unless_out(finding: Finding, farther: Finding) -> Finding:
+    return replace(finding, doubt=finding.doubt or gap_doubt(farther.value)) if farther.is_out else finding
+
+
+def _method(characteristic: Characteristic, part: Part, finding: Finding) -> str:
+    method = finding.method
+    if characteristic.tangent_plane:
+        method = f"{tangent_method(part, finding.feature)}: {method.replace('all points', 'all over it')}"
+    scopes = {
+        "one zone for all its features": characteristic.combined and characteristic.type != "size",
+        "all around": characteristic.all_around,
+        "all over": characteristic.all_over,
+        f"only {characteristic.within}": characteristic.within,
+    }
+    return "; ".join([method, *(scope for scope, applies in scopes.items() if applies)])
+
+
+def _by_family(
+    team: Sequence[Characteristic], parts: Mapping[str, Part], frames: Frames
+) -> dict[str, list[Finding]]:
+    first, part = team[0], parts[team[0].id]
     if first.type == "size":
-        return {first.id: [judge_size(first, part, name) for name in first.features]}
+        found = [judge_size(first, part, name) for name in first.features]
+        return {first.id: with_their_size_as_one(first, part, found) if first.combined else found}
     if first.type in FORM:
-        return {first.id: [judge_form(first, part, name) for name in first.features]}
+        zones = [first.features] if first.combined else [(name,) for name in first.features]
+        return {first.id: [finding for names in zones for finding in judge_form(first, part, names)]}
     gauge = frames.gauge(first.datums)
     if first.type in RUNOUT:
-        return {first.id: [judge_runout(first, part, name, gauge.frame) for name in first.features]}
+        found = [judge_runout(first, part, name, gauge.frame) for name in first.features]
+        return {
+            first.id: with_their_runout_as_one(first, part, gauge.frame, found) if first.combined else found
+        }
     if first.type in DIMENSIONS:
         groups = [(name,) for name in first.features] if first.type == "coordinate" else [first.features]
         return {first.id: [judge_dimension(first, part, names, gauge.frame) for names in groups]}
-    return _judge_on_gauge(team, part, gauge)
+    return _judge_on_gauge(team, parts, gauge)
 
 
-def _judge_on_gauge(team: Sequence[Characteristic], part: Part, gauge: Gauge) -> dict[str, list[Finding]]:
-    first = team[0]
+def _judge_on_gauge(
+    team: Sequence[Characteristic], parts: Mapping[str, Part], gauge: Gauge
+) -> dict[str, list[Finding]]:
+    first, part = team[0], parts[team[0].id]
     if first.best_fit:
         gauge = Gauge(profile.unheld(gauge.frame), part)
-    requirements = [r for member in team for r in _requirements(member, part, gauge.frame)]
+    zones = {member.id: _requirements(member, parts[member.id], gauge.frame) for member in team}
     if first.composite:
-        requirements = [requirement.floating("lower segment") for requirement in requirements]
+        zones = {key: [r.floating("lower segment") for r in own] for key, own in zones.items()}
     if first.form_only and part.rules.classic_dimensions and not gauge.has_boundaries:
-        gauge = Gauge(profile.least_squares_pose(requirements, gauge.frame), part)
-    requirements = [each for whole in requirements for each in _line_elements(whole, part, gauge.frame)]
+        gauge = Gauge(profile.least_squares_pose(zones[first.id], gauge.frame), part)
+    requirements = [each for own in zones.values() for each in line_elements(own, part.drawing, gauge.frame)]
 
     batches = [requirements]
-    if first.type in ORIENTATION and not gauge.has_boundaries:
+    if first.type in ORIENTATION and not (gauge.has_boundaries or first.combined):
         batches = [[requirement] for requirement in requirements]
     worst: dict[str, dict[str, Finding]] = {member.id: {} for member in team}
     for batch in batches:
         for requirement, finding in zip(batch, judge_together(batch, gauge), strict=True):
             rows = worst[requirement.characteristic.id]
-            if finding.feature not in rows or _rank(finding) < _rank(rows[finding.feature]):
+            if finding.feature not in rows or rank(finding) < rank(rows[finding.feature]):
                 rows[finding.feature] = finding
     if len(team) > 1:
         note = "one gauge pose for " + ", ".join(member.id for member in team[:8])
@@ -102,12 +147,6 @@ def _judge_on_gauge(team: Sequence[Characteristic], part: Part, gauge: Gauge) ->
             for key, rows in worst.items()
         }
     return {key: list(rows.values()) for key, rows in worst.items()}
-
-
-def _rank(finding: Finding) -> tuple[bool, bool, float]:
-    """A feature with several zones is as bad as its worst: a sure failure, then a doubt."""
-    is_sure = finding.is_out and not finding.doubt_of_failure
-    return not is_sure, not (finding.is_out or finding.doubt), finding.margin
 
 
 def _requirements(characteristic: Characteristic, part: Part, frame: Frame) -> list[Requirement]:
@@ -120,11 +159,3 @@ def _requirements(characteristic: Characteristic, part: Part, frame: Frame) -> l
     elif characteristic.type in PROFILE:
         build = profile.profile
     return [each for name in characteristic.features for each in build(characteristic, part, name, frame)]
-
-
-def _line_elements(requirement: Requirement, part: Part, frame: Frame) -> list[Requirement]:
-    characteristic = requirement.characteristic
-    if characteristic.type != "line-profile":
-        return [requirement]
-    normal = profile.section_normal(characteristic, part.drawing, requirement.feature)
-    return [requirement] if normal is None else profile.by_section(requirement, normal, frame)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from metrology.datums.directions import with_direction
 from metrology.datums.frame import Frame
 from metrology.datums.scheme import Scheme
 from metrology.errors import InputError
@@ -51,6 +52,7 @@ def true_core(characteristic: Characteristic, nominal: Nominal) -> Situation:
 
 def position(characteristic: Characteristic, part: Part, name: str, frame: Frame) -> list[Requirement]:
     nominal = part.drawing.nominal(name)
+    characteristic = with_direction(characteristic, part.drawing, name)
     core = true_core(characteristic, nominal)
     if is_gauged(characteristic, part, name, core):
         return [by_surface(characteristic, part, name, core)]

@@ -1,5 +1,6 @@
 """Straightness of an axis and flatness of a median plane, regardless of size or with a modifier."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +9,10 @@ from metrology.datums.frame import establish
 from metrology.datums.gauge import ROUNDING, Gauge
 from metrology.datums.scheme import scheme_of
 from metrology.features.material import material_limits
+from metrology.features.nominal import Nominal
 from metrology.features.opposed import across_ring, opposed_points
 from metrology.features.part import Part
-from metrology.features.rings import Ring, rings_of
+from metrology.features.rings import ROUND, Ring, rings_of
 from metrology.features.situation import principal_axes
 from metrology.geometry.arrays import Array, unit
 from metrology.geometry.motion import apply, invert, rotate
@@ -25,25 +27,45 @@ from metrology.tolerances.straightness import about_line, between_lines
 from metrology.tolerances.virtual_condition import by_surface
 
 
-def axis_straightness(characteristic: Characteristic, part: Part, name: str, criterion: Criterion) -> Form:
-    fit = part.fit(name, "l2")
-    rings = rings_of(fit)
-    if rings.sections.are_bands:
-        require_spare(len(fit.cloud.points), 11, "points, or three sections")
-    require_spare(len(rings.centred), 2, "sections")
-    require_spare(min(len(ring.points) for ring in rings.centred), 2, "points in each section")
-    centres = apply(
-        fit.shape.placement, np.vstack([ring.lifted(ring.centre[None]) for ring in rings.centred])
-    )
-    form = Form(0.0, centres, centres[:, 0], " of the section centres", rings.sections.note, rings.carrying)
-    axis, across = fit.shape.placement[:3, 2], _across(characteristic)
+def is_of_an_axis(characteristic: Characteristic, nominal: Nominal) -> bool:
+    of_generators = characteristic.zone == "planes" and not characteristic.direction
+    return characteristic.type == "straightness" and nominal.type in ROUND and not of_generators
+
+
+def section_centres(part: Part, names: Sequence[str]) -> Array:
+    centres = []
+    for fit in (part.fit(name, "l2") for name in names):
+        rings = rings_of(fit)
+        if rings.sections.are_bands:
+            require_spare(len(fit.cloud.points), 11, "points, or three sections")
+        require_spare(min(len(ring.points) for ring in rings.centred), 2, "points in each section")
+        centres += [apply(fit.shape.placement, ring.lifted(ring.centre[None])) for ring in rings.centred]
+    require_spare(len(centres), 2, "sections")
+    return np.vstack(centres)
+
+
+def axis_straightness(
+    characteristic: Characteristic, part: Part, names: Sequence[str], criterion: Criterion
+) -> Form:
+    """Of one axis through all of these features."""
+    centres, fits = section_centres(part, names), [part.fit(name, "l2") for name in names]
+    note = next((note for fit in fits if (note := rings_of(fit).sections.note)), None)
+    leeway = max(rings_of(fit).carrying for fit in fits)
+    form = Form(0.0, centres, centres[:, 0], " of the section centres", note, leeway)
+    axis, across = fits[0].shape.placement[:3, 2], across_of(characteristic)
+    if len(names) > 1:
+        axis = principal_axes(centres)[1][0]
     normal = None if across is None else rotate(part.pose, across)
     if _earns_local_bonus(characteristic, part):
-        sizes = np.array([_fullest(ring, characteristic, fit.shape.air_side) for ring in rings.centred])
+        bonuses = [
+            _bonuses(characteristic, part, name, _fullest(ring, characteristic, fit.shape.air_side))
+            for name, fit in zip(names, fits, strict=True)
+            for ring in rings_of(fit).centred
+        ]
         zone: Shape = Cylinder(centres.mean(axis=0), principal_axes(centres)[1][0], 0.0)
         if normal is not None:
             zone = Plane(centres.mean(axis=0), unit(normal - (normal @ axis) * axis))
-        return _with_local_bonus(form, zone, sizes, characteristic, part, name)
+        return _with_local_bonus(form, zone, np.array(bonuses), characteristic)
     if normal is not None:
         deviations = between_lines(centres, axis, normal, criterion)
         return replace(form, value=float(np.ptp(deviations)), deviations=deviations)
@@ -60,26 +82,37 @@ def derived_flatness(characteristic: Characteristic, part: Part, name: str, crit
     form = Form(0.0, points, points[:, 0], " of the median plane" if pairs else "")
     form = replace(form, leeway=pairs.leeway if pairs else 0.0)
     if pairs and _earns_local_bonus(characteristic, part):
-        return _with_local_bonus(form, plane, pairs.sizes, characteristic, part, name)
+        return _with_local_bonus(
+            form, plane, _bonuses(characteristic, part, name, pairs.sizes), characteristic
+        )
     deviations = centred(solve(plane, points, ALL_MOTIONS, criterion).distances[0])
     return replace(form, value=float(np.ptp(deviations)), deviations=deviations)
 
 
-def on_a_gauge(characteristic: Characteristic, part: Part, name: str) -> Finding:
-    """The surface must clear its virtual condition, which may lie anywhere."""
-    core, across = part.drawing.nominal(name).situation, _across(characteristic)
-    if across is not None:
-        core = replace(core, kind="plane", direction=unit(core.offsets(core.point + across)))
-    requirement = by_surface(characteristic, part, name, core)
-    freedom = part.drawing.nominal(name).metric.seen(ALL_MOTIONS, requirement.zone.rows)
+def on_a_gauge(characteristic: Characteristic, part: Part, names: tuple[str, ...]) -> list[Finding]:
+    """The surfaces must clear their virtual conditions, which may lie anywhere, but in line."""
+    requirements, across = [], across_of(characteristic)
+    for name in names:
+        core = part.drawing.nominal(name).situation
+        if across is not None:
+            core = replace(core, kind="plane", direction=unit(core.offsets(core.point + across)))
+        requirements.append(by_surface(characteristic, part, name, core))
+    rows = np.vstack([requirement.zone.rows for requirement in requirements])
+    freedom = part.drawing.metric_of(names).seen(ALL_MOTIONS, rows)
     gauge = Gauge(establish(scheme_of(part.drawing, ()), part), part)
-    found = judge_together([requirement.floating(directions=freedom)], gauge)[0]
-    return replace(found, offset=None, zone=None)
+    found = judge_together([requirement.floating("in line", freedom) for requirement in requirements], gauge)
+    return [replace(finding, offset=None, zone=None) for finding in found]
 
 
-def surface_doubt(characteristic: Characteristic, part: Part, name: str) -> str | None:
+def surface_doubt(characteristic: Characteristic, part: Part, names: tuple[str, ...]) -> str | None:
     """Lobes add to an envelope, and to neither the local sizes nor the median."""
     assert characteristic.tolerance is not None
+    if len(names) > 1:
+        is_out = any(finding.is_out for finding in on_a_gauge(characteristic, part, names))
+        return (
+            "their median is in the zone, but their surfaces pass the virtual condition" if is_out else None
+        )
+    name = names[0]
     maximum, limits = characteristic.modifier == "MMC", material_limits(part.drawing, name)[0]
     size = limits.size_of(part.envelope(name, maximum).shape)
     if characteristic.direction or -limits.departure(size, maximum) <= characteristic.tolerance + ROUNDING:
@@ -90,7 +123,7 @@ def surface_doubt(characteristic: Characteristic, part: Part, name: str) -> str 
     )
 
 
-def _across(characteristic: Characteristic) -> Array | None:
+def across_of(characteristic: Characteristic) -> Array | None:
     if characteristic.direction is None or characteristic.zone == "diameter":
         return None
     return np.array(characteristic.direction)
@@ -108,11 +141,12 @@ def _fullest(ring: Ring, characteristic: Characteristic, air_side: float) -> flo
     return float(sizes.max() if (characteristic.modifier == "MMC") == (air_side > 0) else sizes.min())
 
 
-def _with_local_bonus(
-    form: Form, zone: Shape, sizes: Array, characteristic: Characteristic, part: Part, name: str
-) -> Form:
+def _bonuses(characteristic: Characteristic, part: Part, name: str, sizes: Array | float) -> Array:
+    return material_limits(part.drawing, name)[0].bonus(sizes, characteristic.modifier == "MMC")
+
+
+def _with_local_bonus(form: Form, zone: Shape, bonuses: Array, characteristic: Characteristic) -> Form:
     """Each median point has a zone of its own size. The figures are those of the one with least margin."""
-    bonuses = material_limits(part.drawing, name)[0].bonus(sizes, characteristic.modifier == "MMC")
     points, freedom = form.points, ALL_MOTIONS
     if isinstance(zone, Plane):
         steps = np.outer(bonuses / 2, zone.direction)

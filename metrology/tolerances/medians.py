@@ -100,7 +100,9 @@ def _projected(characteristic: Characteristic, part: Part, name: str, pose: Arra
     drawn, fit = nominal.situation, axis_fit(characteristic, part, name)
     # A hole's zone stands out of the part, where the bolt will be.
     outward = nominal.shape.air_side < 0 and not part.rules.classic_dimensions
-    ends = drawn.marks[0] + np.outer([0, characteristic.projected * (-1 if outward else 1)], drawn.direction)
+    # It starts at the face, and not under a counterbore.
+    start = drawn.marks[0] - outward * getattr(part.plan.features[name], "sunk", 0.0) * drawn.direction
+    ends = start + np.outer([0, characteristic.projected * (-1 if outward else 1)], drawn.direction)
     axis = replace(part.situation_by(name, fit) if fit else part.situation(name), marks=ends)
     with blaming(f"feature {name!r}"):
         points = axis.cut_at(apply(pose, ends), rotate(pose, drawn.direction))

@@ -12,11 +12,11 @@ from metrology.features.drawing import Drawing
 from metrology.features.part import Part
 from metrology.features.situation import Situation
 from metrology.geometry.arrays import Array, unit
-from metrology.geometry.twist_space import TRANSLATIONS
+from metrology.geometry.twist_space import TRANSLATIONS, translations
 from metrology.plan import Characteristic
 from metrology.tolerances.location import true_core
 from metrology.tolerances.medians import toleranced
-from metrology.tolerances.requirement import Requirement, about_core, floating_alone
+from metrology.tolerances.requirement import Requirement, about_core
 from metrology.tolerances.virtual_condition import by_surface, is_gauged
 
 _ONE_DEGREE = math.sin(math.radians(1))
@@ -68,9 +68,20 @@ def _squared_up(characteristic: Characteristic, own: Situation, datums: list[Sit
 def orientation(characteristic: Characteristic, part: Part, name: str, frame: Frame) -> list[Requirement]:
     core = oriented_core(characteristic, part.drawing, frame.scheme, name)
     if is_gauged(characteristic, part, name, core):
-        return [floating_alone(by_surface(characteristic, part, name, core), core)]
+        return [_floating(by_surface(characteristic, part, name, core), core)]
     held = toleranced(characteristic, part, name, frame.pose)
-    if held.on_surface is not None and part.drawing.nominal(name).type == "plane":
+    if (
+        held.on_surface is not None
+        and part.drawing.nominal(name).type == "plane"
+        and not characteristic.combined
+    ):
         held = replace(held, points=part.cloud(name).points)  # a range of ball centres needs no compensation
     held = replace(held, method=f"narrowest zone at the basic angle: {held.method}")
-    return [floating_alone(about_core(characteristic, part, [name], core, held), core)]
+    return [_floating(about_core(characteristic, part, [name], core, held), core)]
+
+
+def _floating(requirement: Requirement, core: Situation) -> Requirement:
+    """Combined zones keep their basic distances, and so move as one."""
+    if requirement.characteristic.combined:
+        return requirement.floating("combined")
+    return requirement.floating(directions=translations(core.across))

@@ -8,14 +8,12 @@ import numpy as np
 from metrology.datums.frame import Frame
 from metrology.datums.gauge import ROUNDING, Reading, Zone
 from metrology.errors import InputError
-from metrology.features.drawing import Drawing
-from metrology.features.faces import nearest
 from metrology.features.part import Part
-from metrology.features.sections import round_sections_of, sections_of
 from metrology.geometry.arrays import Array
-from metrology.geometry.motion import apply, rotate
-from metrology.geometry.shapes import Cone, Cylinder, Facets, Plane
+from metrology.geometry.motion import apply
+from metrology.geometry.shapes import Facets
 from metrology.geometry.twist_space import ALL_MOTIONS
+from metrology.model import Model, ModelSurface
 from metrology.plan import Characteristic
 from metrology.solver import Limit, Term, associate
 from metrology.tolerances.finding import Finding, Trace
@@ -45,6 +43,8 @@ def profile(characteristic: Characteristic, part: Part, name: str, frame: Frame)
         )
         if legacy and not characteristic.form_only:
             method = "maximum less minimum; each is judged against its side of the zone"
+        if isinstance(cloud.nominal.shape, ModelSurface) and not cloud.nominal.shape.region.is_exact:
+            method += ", as the distance to the triangles of the STL"
         touched = reading.points[:count]
         if cloud.radius:
             touched = touched - cloud.radius * reading.shape.normals(touched)
@@ -84,6 +84,12 @@ def _with_the_unseen(
     """
     name, shape, upper = found.feature, reading.shape, found.upper + ROUNDING
     deviations = reading.distances - middle
+    if isinstance(shape, ModelSurface) and not found.is_out:
+        bare = shape.faces_without(apply(reading.frame_from_machine, part.cloud(name).points))
+        if len(bare):
+            place = place_on(shape.region.model, bare[0], shape.mm_per_unit)
+            doubt = f"no point lies on {len(bare)} of its faces, such as the one at {place}; touch every face"
+            return replace(found, doubt=doubt)
     if isinstance(shape, Facets):
         sizes, leeways = np.abs(deviations), shape.leeways(reading.points)
         # A zone that can move spreads the doubt at one point over them all.
@@ -108,6 +114,13 @@ def _with_the_unseen(
             return replace(found, doubt=gap_doubt(worst))
     worst = 2 * np.abs(at_the_edges(part, name, centres, deviations, found.margin)).max()
     return replace(found, doubt=edge_doubt(worst)) if worst > upper else found
+
+
+def place_on(model: Model, face: int, mm_per_unit: float) -> str:
+    """By which people can find a face of the model."""
+    triangles = model.triangles_of([face])
+    place = model.mesh.centres[triangles[model.mesh.areas[triangles].argmax()]] / mm_per_unit
+    return f"[{', '.join(f'{value:.6g}' for value in place.round(3) + 0.0)}]"
 
 
 def _require_every_point(part: Part, name: str, frame: Frame) -> None:
@@ -136,49 +149,3 @@ def least_squares_pose(requirements: Sequence[Requirement], frame: Frame) -> Fra
     terms = [Term(r.zone.limit.shape, r.zone.limit.points, free_sizes=False) for r in requirements]
     pose = associate(terms, "l2", pose=frame.pose, freedom=freedom).pose
     return Frame(replace(frame.scheme, stages=(), freedom=ALL_MOTIONS[:0]), pose)
-
-
-def section_normal(characteristic: Characteristic, drawing: Drawing, name: str) -> Array | None:
-    """The normal of a line profile's sections; None for a feature that is one curve already."""
-    nominal = drawing.nominal(name)
-    given = characteristic.direction or getattr(drawing.plan.features[name], "extruded", None)
-    if given:
-        return np.array(given)
-    if nominal.type in ("cylinder", "cone"):
-        return nominal.situation.direction
-    if nominal.type in ("plane", "width", "wedge", "sphere", "torus"):
-        raise InputError(
-            f"a line profile of a {nominal.type} needs `direction`, the normal of its sections; add it"
-        )
-    return None
-
-
-def by_section(requirement: Requirement, normal: Array, frame: Frame) -> list[Requirement]:
-    """The same zone for each section alone, with the freedom that keeps a section in its plane."""
-    limit, zone, scheme = requirement.zone.limit, requirement.zone, frame.scheme
-    count = len(limit.points if requirement.touched is None else requirement.touched)
-    levels = limit.points @ rotate(frame.pose, normal)
-    sections = sections_of(levels[:count], scheme.metric.reach)
-    if isinstance(limit.shape, Cylinder | Cone) and abs(limit.shape.direction @ normal) > 0.99:
-        x, y, _ = limit.shape.moved(frame.pose).localise(limit.points[:count])
-        sections = round_sections_of(levels[:count], np.arctan2(y, x), scheme.metric.reach)
-    planar = Plane(scheme.metric.centre, normal).symmetry()
-    own = scheme.metric.seen(scheme.metric.intersection(scheme.freedom, planar), zone.rows)
-    if (len(own) or limit.free_offset) and min(map(len, sections.groups)) <= len(own) + limit.free_offset:
-        raise InputError(
-            f"too few points: each section of a line profile needs {len(own) + limit.free_offset + 1}"
-        )
-    if not len(own) and not limit.free_offset:
-        return [requirement]
-    alone = replace(limit, own_freedom=own if len(own) else limit.own_freedom, group=None)
-    # Each stand-in joins the section of the point that is nearest to its level.
-    neighbours = nearest(levels[:count, None], levels[:, None])[1]
-    neighbours[:count] = np.arange(count)
-    return [
-        replace(
-            requirement,
-            zone=replace(zone, limit=replace(alone, points=limit.points[np.isin(neighbours, indices)])),
-            touched=limit.points[indices],
-        )
-        for indices in sections.groups
-    ]

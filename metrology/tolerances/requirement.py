@@ -14,7 +14,7 @@ from metrology.features.situation import Situation
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import invert
 from metrology.geometry.shapes import Cylinder, Plane, Shape, Sphere
-from metrology.geometry.twist_space import TRANSLATIONS, translations
+from metrology.geometry.twist_space import TRANSLATIONS
 from metrology.plan import Characteristic
 from metrology.plan.characteristics import ORIENTATION
 from metrology.solver import Limit
@@ -69,7 +69,7 @@ def about_core(
         if held.on_surface is None or value > upper + ROUNDING:
             return bonus.doubt(upper - value)
         carried = at_the_edges(part, names[0], held.on_surface, reading.distances, upper - value)
-        floats = core.kind == "plane" and characteristic.type in ORIENTATION
+        floats = core.kind == "plane" and characteristic.type in ORIENTATION and not characteristic.combined
         value = float(np.ptp(carried) if floats else 2 * np.abs(carried).max())
         return edge_doubt(value) if value > upper + ROUNDING else None
 
@@ -91,10 +91,6 @@ def about_core(
 
     zone = Zone(limit, mark_rows(core.marks, core.across))
     return Requirement(characteristic, name, zone, finding, held.touched, held.leeway)
-
-
-def floating_alone(requirement: Requirement, core: Situation) -> Requirement:
-    return requirement.floating(directions=translations(core.across))
 
 
 def judge_together(requirements: Sequence[Requirement], gauge: Gauge) -> list[Finding]:

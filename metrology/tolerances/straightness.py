@@ -1,10 +1,10 @@
 """Straightness of a line in space, and of the line elements of a surface."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from metrology.features.cloud import Association
 from metrology.features.part import Part
 from metrology.features.sections import Sections, sections_of
 from metrology.features.situation import principal_axes
@@ -43,36 +43,50 @@ def between_lines(points: Array, along: Array, normal: Array, criterion: Criteri
     return centred(solve(Plane(centre, normal), points, freedom, criterion).distances[0])
 
 
-def _worst_element(
-    points: Array, elements: Sequence[tuple[Indices, Array, Array]], criterion: Criterion
-) -> Form:
-    """Each element is its points' indices, its direction and its normal."""
-    require_spare(min(len(indices) for indices, _, _ in elements), 2, "points on each line element")
-    found = [between_lines(points[indices], along, normal, criterion) for indices, along, normal in elements]
-    worst = int(np.argmax([np.ptp(deviations) for deviations in found]))
-    return Form(
-        float(np.ptp(found[worst])), points[elements[worst][0]], found[worst], " of the worst line element"
-    )
+@dataclass(frozen=True)
+class Elements:
+    points: Array
+    lines: list[tuple[Indices, Array, Array]]
+    """Each one's points, its direction and its normal."""
+    note: str | None
+    leeway: float
 
 
-def _in_bands(form: Form, lines: Sections, distances: Array) -> Form:
-    """A band also holds some of the form that runs across it."""
-    leeway = float(np.ptp(distances)) * min(1.0, 6 / len(lines.groups)) if lines.are_bands else 0.0
-    return replace(form, note=lines.note, leeway=leeway)
+def elements_of(characteristic: Characteristic, part: Part, name: str) -> Elements:
+    """Of a face along `direction`; of a cylinder or a cone, its generators."""
+    fit = part.fit(name, "l2")
+    if fit.cloud.nominal.type == "plane":
+        points, sections, lines = _rows(fit, rotate(part.pose, np.array(characteristic.direction)))
+    else:
+        points, sections, lines = _generators(fit)
+    require_spare(min(map(len, sections.groups)), 2, "points on each line element")
+    # A band also holds some of the form that runs across it.
+    leeway = float(np.ptp(fit.distances)) * min(1.0, 6 / len(lines)) if sections.are_bands else 0.0
+    return Elements(points, lines, sections.note, leeway)
 
 
 def line_elements(characteristic: Characteristic, part: Part, name: str, criterion: Criterion) -> Form:
-    assert characteristic.direction
-    fit = part.fit(name, "l2")
+    elements = elements_of(characteristic, part, name)
+    found = [between_lines(elements.points[own], along, up, criterion) for own, along, up in elements.lines]
+    worst = int(np.argmax([np.ptp(deviations) for deviations in found]))
+    return Form(
+        float(np.ptp(found[worst])),
+        elements.points[elements.lines[worst][0]],
+        found[worst],
+        " of the worst line element",
+        elements.note,
+        elements.leeway,
+    )
+
+
+def _rows(fit: Association, direction: Array) -> tuple[Array, Sections, list[tuple[Indices, Array, Array]]]:
     normal = fit.shape.placement[:3, 2]
-    sideways = unit(np.cross(normal, rotate(part.pose, characteristic.direction)))
-    lines = sections_of(fit.surface_points @ sideways, fit.cloud.nominal.metric.reach)
-    elements = [(indices, np.cross(sideways, normal), normal) for indices in lines.groups]
-    return _in_bands(_worst_element(fit.surface_points, elements, criterion), lines, fit.distances)
+    sideways = unit(np.cross(normal, direction))
+    rows = sections_of(fit.surface_points @ sideways, fit.cloud.nominal.metric.reach)
+    return fit.surface_points, rows, [(own, np.cross(sideways, normal), normal) for own in rows.groups]
 
 
-def generators(characteristic: Characteristic, part: Part, name: str, criterion: Criterion) -> Form:
-    fit = part.fit(name, "l2")
+def _generators(fit: Association) -> tuple[Array, Sections, list[tuple[Indices, Array, Array]]]:
     points, axis = fit.surface_points, fit.shape.placement[:3, 2]
     x, y, _ = fit.shape.localise(points)
     angles = np.arctan2(y, x)
@@ -90,4 +104,4 @@ def generators(characteristic: Characteristic, part: Part, name: str, criterion:
         middle = points[indices].mean(axis=0)
         feet = middle + np.outer((points[indices] - middle) @ along, along)
         lined_up[indices] = feet + np.outer(fit.distances[indices], normal)
-    return _in_bands(_worst_element(lined_up, elements, criterion), lines, fit.distances)
+    return lined_up, lines, elements

@@ -8,8 +8,9 @@ from metrology.features.faces import nearest
 from metrology.features.part import Part
 from metrology.features.records import thinned
 from metrology.features.situation import principal_axes
+from metrology.features.sweeps import FINE_TURNS
 from metrology.geometry.arrays import Array, Mask
-from metrology.geometry.motion import apply, rotate
+from metrology.geometry.motion import apply, invert, rotate
 from metrology.geometry.shapes import Facets, Slot
 from metrology.geometry.twist_space import Metric, wrenches
 
@@ -92,6 +93,28 @@ def edge_stand_ins(part: Part, name: str, centres: Array) -> Array:
     return np.asarray(moved + (distances[outer] - shape.distance(moved))[:, None] * shape.normals(moved))
 
 
+def outline_of(part: Part, name: str, points: Array) -> tuple[Array, Array]:
+    """A face's pattern of points, stretched out to its drawn edges; and the corners around that."""
+    extent, ring = _extent(part, name, points), part.drawing.nominal(name).ring
+    assert extent
+    axes, halves, places = extent
+    reached = places + _moves(places, halves)[0]
+    # Where the face lies is known only roughly, but how large it is, exactly.
+    reached *= np.maximum(2 * halves, np.ptp(places, axis=0)) / np.ptp(reached, axis=0)
+    if ring:
+        middle = part.drawing.nominal(name).situation.point
+        is_placed = (
+            part.drawing.nominal(name).inset(apply(invert(part.pose), points)).min() > -_OVERHANG * ring[1]
+        )
+        centre = (
+            (apply(part.pose, middle) - points[0]) @ axes.T + places[0] if is_placed else reached.mean(axis=0)
+        )
+        reached = centre + np.column_stack([np.cos(FINE_TURNS), np.sin(FINE_TURNS)]) * ring[1] / 2
+    low, high = reached.min(axis=0), reached.max(axis=0)
+    origin = points.mean(axis=0) - places.mean(axis=0) @ axes
+    return origin + reached @ axes, origin + ((low + high) + _CORNERS * (high - low)) / 2 @ axes
+
+
 def _stretch(part: Part, name: str, points: Array) -> _Stretch | None:
     # A plan that names its points has said where the feature is to be judged.
     if getattr(part.plan.features[name], "probe_points", None) or not len(points):
@@ -110,6 +133,8 @@ def _stretch(part: Part, name: str, points: Array) -> _Stretch | None:
     moves, is_outer = np.zeros(places.shape), np.zeros(len(points), dtype=bool)
     for face in faces if spread.any() else ():
         moves[face], is_outer[face] = _moves(places[face], halves)
+    if part.drawing.nominal(name).ring and spread.all():
+        moves = _within_the_rim(places, moves, halves[0])
     if np.abs(moves / spans).max(initial=0.0) <= _OVERHANG:
         return None
     return _Stretch(
@@ -153,6 +178,13 @@ def _moves(places: Array, halves: Array) -> tuple[Array, Mask]:
     reached = _into_the_corners(shares) if len(halves) == 2 else shares
     moves = reached * (spans + np.where(reached < 0, before, after)) - shares * spans
     return moves, np.abs(reached).max(axis=1) > _OUTER
+
+
+def _within_the_rim(places: Array, moves: Array, radius: float) -> Array:
+    """A round face has no corners."""
+    reached = places + moves
+    rims = np.maximum(radius, np.hypot(*places.T))
+    return np.asarray(reached / np.maximum(np.hypot(*reached.T) / rims, 1.0)[:, None] - places)
 
 
 def _into_the_corners(places: Array) -> Array:

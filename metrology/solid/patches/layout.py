@@ -6,8 +6,10 @@ import numpy as np
 
 from metrology.datums.scheme import scheme_of
 from metrology.features.drawing import Drawing
+from metrology.features.nominal import Nominal
 from metrology.geometry.arrays import Array, unit
 from metrology.plan import Characteristic, Plan
+from metrology.unseen.portions import portion_of
 
 
 @dataclass
@@ -19,10 +21,24 @@ class Layout:
     """On a face: the directions of its line elements."""
     pivot: Array | None = None
     """On a face: a point, in mm, of the axis that it is turned about."""
+    unit: float | None = None
+    """The shortest side, in mm, of a window that its form is judged in."""
+    is_gridded: bool = False
+    """That window is an area."""
+    portions: list[Nominal] = field(default_factory=list)
+    """Those that a zone is limited to, in the plan's units."""
+    mm_per_unit: float = 1.0
+    own_count: int = 0
+    """The points that it would get without `unit` and `portions`."""
+    count: int = 0
+    """And with them; 0 if they ask for none."""
 
 
 def layouts_of(plan: Plan) -> dict[str, Layout]:
-    drawing, layouts = Drawing.of(plan), {name: Layout() for name in plan.measured_features}
+    drawing, layouts = (
+        Drawing.of(plan),
+        {name: Layout(mm_per_unit=plan.mm_per_unit) for name in plan.measured_features},
+    )
     for characteristic in plan.characteristics:
         for name in layouts.keys() & characteristic.features:
             _provide_for(layouts[name], characteristic, drawing, name)
@@ -31,6 +47,13 @@ def layouts_of(plan: Plan) -> dict[str, Layout]:
 
 def _provide_for(layout: Layout, characteristic: Characteristic, drawing: Drawing, name: str) -> None:
     kind, nominal, direction = characteristic.type, drawing.nominal(name), characteristic.direction
+    if characteristic.within:
+        portion = portion_of(characteristic.within, nominal)
+        if not any(np.allclose(portion.situation.marks, known.situation.marks) for known in layout.portions):
+            layout.portions.append(portion)
+    if characteristic.per:
+        layout.unit = min(min(characteristic.per.sides) * layout.mm_per_unit, layout.unit or np.inf)
+        layout.is_gridded |= kind == "flatness"
     if nominal.type in ("cylinder", "cone") and kind == "straightness":
         layout.least_rings = 3
         layout.generators |= characteristic.zone == "planes" and not direction

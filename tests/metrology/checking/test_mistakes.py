@@ -54,7 +54,7 @@ def limited(*arguments, **keys):
         (zone("position", "hole", "A A"), "datums", "removes no freedom"),
         (zone("position", "hole", "A B(X)"), "datums[2]", "no datum reference"),
         (zone("position", "hole"), "datums", "no position without a datum"),
-        (zone("position", "hole", "A B", zone="planes"), "features", "needs `direction`"),
+        (zone("position", "hole", "A B C", zone="planes"), "features", "needs `direction`"),
         (zone("position", "hole", "A B", by="surface"), "by", "add `modifier`"),
         (zone("position", "ring", "A B", projected=5), "projected", "no axis to project"),
         (zone("position", "hole", "A", composite="upper"), "composite", "no characteristic is called"),

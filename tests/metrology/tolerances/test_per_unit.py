@@ -1,0 +1,146 @@
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from metrology.tolerances.heights import minimum_zone
+from metrology.tolerances.windows import Windows
+from tests.support.sampled import edge, grid, pin, top_face
+from tests.support.workpiece import Workpiece, X, Y, Z, assert_flips, block, callout, far_pose
+
+STEPS = np.linspace(0, 100, 41)
+FACE = grid(STEPS[::2], np.linspace(0, 60, 13))
+SAG = 1e-4 * 10**2  # of 1e-4 x² over 20
+
+
+def bowed(x, _=None):
+    return 1e-4 * (x - 50) ** 2
+
+
+def domed(x, y):
+    return -bowed(x) - bowed(y)
+
+
+CASES = {
+    "a line": (lambda p: edge(p, STEPS, bowed), callout("straightness", "f", per=20), SAG),
+    "a square": (lambda p: top_face(p, FACE, domed), callout("flatness", "f", per=[20, 20]), 2 * SAG),
+    "one number": (lambda p: top_face(p, FACE, bowed), callout("flatness", "f", per=20), SAG),
+    "a rectangle": (lambda p: top_face(p, FACE, bowed), callout("flatness", "f", per=[40, 20]), 4 * SAG),
+    "turned": (lambda p: top_face(p, FACE, bowed), callout("flatness", "f", per=[40, 20], direction=Y), SAG),
+    "round": (lambda p: top_face(p, FACE, domed), callout("flatness", "f") | {"per": {"diameter": 20}}, SAG),
+    "line elements": (
+        lambda p: top_face(p, FACE, domed),
+        callout("straightness", "f", per=20, direction=X),
+        SAG,
+    ),
+    "an axis": (lambda p: pin(p, STEPS[::2], bend=bowed), callout("straightness", "f", per=20), SAG),
+    "an axis between planes": (
+        lambda p: pin(p, STEPS[::2], bend=bowed),
+        callout("straightness", "f", per=20, direction=[1, 1, 0]),
+        SAG / np.sqrt(2),
+    ),
+    "generators": (
+        lambda p: pin(p, STEPS[::2], error=lambda _, z: bowed(z)),
+        callout("straightness", "f", per=20, zone="planes"),
+        SAG,
+    ),
+    "a wall": (
+        lambda p: pin(p, STEPS[:17:2], length=40, error=lambda _, z: 5e-4 * z),
+        callout("cylindricity", "f", per=20),
+        0.01,
+    ),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_form_per_unit_is_that_of_a_bow_over_the_unit(case):
+    build, entry, value = CASES[case]
+    assert_flips(build(block()), entry, value, within=2e-6)
+
+
+@pytest.mark.parametrize("top", [{"standard": "iso"}, {"standard": "legacy"}, {"units": "in"}], ids=str)
+def test_it_holds_under_each_standard_and_in_inches(top):
+    assert_flips(top_face(block(**top), FACE, bowed), callout("flatness", "f", per=20), SAG, within=2e-6)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_lone_face_is_turned_by_its_outline(seed):
+    found = top_face(Workpiece(), FACE, bowed).judge(
+        callout("flatness", "f", per=[20, 40], tolerance=1.05 * SAG), pose=far_pose(seed)
+    )
+    assert (found.verdict, found.value) == ("pass", pytest.approx(SAG, rel=1e-3))
+
+
+def test_a_kink_on_the_seam_of_a_tiling_is_found():
+    part = top_face(block(), FACE, lambda x, _: 1e-3 * np.abs(x - 40))
+    assert_flips(part, callout("flatness", "f", per=20), 0.01, within=2e-6)
+
+
+def test_a_scan_shows_a_small_dent_in_a_bowed_face():
+    places = np.vstack([np.random.default_rng(0).uniform(0, [100, 60], (20_000, 2)), [[41, 33]]])
+    entry = callout("flatness", "f", per=[10, 10], tolerance=0.01)
+
+    def verdict(depth):
+        def error(x, y):
+            return bowed(x) - depth * np.exp(-((x - 41) ** 2 + (y - 33) ** 2))
+
+        return top_face(block(), places, error).judge(entry).verdict
+
+    assert (verdict(0.006), verdict(0.012)) == ("pass", "fail")
+
+
+SPARSE = {
+    "a coarse grid": lambda p: (top_face(p, FACE[::7], 0.0), "flatness"),
+    "a bare patch": lambda p: (top_face(p, FACE[np.abs(FACE - [60, 30]).max(axis=1) > 12], 0.0), "flatness"),
+    "one half": lambda p: (top_face(p, FACE[FACE[:, 0] < 60], 0.0), "flatness"),
+    "a line": lambda p: (edge(p, STEPS[::5], 0.0), "straightness"),
+    "an axis": lambda p: (pin(p, [0, 50, 100]), "straightness"),
+    "a wall": lambda p: (pin(p, [0, 50, 100]), "cylindricity"),
+}
+
+
+@pytest.mark.parametrize("case", SPARSE)
+def test_sparse_points_pass_nothing(case):
+    part, kind = SPARSE[case](block())
+    found = part.judge(callout(kind, "f", per=20, tolerance=0.01))
+    assert found.verdict == "inconclusive"
+    assert "touch it at least every 6.67" in found.message
+
+
+def test_a_hole_in_the_face_is_no_gap():
+    part = top_face(block(), FACE[np.hypot(*(FACE - [60, 30]).T) > 15], 0.0).cylinder(
+        "h", [60, 30, 0], -Z, 20, 30
+    )
+    assert part.judge(callout("flatness", "f", per=20, tolerance=0.01)).verdict == "pass"
+
+
+def test_points_that_miss_the_windows_edges_do_not_hide_its_bow():
+    part = edge(block(), np.arange(1, 100, 7.0), bowed)  # a window holds 14 of its 20
+    verdicts = [
+        part.judge(callout("straightness", "f", per=20, tolerance=s * SAG)).verdict for s in (0.4, 0.9, 1.1)
+    ]
+    assert verdicts == ["fail", "inconclusive", "pass"]
+
+
+def slow_flatness(places, heights):
+    terms, ones = np.column_stack([np.ones(len(places)), places]), np.ones((len(places), 1))
+    rows = np.block([[terms, -ones], [-terms, -ones]])
+    return 2 * linprog([0, 0, 0, 1], A_ub=rows, b_ub=np.append(heights, -heights), bounds=(None, None)).fun
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_search_finds_what_trying_every_window_does(seed):
+    random = np.random.default_rng(seed)
+    places = random.uniform(0, [2.2, 1.6], (30, 2)) if seed % 2 else 0.3 * grid(range(7), range(5))
+    heights = random.normal(size=len(places))
+    held = {
+        frozenset(np.flatnonzero(((places >= corner) & (places <= corner + 1)).all(axis=1)))
+        for corner in grid(*places.T)
+    }
+    fullest = [list(each) for each in held if not any(each < other for other in held)]
+
+    def zone_of(indices):
+        deviations, resting = minimum_zone(places[indices], heights[indices])
+        return np.ptp(deviations), indices[resting]
+
+    found = Windows(places, False, zone_of, 3).worst(np.inf)
+    assert found.value == pytest.approx(max(slow_flatness(places[each], heights[each]) for each in fullest))
