@@ -106,7 +106,7 @@ def required_envelopes(size: Characteristic, drawing: Drawing, name: str) -> set
     nominal = drawing.nominal(name)
     if size.envelope is False or size.fit or not drawing.rules.envelope_by_default:
         return {"MMC"} if size.envelope else set()
-    controls = [c for c in drawing.plan.characteristics if name in c.features]
+    controls = [c for c in drawing.plan.characteristics if name in c.features and not c.within]
     forms = {c.modifier for c in controls if is_median_form(c, nominal)}
     at_least = any(c.type == "position" and c.modifier == "LMC" for c in controls)
     required = {"LMC"} if at_least and "LMC" not in forms else set()

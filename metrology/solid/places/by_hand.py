@@ -3,7 +3,7 @@
 import numpy as np
 
 from metrology.geometry.arrays import Array
-from metrology.solid.places.spreading import spread
+from metrology.solid.places.called_for import spread
 from metrology.solid.solid import Solid
 
 

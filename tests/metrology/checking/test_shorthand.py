@@ -8,7 +8,9 @@ import pytest
 import tomli_w
 
 import metrology
+from agent.files.plans import load_plan
 from metrology.plan.threads import thread_of
+from tests.support import solids
 
 TOP = 'top = { type = "plane", origin = [0, 0, 0], normal = [0, 0, 1], size = [200, 200] }'
 HOLE = 'type = "cylinder", origin = [0, 0, 0], axis = [0, 0, -1]'
@@ -249,3 +251,20 @@ def test_too_many_members_are_refused_before_they_are_made():
 def test_a_pattern_is_never_taken_for_its_one_member():
     with pytest.raises(ValueError, match="parse_plan"):
         metrology.Plan.model_validate(tomllib.loads(text_of(FOUR)))
+
+
+def test_a_pattern_of_a_model_s_faces(tmp_path):
+    part = solids.cylinder((0, 0, -10), (0, 0, 1), 70, 10)
+    for x, y in ((25, 0), (0, 25), (-25, 0), (0, -25)):
+        part -= solids.cylinder((x, y, -7), (0, 0, 1), 5, 8)
+    part.save(tmp_path / "part.stl")
+    tapped = 'type = "cylinder", faces = [[27.5, 0, -3]], thread = "M6"'
+    path = tmp_path / "plan.toml"
+    path.write_text(
+        text_of(hole("pattern = { count = 4, about = [0, 0, 0] }", tapped), head='model = "part.stl"')
+    )
+    last = load_plan(path).plan.features["h_4"]
+    assert (*last.origin, last.length, last.pitch) == pytest.approx((0, -25, 0, 7, 1), abs=1e-3)
+    path.write_text(path.read_text().replace("count = 4", "count = 3"))
+    with pytest.raises(metrology.PlanError, match=r"h_2\.faces"):
+        load_plan(path)

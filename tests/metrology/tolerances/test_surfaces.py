@@ -87,6 +87,14 @@ def test_a_counterbore(judge):
     assert_holds(judge, part, callout("size", "h_counterbore", measure="depth"), 5.92, 5.92, 6, h=note)
 
 
+def test_a_projected_zone_starts_at_the_face_above_a_counterbore(judge):
+    part = block().cylinder("h", [50, 30, -6], -Z, 14, 10, move=moved(turn=0.002 * Y, about=[50, 30, -6]))
+    part.cylinder("h_counterbore", [50, 30, 0], -Z, 6, 18).face("h_seat", [50, 30, -6], Z, [5, 9])
+    note = HOLE | {"length": 20, "counterbore": {"diameter": 18, "depth": 6}}
+    position = callout("position", "h", "A B C", tolerance=0.06, projected=14)
+    assert judge(part, position, h=note)[:2] == ("fail", pytest.approx(2 * 20 * 0.002, abs=1e-5))
+
+
 def test_a_countersink_s_diameter_is_at_the_face(judge):
     """It is sunk 0.1 too deep, at 84° for 82°. The block's bottom is nearer to its narrow end."""
     length = 4 / np.tan(np.radians(42))
