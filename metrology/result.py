@@ -156,4 +156,6 @@ class Result(_Record):
     features: dict[str, FeatureResult] = {}
     characteristics: list[CharacteristicResult] = []
     unchecked: list[UncheckedResult] = []
+    not_measured: dict[str, str] = {}
+    """The features that `run --partial` left out, each with its reason. With any, it is never a `pass`."""
     warnings: list[str] = []

@@ -111,7 +111,9 @@ def leader(characteristic: CharacteristicResult) -> Compartment:
 
 def trailer(characteristic: CharacteristicResult, plan: Plan | None) -> Compartment:
     """What stands after the frame or the dimension."""
-    return [SYMBOLS["continuous-feature"]] if _is_continuous(characteristic, plan) else []
+    if _is_continuous(characteristic, plan):
+        return [SYMBOLS["continuous-feature"]]
+    return ["\u00a0CT"] if characteristic.combined and characteristic.tolerance is None else []
 
 
 def notes(characteristic: CharacteristicResult) -> str:
@@ -120,9 +122,8 @@ def notes(characteristic: CharacteristicResult) -> str:
 
 
 def _is_continuous(characteristic: CharacteristicResult, plan: Plan | None) -> bool:
-    """ASME's word for what ISO calls a combined zone."""
-    is_asme = plan is not None and plan.standard == "asme"
-    return characteristic.combined and (is_asme or characteristic.tolerance is None)
+    """ASME's word for ISO's combined zone (CZ), and for its common tolerance (CT) of a size."""
+    return characteristic.combined and plan is not None and plan.standard != "iso"
 
 
 def _datum(text: str) -> Compartment:

@@ -16,6 +16,12 @@ READ_BY_US = ("plan", "command")
 _WORDS = ("title", "description", "$defs", "$schema", "discriminator")
 
 
+def _only_gains_keys(was, now):
+    if not (isinstance(was, dict) and isinstance(now, dict)):
+        return was == now
+    return all(key in now and _only_gains_keys(value, now[key]) for key, value in was.items())
+
+
 def _harmless_choice(was, now):
     """A choice between sets of required keys is no break if the keys that were required still meet it."""
     if "properties" not in was or "anyOf" in was or "anyOf" not in now:
@@ -53,7 +59,7 @@ def breaks(old, new, read_by_us):
         if key == "required":
             kept = set(now or ()) <= set(was or ()) if read_by_us else set(was or ()) <= set(now or ())
         elif key == "default" and isinstance(was, dict) and isinstance(now, dict):
-            kept = was.items() <= now.items()
+            kept = _only_gains_keys(was, now)
         elif key == "enum" and read_by_us:
             kept = was and (now is None or set(was) <= set(now))
         elif key in ("anyOf", "oneOf", "prefixItems") and was and now:
