@@ -3,7 +3,8 @@
 from metrology.geometry.arrays import Array, Indices, Mask, basis_about, unit
 from metrology.geometry.boxes import corners_of, depth_in_box, way_out
 from metrology.geometry.motion import apply, exp, invert, pose_from_angles, rotate, translation
-from metrology.geometry.shapes import Cone, Cylinder, Plane, Shape, Sphere, Torus
+from metrology.geometry.nurbs import Nurbs
+from metrology.geometry.shapes import Cone, Cylinder, Plane, Shape, Sphere, Spline, Torus
 from metrology.geometry.twist_space import ALL_MOTIONS, TRANSLATIONS
 
 __all__ = [
@@ -14,9 +15,11 @@ __all__ = [
     "Cylinder",
     "Indices",
     "Mask",
+    "Nurbs",
     "Plane",
     "Shape",
     "Sphere",
+    "Spline",
     "Torus",
     "apply",
     "basis_about",

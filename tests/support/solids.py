@@ -77,6 +77,23 @@ class Solid:
         )
         return found.Mass()
 
+    def area(self):
+        kernel().BRepGProp.BRepGProp.SurfaceProperties_s(self.shape, found := kernel().GProp.GProp_GProps())
+        return found.Mass()
+
+    def samples(self, steps):
+        """Points within its faces, and the normals there."""
+        ocp, found = kernel(), []
+        for face in map(ocp.TopoDS.TopoDS.Face, self.parts("FACE")):
+            surface, inside = ocp.BRepGProp.BRepGProp_Face(face), ocp.IntTools.IntTools_FClass2d(face, 1e-7)
+            low, high = np.reshape(ocp.BRepTools.BRepTools.UVBounds_s(face), (2, 2)).T
+            for share in np.ndindex(steps, steps):
+                u, v = low + (high - low) * np.add(share, 0.43) / steps
+                if inside.Perform(ocp.gp.gp_Pnt2d(u, v)) == ocp.TopAbs.TopAbs_IN:
+                    surface.Normal(u, v, point := ocp.gp.gp_Pnt(), normal := ocp.gp.gp_Vec())
+                    found.append([point.Coord(), normal.Normalized().Coord()])
+        return np.array(found).swapaxes(0, 1)
+
     def parts(self, kind):
         ocp = kernel()
         found = ocp.collections.IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher()

@@ -12,15 +12,15 @@ from typing import Any
 import numpy as np
 
 from metrology.errors import InputError
-from metrology.geometry import Cone, Cylinder, Plane, Shape, Sphere, Torus
+from metrology.geometry import Cone, Cylinder, Nurbs, Plane, Sphere, Spline, Torus
 from metrology.model import Mesh, Model
 
 _FORMAT = 1
-_SHAPES = {kind.__name__: kind for kind in (Plane, Cylinder, Cone, Sphere, Torus)}
+_KINDS = {kind.__name__: kind for kind in (Plane, Cylinder, Cone, Sphere, Torus, Spline, Nurbs)}
 
 
 def pack(model: Model) -> bytes:
-    shapes = [shape and [type(shape).__name__, _fields(shape)] for shape in model.shapes]
+    shapes = list(map(_plain, model.shapes))
     head = {"format": _FORMAT, "digest": model.digest, "sag": model.sag, "shapes": shapes}
     np.savez(
         file := io.BytesIO(),
@@ -39,17 +39,20 @@ def unpack(packed: bytes, name: str) -> Model:
             if head["format"] > _FORMAT:
                 raise ValueError("a later release wrote it")
             mesh = Mesh(arrays["vertices"], arrays["triangles"].astype(np.intp))
-            shapes = tuple(shape and _shape(*shape) for shape in head["shapes"])
+            shapes = tuple(map(_restored, head["shapes"]))
             return Model(name, head["digest"], mesh, arrays["face_of"].astype(np.intp), shapes, head["sag"])
     except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
         raise InputError(f"the stored copy of {name} cannot be read ({error})") from None
 
 
-def _fields(shape: Any) -> dict[str, Any]:
-    return {each.name: np.asarray(getattr(shape, each.name)).tolist() for each in dataclasses.fields(shape)}
+def _plain(value: Any) -> Any:
+    if not dataclasses.is_dataclass(value):
+        return np.asarray(value).tolist()
+    fields = {each.name: _plain(getattr(value, each.name)) for each in dataclasses.fields(value)}
+    return {"kind": type(value).__name__, **fields}
 
 
-def _shape(kind: str, fields: dict[str, Any]) -> Shape:
-    values = {key: np.array(value) if isinstance(value, list) else value for key, value in fields.items()}
-    shape: Shape = _SHAPES[kind](**values)
-    return shape
+def _restored(plain: Any) -> Any:
+    if isinstance(plain, dict):
+        return _KINDS[plain["kind"]](**{key: _restored(each) for key, each in plain.items() if key != "kind"})
+    return np.array(plain) if isinstance(plain, list) else plain

@@ -17,7 +17,7 @@ from agent.files.text import read_bytes
 from metrology.errors import InputError
 from metrology.model import Model
 
-_CACHE = Cache("model", 0)
+_CACHE = Cache("model", 1)
 _STEP_MARK = re.compile(rb"ISO-10303-21\s*;", re.IGNORECASE)
 _STEP_ENDINGS = (".step", ".stp", ".p21")
 _NEAR_THE_START = 20_000

@@ -18,6 +18,8 @@ from metrology.plan import MM_PER_UNIT, Plan
 _POINT_FILE_ENDINGS = {".csv", ".tsv", ".txt", ".xyz", ".asc", ".xyzijk", ".pts", ".ds", ".dat", ""}
 _POINT_FILE_ENDINGS |= {".xlsx", ".ply", ".npy", ".npz"}
 
+_FEWEST_IN_A_SCAN = 200
+
 
 def read_measurement(
     path: Path | str, plan: Plan, options: PointOptions | None = None
@@ -35,7 +37,7 @@ def read_measurement(
         tables = _by_feature(table, plan, path)
         if not tables:
             cloud = _in_plan_units(table, plan, options, str(path))
-            if not table.units:
+            if not table.units and not plan.model:  # registration to a model finds wrong units itself
                 check_scale(dict.fromkeys(plan.measured_features, cloud.points), plan, path, named=False)
             return cloud
     measured = {}
@@ -79,7 +81,8 @@ def _by_feature(table: PointTable, plan: Plan, path: Path) -> dict[str, PointTab
                 "rename them, or choose another column with --columns"
             )
         # Only the pose that a cloud is named from says where the plan's `ignore` boxes are.
-        all_its_own = len(plan.measured_features) == 1 and not plan.ignore
+        is_scan = bool(plan.model) and len(table.points) >= _FEWEST_IN_A_SCAN
+        all_its_own = len(plan.measured_features) == 1 and not plan.ignore and not is_scan
         return dict.fromkeys(plan.measured_features, table) if all_its_own else {}
     grouped: dict[str, list[np.ndarray]] = {}
     for label, chosen in rows.items():

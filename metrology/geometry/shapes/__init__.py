@@ -9,6 +9,7 @@ from metrology.geometry.shapes.plane import Plane
 from metrology.geometry.shapes.shape import Shape
 from metrology.geometry.shapes.slot import Slot
 from metrology.geometry.shapes.sphere import Sphere
+from metrology.geometry.shapes.spline import Spline
 from metrology.geometry.shapes.torus import Torus
 from metrology.geometry.shapes.wedge import Wedge
 from metrology.geometry.shapes.width import Width
@@ -23,6 +24,7 @@ __all__ = [
     "Shape",
     "Slot",
     "Sphere",
+    "Spline",
     "Torus",
     "Wedge",
     "Width",

@@ -1,5 +1,4 @@
 import faulthandler
-import sys
 from pathlib import Path
 
 from agent.files.models import limits
@@ -16,7 +15,8 @@ def main() -> None:
         from agent.files.models.kernel.meshing import model_of
         from agent.files.models.kernel.solids import read_step, solid_faces
 
-        Path(MADE).write_bytes(pack(model_of(solid_faces(read_step(GIVEN)))))
+        model, _ = model_of(solid_faces(read_step(GIVEN)))
+        Path(MADE).write_bytes(pack(model))
     except InputError as error:
         Path(REFUSAL).write_text(str(error), encoding="utf-8")
 
@@ -26,7 +26,7 @@ def _require_kernel() -> None:
         import OCP.STEPControl  # noqa: F401
     except ImportError as error:
         cure = 'install it again with `pip install --force-reinstall "cadquery-ocp-novtk"`'
-        if sys.platform == "linux" and ".so" in str(error):
+        if ".so" in str(error):
             cure = "install libGL and libX11 (Debian and Ubuntu: `sudo apt install libgl1 libx11-6`)"
         raise InputError(
             f"the CAD kernel cannot be loaded ({error}); {cure}, or save the model as STL"

@@ -2,14 +2,25 @@
 
 from typing import Any
 
+from OCP.BRep import BRep_Builder, BRep_Tool
+from OCP.BRepAlgoAPI import BRepAlgoAPI_Fuse
+from OCP.BRepCheck import BRepCheck_Analyzer
+from OCP.BRepGProp import BRepGProp
 from OCP.collections import IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher as ShapeSet
+from OCP.collections import List_TopoDS_Shape
+from OCP.GProp import GProp_GProps
 from OCP.IFSelect import IFSelect_RetDone
 from OCP.STEPControl import STEPControl_Reader
-from OCP.TopAbs import TopAbs_FACE, TopAbs_SOLID
-from OCP.TopExp import TopExp
-from OCP.TopoDS import TopoDS
+from OCP.StepShape import StepShape_ManifoldSolidBrep
+from OCP.TopAbs import TopAbs_FACE, TopAbs_SHELL, TopAbs_SOLID
+from OCP.TopExp import TopExp, TopExp_Explorer
+from OCP.TopLoc import TopLoc_Location
+from OCP.TopoDS import TopoDS, TopoDS_Compound
 
+from agent.files.models import limits
 from metrology.errors import InputError
+
+_NO_SOLID = "it has no closed solid: a face is missing, or it holds only surfaces; export the part as a solid"
 
 
 def read_step(path: str) -> Any:
@@ -22,14 +33,76 @@ def read_step(path: str) -> Any:
     return reader
 
 
-def solid_faces(reader: Any) -> list[list[Any]]:
-    """Body by body. A model's faces are numbered in this order."""
-    solids = parts_of(reader.OneShape(), TopAbs_SOLID)
-    if not solids:
-        raise InputError("it has no closed solid; export the part as a solid")
-    return [[TopoDS.Face(face) for face in parts_of(solid, TopAbs_FACE)] for solid in solids]
+def solid_faces(reader: Any) -> list[Any]:
+    """Without loose sheets, and without what lies where bodies touch or overlap."""
+    if not reader.NbShapes():
+        raise InputError(_NO_SOLID)
+    whole = reader.OneShape()
+    bodies = parts_of(whole, TopAbs_SOLID)
+    loose = TopExp_Explorer(whole, TopAbs_SHELL, TopAbs_SOLID)
+    shells = []
+    while loose.More():
+        shells.append(loose.Current())
+        loose.Next()
+    closed = [shell for shell in shells if BRep_Tool.IsClosed_s(shell)]
+    limits.require_within(
+        len(bodies) + len(closed), limits.BODIES, "separate bodies", "export the part alone"
+    )
+    if bodies:
+        _require_every_body(reader, bodies + closed)
+    # With no body at all, the surfaces may yet meet and enclose one.
+    faces = parts_of(compound_of([*_fused(bodies), *closed] or [whole]), TopAbs_FACE)
+    if not faces:
+        raise InputError(_NO_SOLID)
+    limits.require_within(len(faces), limits.STEP_FACES, "faces", "export the part alone")
+    return [TopoDS.Face(face) for face in faces]
 
 
 def parts_of(shape: Any, kind: Any) -> list[Any]:
     TopExp.MapShapes_s(shape, kind, found := ShapeSet())
     return [found.FindKey(number + 1) for number in range(found.Extent())]
+
+
+def compound_of(shapes: list[Any]) -> Any:
+    builder, whole = BRep_Builder(), TopoDS_Compound()
+    builder.MakeCompound(whole)
+    for shape in shapes:
+        builder.Add(whole, shape)
+    return whole
+
+
+def _require_every_body(reader: Any, bodies: list[Any]) -> None:
+    """The kernel makes a mere sheet of a body that lacks a face, and the probe would not know of it."""
+    model, distinct = reader.StepModel(), ShapeSet()
+    stated = sum(
+        isinstance(model.Value(n + 1), StepShape_ManifoldSolidBrep) for n in range(model.NbEntities())
+    )
+    for body in bodies:
+        distinct.Add(body.Located(TopLoc_Location()))
+    if distinct.Extent() < stated:
+        raise InputError("a body in it is no closed solid: a face is missing or damaged; export it again")
+
+
+def _fused(bodies: list[Any]) -> list[Any]:
+    """Where the kernel fails at this, their meshes are joined, whose new edges are less exact."""
+    if len(bodies) < 2 or not all(BRepCheck_Analyzer(body).IsValid() for body in bodies):
+        return bodies
+    first, others, fusion = List_TopoDS_Shape(), List_TopoDS_Shape(), BRepAlgoAPI_Fuse()
+    first.Append(bodies[0])
+    for body in bodies[1:]:
+        others.Append(body)
+    fusion.SetArguments(first)
+    fusion.SetTools(others)
+    fusion.SetNonDestructive(True)
+    fusion.Build()
+    is_sound = fusion.IsDone() and BRepCheck_Analyzer(fusion.Shape()).IsValid()
+    return (
+        [fusion.Shape()]
+        if is_sound and _volume(fusion.Shape()) > 0.999 * max(map(_volume, bodies))
+        else bodies
+    )
+
+
+def _volume(shape: Any) -> float:
+    BRepGProp.VolumeProperties_s(shape, found := GProp_GProps())
+    return float(found.Mass())
