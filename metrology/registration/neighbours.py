@@ -102,3 +102,51 @@ def _spreads(neighbours: Array, found: Mask) -> tuple[Array, Array]:
     arms = neighbours - (weights * neighbours).sum(axis=1, keepdims=True)
     variances, directions = np.linalg.eigh((weights * arms).transpose(0, 2, 1) @ arms)
     return np.sqrt(np.maximum(variances, 0.0)), directions
+
+
+def cell_keys(points: Array, size: float) -> Indices:
+    """A number for each point's cube of this size. Cubes in a row have numbers in a row."""
+    cells = np.floor(points / size).astype(np.int64)
+    return np.asarray((cells[:, 0] << 42) + (cells[:, 1] << 21) + cells[:, 2])
+
+
+def one_per_cell(points: Array, size: float) -> Indices:
+    """Evens a scan out: its dense places lose points, and its sparse ones none."""
+    return np.unique(cell_keys(points, size), return_index=True)[1]
+
+
+def some_of(count: int, most: int) -> Indices:
+    """Up to `most` of so many rows, at random but the same every time."""
+    return np.random.default_rng(0).choice(count, min(count, most), replace=False)
+
+
+def local_normals(tree: Any, points: Array) -> tuple[Array, Mask]:
+    """Normals of either sign, and which of the points lie on a surface smooth enough to have one."""
+    reaches, indices = tree.query(points, min(tree.n, max(10, grain_of(tree).count)))
+    spreads, directions = _spreads(tree.data[indices], np.ones(indices.shape, dtype=bool))
+    is_smooth = spreads[:, 0] <= max(0.25, float(np.median(spreads[:, 0] / (spreads[:, 1] + 1e-12)))) * spreads[:, 1]
+    return directions[:, :, 0], is_smooth & (reaches[:, -1] < 5 * np.median(reaches[:, -1]))
+
+
+def largest_plane(points: Array, within: float) -> tuple[Array, float]:
+    """The normal and level of the plane that most of these three or more points lie on."""
+    sample = points[some_of(len(points), 1000)]
+    a, b, c = sample[np.random.default_rng(0).integers(len(sample), size=(3, 400))]
+    normals = np.cross(b - a, c - a)
+    lengths = np.linalg.norm(normals, axis=1)
+    normals /= np.maximum(lengths, 1e-300)[:, None]
+    on = np.abs(sample @ normals.T - np.einsum("ni,ni->n", a, normals)) < within
+    own = sample[on[:, np.argmax(on.sum(axis=0) * (lengths > 0))]]
+    normal = np.linalg.eigh((own - own.mean(axis=0)).T @ (own - own.mean(axis=0)))[1][:, 0]
+    return normal, float(np.median(own @ normal))
+
+
+def linked(points: Array, reach: Array | float) -> Indices:
+    """A group's number for each point. A point is linked with its nearest few that lie within its `reach`."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    gaps, others = tree_of(points).query(points, 12, distance_upper_bound=float(np.max(reach)))
+    rows, columns = np.nonzero(gaps < np.reshape(reach, (-1, 1)))
+    links = coo_array((np.ones(len(rows), dtype=bool), (rows, others[rows, columns])), (len(points),) * 2)
+    return np.asarray(connected_components(links, directed=False)[1])
