@@ -13,7 +13,7 @@ from agent.files.points import PointOptions, PointTable, read_measurement
 from agent.identity import SOFTWARE, new_run_id, timestamp
 from agent.settings import Settings
 from metrology import FeaturePoints, Plan, evaluate
-from metrology.geometry import pose_from_angles
+from metrology.inspection import name_scan
 
 
 @click.command()
@@ -34,14 +34,14 @@ def command(
     """Judge recorded POINTS against PLAN.
 
     POINTS is a table of feature,x,y,z with the part in any pose, or a folder with a file for each feature,
-    or a scanner's cloud without names, for which --part-at gives the rough pose.
+    or a scanner's cloud without names. Unless the plan has a model, --part-at gives a cloud's rough pose.
     """
     started, plan = timestamp(), load_plan(plan_file).plan
     measured = read_measurement(points, plan, point_options)
     notices: list[str] = []
-    if isinstance(measured, PointTable):
-        measured = _labelled(measured, plan, settings, notices.append)
     probing = settings.probing_uncertainty and settings.probing_uncertainty / plan.mm_per_unit
+    if isinstance(measured, PointTable):
+        measured = _labelled(measured, plan, settings, probing, notices.append)
     evaluation = evaluate(plan, measured, probing_uncertainty=probing)
     stamp = {"run_id": new_run_id(), "serial": serial, "started": started, "finished": timestamp()}
     warnings = [*notices, *evaluation.result.warnings]
@@ -53,17 +53,15 @@ def command(
 
 
 def _labelled(
-    cloud: PointTable, plan: Plan, settings: Settings, notify: Callable[[str], None]
+    cloud: PointTable, plan: Plan, settings: Settings, probing: float | None, notify: Callable[[str], None]
 ) -> dict[str, FeaturePoints]:
-    from metrology.registration import label_cloud  # brings SciPy, which labelled points do without
-
-    origin = [length / plan.mm_per_unit for length in settings.part_at[:3]]
-    pose = pose_from_angles(origin, settings.part_at[3:])
-    return label_cloud(
+    pose = settings.part_pose(plan)
+    pose[:3, 3] /= plan.mm_per_unit
+    is_rough_pose_known = "part_at" in settings.model_fields_set or not plan.model
+    return name_scan(
         plan,
-        cloud.points,
-        machine_from_plan=pose,
-        probe_radius=cloud.probe_radius or 0.0,
-        normals=cloud.normals,
+        FeaturePoints(cloud.points, cloud.normals, cloud.probe_radius or 0.0),
+        machine_from_plan=pose if is_rough_pose_known else None,
+        probing_uncertainty=probing,
         notify=notify,
     )

@@ -6,8 +6,15 @@ They travel with the features' points, through the journal and its exports, so t
 import numpy as np
 
 from metrology.geometry.arrays import Array, Mask
+from metrology.geometry.motion import apply, pose_from_axes
 from metrology.plan import Plan
 from metrology.plan.fields import Box
+
+OFF_THE_MODEL = "(off the model)"
+POSE = "(the plan's origin and axes)"
+"""Of four marks, which say where a scan was registered to the model."""
+_OPEN_POSE = "(pose left open: "
+_AXIS = 10.0
 
 
 def blemish_label(feature: str) -> str:
@@ -19,8 +26,33 @@ def ignored_label(box: Box) -> str:
     return f"(ignored: {corners_of(box)})"
 
 
+def open_pose_label(doubt: str) -> str:
+    return f"{_OPEN_POSE}{doubt})"
+
+
+def open_pose_doubt(label: str) -> str | None:
+    return label[len(_OPEN_POSE) : -1] if label.startswith(_OPEN_POSE) else None
+
+
 def set_aside_labels(plan: Plan) -> set[str]:
-    return {*map(blemish_label, plan.measured_features), *map(ignored_label, plan.ignore)}
+    """But for those of an open pose."""
+    return {
+        *map(blemish_label, plan.measured_features),
+        *map(ignored_label, plan.ignore),
+        OFF_THE_MODEL,
+        POSE,
+    }
+
+
+def pose_marks(machine_from_plan: Array) -> Array:
+    return apply(machine_from_plan, _AXIS * np.vstack([np.zeros(3), np.eye(3)]))
+
+
+def marked_pose(marks: Array) -> Array | None:
+    """None unless they are four such marks."""
+    if np.shape(marks) != (4, 3) or not np.linalg.det(axes := marks[1:] - marks[0]) > 0:
+        return None
+    return pose_from_axes(marks[0], axes[2], axes[0])
 
 
 def corners_of(box: Box) -> str:

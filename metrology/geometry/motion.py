@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 
 from metrology.geometry.arrays import Array, basis_about, cross, unit
 
+_BLOCK = 8192  # OpenBLAS takes ten times as long over a million rows at once
+
 
 def exp(twist: ArrayLike) -> Array:
     """The pose reached by following a twist for unit time."""
@@ -65,7 +67,13 @@ def apply(pose: Array, points: ArrayLike) -> Array:
 
 def rotate(pose: Array, vectors: ArrayLike) -> Array:
     """Turn a vector, or (n, 3) vectors."""
-    return np.asarray(vectors, dtype=np.float64) @ pose[:3, :3].T
+    rows = np.asarray(vectors, dtype=np.float64)
+    if rows.ndim != 2 or len(rows) <= _BLOCK:
+        return rows @ pose[:3, :3].T
+    turned, turn = np.empty(rows.shape), pose[:3, :3].T.copy()
+    for start in range(0, len(rows), _BLOCK):
+        np.matmul(rows[start : start + _BLOCK], turn, out=turned[start : start + _BLOCK])
+    return turned
 
 
 def adjoint(pose: Array) -> Array:

@@ -34,6 +34,8 @@ class Recognition:
     location: Location
     approach_directions: bool = False
     """The normals were given into the material. Those in `measured` have been reversed."""
+    is_registered: bool = False
+    """The pose is that of a whole scan on the model."""
 
     @cached_property
     def part(self) -> Part:
@@ -89,8 +91,15 @@ class Recognition:
         ]
 
 
-def recognise(drawing: Drawing, measured: Mapping[str, FeaturePoints]) -> Recognition:
-    """`measured` has sound points of the plan's features. Raises `InputError` if they fit in no pose."""
+def recognise(
+    drawing: Drawing, measured: Mapping[str, FeaturePoints], registered: Array | None = None
+) -> Recognition:
+    """`measured` has sound points of the plan's features. Raises `InputError` if they fit in no pose.
+
+    `registered` is where a scan was found to lie, perhaps under another plan.
+    """
+    if registered is not None and (found := _as_registered(drawing, measured, registered)):
+        return found
     try:
         found = _likeliest(drawing, measured)
     except InputError as error:
@@ -102,6 +111,22 @@ def recognise(drawing: Drawing, measured: Mapping[str, FeaturePoints]) -> Recogn
         return found
     approached = _as_approach_directions(drawing, measured)
     return approached if approached and (found.opposed or approached.faces_agree) else found
+
+
+def _as_registered(
+    drawing: Drawing, measured: Mapping[str, FeaturePoints], pose: Array
+) -> Recognition | None:
+    if drawing.plan.aligned:
+        pose = np.eye(4)
+    elif Comparison(drawing, measured, pose).displaced():
+        return None
+    else:
+        features = drawing.plan.measured_features
+        pose = Locator([(features[name], taken) for name, taken in measured.items()]).near(pose)
+    found = Recognition(drawing, measured, Location(pose), is_registered=True)
+    if len(found.opposed) > len(measured) / 2:
+        return replace(found, measured=reversed_normals(measured), approach_directions=True)
+    return found
 
 
 def _likeliest(drawing: Drawing, measured: Mapping[str, FeaturePoints]) -> Recognition:

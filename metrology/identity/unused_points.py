@@ -10,8 +10,16 @@ import numpy as np
 from metrology.checking.wording import suggestion
 from metrology.errors import InputError
 from metrology.features.records import FeaturePoints
-from metrology.features.set_aside import blemish_label, corners_of, ignored_label, within
+from metrology.features.set_aside import (
+    OFF_THE_MODEL,
+    blemish_label,
+    corners_of,
+    ignored_label,
+    open_pose_doubt,
+    within,
+)
 from metrology.geometry.motion import apply, invert
+from metrology.identity.off_model import off_the_model
 from metrology.identity.recognising import Recognition
 from metrology.plan import Plan
 from metrology.plan.fields import Box
@@ -35,7 +43,15 @@ def account_for(found: Recognition, unused: Mapping[str, FeaturePoints]) -> Rema
     """`unused` has the points whose labels name no measured feature."""
     plan, remarks = found.drawing.plan, Remarks()
     in_use, owners = features_in_use(plan), {blemish_label(name): name for name in plan.measured_features}
+    remarks.doubts.extend(
+        f"symmetry leaves the scan's pose open, and the part passes in one pose, but {doubt}. Give its rough "
+        "pose with --part-at, or scan what tells the poses apart"
+        for doubt in filter(None, map(open_pose_doubt, unused))
+    )
+    unused = {label: taken for label, taken in unused.items() if not open_pose_doubt(label)}
     left, ignored = _less_ignored(found, unused, owners)
+    if OFF_THE_MODEL in left and len((off := left.pop(OFF_THE_MODEL)).points):
+        remarks.doubts.append(off_the_model(found, off))
     for label in (label for label in left if label in owners):
         remark = _blemish(found, owners[label], left[label])
         (remarks.doubts if owners[label] in in_use else remarks.warnings).append(remark)
@@ -72,7 +88,11 @@ def _less_ignored(
             continue
         keep = np.ones(len(taken.points), dtype=bool)
         # The scan knew its pose. A symmetric part found anew might bring a box over the blemish.
-        for box in boxes.values() if found.location.unique or label not in owners else ():
+        for box in (
+            boxes.values()
+            if found.location.unique or (label not in owners and label != OFF_THE_MODEL)
+            else ()
+        ):
             local = apply(invert(found.comparison.closest_pose), taken.points)
             inside = keep & within(np.array(box), local, taken.probe_radius)
             ignored[box] += int(inside.sum())

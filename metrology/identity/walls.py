@@ -50,7 +50,7 @@ def _sides_of_faces(drawing: Drawing) -> dict[str, dict[str, float]]:
         axes = np.array([plane.x_axis, np.cross(plane.normal, plane.x_axis), plane.normal])
         for name in (name for name in nominals if np.abs(normals[name] @ axes[2]).max() < 0.5):
             local = (nominals[name].samples - plane.origin) @ axes.T
-            inset = (np.divide(plane.size, 2) - np.abs(local[:, :2])).min(axis=1)
+            inset = drawing.nominal(face).inset(nominals[name].samples)
             low, high = local[:, 2].min() / mm, local[:, 2].max() / mm
             if inset.max() < -_IN_FACE * mm or max(low, -high) > BESIDE_SECTION:
                 continue

@@ -1,7 +1,10 @@
 """From the points as they were given to a located part, and what speaks against its being the plan's."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+
+import numpy as np
 
 from metrology.datums.frames import Frames
 from metrology.datums.gauge import ROUNDING
@@ -9,7 +12,10 @@ from metrology.errors import InputError
 from metrology.features.drawing import Drawing
 from metrology.features.part import Part
 from metrology.features.records import FeaturePoints
-from metrology.identity import account_for, not_used, recognise, upright_rival
+from metrology.features.set_aside import POSE, marked_pose
+from metrology.features.threads import thread_doubts
+from metrology.geometry.arrays import Array
+from metrology.identity import Recognition, account_for, not_used, recognise, upright_rival
 from metrology.tolerances.judging import judge_all
 
 
@@ -33,21 +39,28 @@ def take_in(drawing: Drawing, measured: Mapping[str, FeaturePoints]) -> Intake:
             sound[name] = measured[name].checked()
         except InputError as error:
             problems.append(f"feature {name!r}: {error}")
-    unused = {label: taken for label, taken in measured.items() if label not in features}
+    unused = {label: taken for label, taken in measured.items() if label not in features and label != POSE}
     if not sound:
         raise InputError("; ".join([*problems[:5], *(not_used(drawing.plan, n) for n in list(unused)[:5])]))
 
-    found = recognise(drawing, sound)
+    found = recognise(drawing, sound, marked_pose(_marks(measured)))
     remarks = account_for(found, unused)
     # Too few points on a feature explain any oddity in their spread.
     problems = problems or found.problems()
-    doubts = [] if problems else [*found.doubts(), *_failing_upright(found.part)]
+    doubts = [] if problems else [*found.doubts(), *_failing_upright(found), *thread_doubts(found.part)]
     return Intake(found.part, problems, [*remarks.warnings, *found.warnings()], (*doubts, *remarks.doubts))
 
 
-def _failing_upright(part: Part) -> list[str]:
+def _marks(measured: Mapping[str, FeaturePoints]) -> Array:
+    with suppress(KeyError, InputError):
+        return measured[POSE].checked().points
+    return np.zeros((0, 3))
+
+
+def _failing_upright(found: Recognition) -> list[str]:
     """A part is taken to lie upside down only where that decides nothing."""
-    rival = upright_rival(part)
+    part = found.part
+    rival = None if found.is_registered else upright_rival(part)
     failing = _not_passing(rival) if rival else []
     if not failing or _not_passing(part):
         return []

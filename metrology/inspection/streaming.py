@@ -8,7 +8,7 @@ from metrology.datums.frames import Frames
 from metrology.errors import InputError, MetrologyError
 from metrology.features.drawing import Drawing
 from metrology.features.records import FeaturePoints
-from metrology.features.set_aside import set_aside_labels
+from metrology.features.set_aside import open_pose_doubt, set_aside_labels
 from metrology.fitting import StreamingFit
 from metrology.geometry.arrays import Array
 from metrology.identity import recognise
@@ -43,7 +43,7 @@ class Inspection:
         self._announced: set[tuple[str, ...]] = set()
 
     def add(self, name: str, taken: FeaturePoints) -> None:
-        if name not in self._features and name not in self._set_aside:
+        if name not in self._features and name not in self._set_aside and not open_pose_doubt(name):
             raise InputError(f"the plan has no measured feature {name!r}")
         if not np.size(taken.points):
             return

@@ -124,7 +124,9 @@ def local_normals(tree: Any, points: Array) -> tuple[Array, Mask]:
     """Normals of either sign, and which of the points lie on a surface smooth enough to have one."""
     reaches, indices = tree.query(points, min(tree.n, max(10, grain_of(tree).count)))
     spreads, directions = _spreads(tree.data[indices], np.ones(indices.shape, dtype=bool))
-    is_smooth = spreads[:, 0] <= max(0.25, float(np.median(spreads[:, 0] / (spreads[:, 1] + 1e-12)))) * spreads[:, 1]
+    is_smooth = (
+        spreads[:, 0] <= max(0.25, float(np.median(spreads[:, 0] / (spreads[:, 1] + 1e-12)))) * spreads[:, 1]
+    )
     return directions[:, :, 0], is_smooth & (reaches[:, -1] < 5 * np.median(reaches[:, -1]))
 
 

@@ -111,7 +111,8 @@ class Contest:
         mesh, points = self._target.mesh, self._points[self._fitting[:20_000]]
         faces = self._target.model.face_of[mesh.nearest(points)]
         rarity = np.random.default_rng(0).random(len(faces)) * np.bincount(faces)[faces]
-        return np.vstack([self._feet[0][:_ORDINARY], mesh.feet(points[rarity.argsort()[:_ON_SMALL_FACES]])])
+        rare = points[rarity.argsort()[:_ON_SMALL_FACES]]
+        return np.vstack([self._feet[0][:_ORDINARY], mesh.feet(rare)])
 
     @cached_property
     def _lookalikes(self) -> Array:
@@ -136,7 +137,7 @@ class Contest:
     def _misfits(self) -> Array:
         """Points off the surface that have company. Those within the hull come first: no table is there."""
         target = self._target
-        points = self._points[self._misses > 2 * self._usual + target.alike]
+        points: Array = self._points[self._misses > 2 * self._usual + target.alike]
         if len(points) < _FEWEST_VOTES:
             return points
         spacing = float(np.median(self._tree.query(self._points[self._fitting[:200]], 6)[0][:, -1]))

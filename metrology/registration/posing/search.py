@@ -36,6 +36,16 @@ def found_near(target: Target, sample: Sample, rough: Array, within: float) -> A
 
 
 def found_anywhere(target: Target, sample: Sample) -> Finding:
+    pose, contest = _searched(target, sample)
+    ties = [motion @ pose for motion in contest.ties()]
+    return Finding(pose, ties, contest.free)
+
+
+def best_pose(target: Target, sample: Sample) -> Array:
+    return _searched(target, sample)[0]
+
+
+def _searched(target: Target, sample: Sample) -> tuple[Array, Contest]:
     poses, gate = np.concatenate([guesses(target, sample), _by_spread(target, sample)]), 0.1 * target.reach
     for most, count in _ROUNDS:
         points, normals = sample.picks[:count], sample.normals[:count]
@@ -52,8 +62,7 @@ def found_anywhere(target: Target, sample: Sample) -> Finding:
             break
         pose = _polished(target, sample, motion @ pose)
         contest = Contest(target, sample, pose, others)
-    ties = [motion @ pose for motion in contest.ties()]
-    return Finding(pose, ties, contest.free)
+    return pose, contest
 
 
 def _by_spread(target: Target, sample: Sample) -> Array:
@@ -63,11 +72,15 @@ def _by_spread(target: Target, sample: Sample) -> Array:
     return np.asarray(target.frames[0] @ CUBE_TURNS @ invert(own))
 
 
-def _rough_fits(target: Target, poses: Array, points: Array, normals: Array, radius: float, gate: float) -> Array:
+def _rough_fits(
+    target: Target, poses: Array, points: Array, normals: Array, radius: float, gate: float
+) -> Array:
     turns = poses[:, :3, :3].transpose(0, 2, 1)
     facing = target.mesh.normals[target.mesh.nearest((points @ turns + poses[:, None, :3, 3]).reshape(-1, 3))]
     cosines = np.einsum("kni,kni->kn", facing.reshape(len(poses), -1, 3), normals @ turns)
-    return np.asarray((np.maximum(1 - target.misses(poses, points, radius) / gate, 0) * cosines**2).sum(axis=1))
+    return np.asarray(
+        (np.maximum(1 - target.misses(poses, points, radius) / gate, 0) * cosines**2).sum(axis=1)
+    )
 
 
 def _fit(target: Target, sample: Sample, pose: Array, gate: float, count: int = 600) -> float:

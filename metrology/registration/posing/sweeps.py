@@ -1,4 +1,4 @@
-"""The motions under which the scanned surface may look alike: turns about its axes, and slides. Model frame."""
+"""The motions under which the scanned surface may look alike: turns about its axes, and slides."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

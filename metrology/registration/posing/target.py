@@ -49,7 +49,9 @@ class Target:
         counts = (cosines > 0.9999).sum(axis=1)
         first = int(counts.argmax())
         if len(across := np.flatnonzero(cosines[first] < 0.8)):
-            frames.append(pose_from_axes(self.centre, normals[first], normals[across[counts[across].argmax()]]))
+            frames.append(
+                pose_from_axes(self.centre, normals[first], normals[across[counts[across].argmax()]])
+            )
         return frames
 
     @cached_property

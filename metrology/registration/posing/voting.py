@@ -77,7 +77,9 @@ def _votes(pairs: Pairs, keys: Indices, turns: Array) -> Array:
     order = pairs.counts[keys].argsort()
     order = order[pairs.counts[keys[order]].cumsum() <= _MOST_VOTES]
     counts = pairs.counts[keys[order]]
-    matches = np.arange(counts.sum()) + np.repeat(pairs.starts[keys[order]] - counts.cumsum() + counts, counts)
+    matches = np.arange(counts.sum()) + np.repeat(
+        pairs.starts[keys[order]] - counts.cumsum() + counts, counts
+    )
     spins = (pairs.turns[matches] - np.repeat(turns[order], counts) + (_TURNS + 0.5)).astype(np.intp) % _TURNS
     weights = np.repeat((counts + 30.0) ** -0.5, counts)
     votes = np.bincount(pairs.firsts[matches] * _TURNS + spins, weights, len(pairs.frames) * _TURNS)

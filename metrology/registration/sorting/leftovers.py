@@ -87,4 +87,6 @@ def lone_spikes(points: Array, heights: Array, area: float) -> Indices:
     level = np.median(around, axis=1)
     rises, others = heights[rows] - level, around - level[:, None]
     is_alone = np.count_nonzero(others * np.sign(rises)[:, None] > 0.6 * np.abs(rises)[:, None], axis=1) < 2
-    return np.asarray(rows[is_alone & (np.abs(rises) > 5 * np.maximum(1.5 * np.median(np.abs(others), axis=1), noise))])
+    return np.asarray(
+        rows[is_alone & (np.abs(rises) > 5 * np.maximum(1.5 * np.median(np.abs(others), axis=1), noise))]
+    )

@@ -17,7 +17,10 @@ def is_proud(zones: Zones, lie: Lie, seats: Seats, edges: Indices, radius: float
     sides, is_smooth = zones.edges.zones[edges], zones.edges.is_smooth[edges]
     leeway = np.maximum(zones.burr, _LEAST_BURR) + (lie.high - lie.low) / 2 + zones.model.sag
     tops, bottoms = (lie.high + leeway)[sides], (lie.low - leeway)[sides]
-    heights = np.einsum("nki,ni->nk", zones.edges.normals[edges], seats.centres - zones.edges.starts[edges]) - radius
+    heights = (
+        np.einsum("nki,ni->nk", zones.edges.normals[edges], seats.centres - zones.edges.starts[edges])
+        - radius
+    )
     is_seated = (sides == seats.zones[:, None]) & (seats.rooms[:, None] > 0.01)
     heights = np.where(is_seated, seats.heights[:, None], heights)
     at_a_joint = (seats.heights > tops.max(axis=1)) | (seats.heights < bottoms.min(axis=1))

@@ -45,12 +45,17 @@ class Seats:
 
     def _turn_over(self, zones: Zones, radius: float, facing: Array) -> None:
         is_opposed = np.einsum("ni,ni->n", facing, self.normals) < -0.5
-        rows = np.flatnonzero(is_opposed & (np.abs(self.heights) < zones.band[self.zones]) & (self.rooms > 0.1))
+        rows = np.flatnonzero(
+            is_opposed & (np.abs(self.heights) < zones.band[self.zones]) & (self.rooms > 0.1)
+        )
         lifts = zones.band[self.zones[rows]]
         behind = Seats.of(zones, self.centres[rows] - lifts[:, None] * self.normals[rows], radius)
         found = np.einsum("ni,ni->n", behind.normals, self.normals[rows]) < -0.9
         self.zones[rows[found]], self.normals[rows[found]] = behind.zones[found], behind.normals[found]
-        self.heights[rows[found]], self.rooms[rows[found]] = (behind.heights - lifts)[found], behind.rooms[found]
+        self.heights[rows[found]], self.rooms[rows[found]] = (
+            (behind.heights - lifts)[found],
+            behind.rooms[found],
+        )
 
 
 class Lie:
@@ -78,7 +83,9 @@ class Lie:
     def is_clear(self, seats: Seats, edges: Indices) -> Mask:
         """Whether they lie so far from these, their nearest edges, that they cannot be the next face's."""
         margins, is_own = self._margins[edges], self._zones.edges.zones[edges] == seats.zones[:, None]
-        return np.asarray(seats.rooms > np.where(is_own.any(axis=1), (margins * is_own).max(axis=1), margins.max(axis=1)))
+        return np.asarray(
+            seats.rooms > np.where(is_own.any(axis=1), (margins * is_own).max(axis=1), margins.max(axis=1))
+        )
 
     def _take(self, zone: int, seats: Seats) -> None:
         own = np.abs(seats.heights) < self.band[zone]
@@ -94,7 +101,9 @@ class Lie:
         zones, edges = self._zones, self._zones.edges
         sines = np.maximum(np.sqrt(np.maximum(1 - edges.cosines**2, 0.0)), _SHALLOWEST_SINE)[:, None]
         strays = np.maximum(-self.low, self.high)[edges.zones]
-        moved = (strays[:, ::-1] + strays * np.abs(edges.cosines[:, None]) * ~edges.is_smooth[:, None]) / sines
+        moved = (
+            strays[:, ::-1] + strays * np.abs(edges.cosines[:, None]) * ~edges.is_smooth[:, None]
+        ) / sines
         wedged = self._radius * edges.is_hollow[:, None] * (1 - edges.cosines[:, None]) / sines
         return np.asarray(zones.margin[edges.zones] + moved + wedged + zones.model.sag)
 

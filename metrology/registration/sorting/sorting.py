@@ -35,6 +35,8 @@ class Sorting:
     on_the_part: int
     left_out: dict[str, int]
     """How many of the others, by where they lie."""
+    has_normals: bool
+    """The scan's normals tell air from material."""
 
 
 def sort_points(zones: Zones, centres: Array, radius: float, normals: Array | None) -> Sorting:
@@ -56,7 +58,9 @@ def sort_points(zones: Zones, centres: Array, radius: float, normals: Array | No
 
     off, on = np.flatnonzero(kinds >= Kind.OFF), centres[rows[kinds[rows] <= Kind.EDGE]]
     leftovers = sift(target, centres[off], on, kinds[off] == Kind.OFF_A_FEATURE, radius)
-    named, spikes = _named(zones, centres, np.where(kinds == Kind.FACE, zone_of, zones.count), leftovers.strays)
+    named, spikes = _named(
+        zones, centres, np.where(kinds == Kind.FACE, zone_of, zones.count), leftovers.strays
+    )
     counts = np.bincount(kinds, minlength=len(Kind)).tolist()
     left_out = {
         "at edges": counts[Kind.EDGE],
@@ -66,7 +70,9 @@ def sort_points(zones: Zones, centres: Array, radius: float, normals: Array | No
         "lone strays": leftovers.strays,
         "lone strays just off a feature": spikes,
     }
-    return Sorting(named, off[leftovers.is_fault], counts[Kind.FACE] + counts[Kind.EDGE], left_out)
+    return Sorting(
+        named, off[leftovers.is_fault], counts[Kind.FACE] + counts[Kind.EDGE], left_out, normals is not None
+    )
 
 
 def _scouts(centres: Array, area: float) -> tuple[Indices, Indices]:
@@ -88,7 +94,9 @@ def _outward(normals: Array, rows: Indices, scouts: Seats) -> Array | None:
 
 
 class _Judge:
-    def __init__(self, zones: Zones, scouts: Seats, table: Table | None, radius: float, *, has_normals: bool) -> None:
+    def __init__(
+        self, zones: Zones, scouts: Seats, table: Table | None, radius: float, *, has_normals: bool
+    ) -> None:
         self._zones, self._scouts, self._table, self._radius = zones, scouts, table, radius
         self._has_normals = has_normals
         self._lie = Lie(zones, scouts[~(self._on_table(scouts) | self._on_fixtures(scouts))], radius)
@@ -111,7 +119,7 @@ class _Judge:
             kinds[rows] = np.where(is_off, off, Kind.EDGE)
         kinds[self._on_fixtures(seats)] = Kind.FIXTURE
         kinds[self._on_table(seats)] = Kind.TABLE
-        return kinds  # type: ignore[return-value]
+        return kinds
 
     def follow(self, centres: Array, normals: Array | None, scout_of: Indices, kinds: Indices) -> Mask:
         """Which points are sure to be of the `kinds` of their scouts."""
@@ -127,7 +135,9 @@ class _Judge:
         if self._table is not None:
             on_table = self._table.holds(centres)
             is_beside = apart < (np.abs(scouts.heights) - 2 * self._table.thickness)[scout_of]
-            found = np.where(on_table, (kinds == Kind.TABLE) & is_beside, found | (is_far & (kinds != Kind.TABLE)))
+            found = np.where(
+                on_table, (kinds == Kind.TABLE) & is_beside, found | (is_far & (kinds != Kind.TABLE))
+            )
         else:
             found |= is_far
         for fixture in self._zones.bands.solid.fixtures:
@@ -143,14 +153,19 @@ class _Judge:
         """A point under the part's surface is never a fixture's."""
         found = np.zeros(len(seats.zones), dtype=bool)
         for fixture in self._zones.bands.solid.fixtures:
-            rows = np.flatnonzero(_is_around(fixture, seats.centres, self._radius) & ((seats.heights > 0) | (seats.rooms < 0.01)))
+            rows = np.flatnonzero(
+                _is_around(fixture, seats.centres, self._radius)
+                & ((seats.heights > 0) | (seats.rooms < 0.01))
+            )
             found[rows] |= fixture.mesh.closest(seats.centres[rows]).heights < self._radius + _ON_A_FIXTURE
         return found
 
 
 def _is_around(fixture: Model, centres: Array, radius: float) -> Mask:
     low, high = fixture.mesh.box
-    return np.asarray(((centres > low - radius - _ON_A_FIXTURE) & (centres < high + radius + _ON_A_FIXTURE)).all(axis=1))
+    return np.asarray(
+        ((centres > low - radius - _ON_A_FIXTURE) & (centres < high + radius + _ON_A_FIXTURE)).all(axis=1)
+    )
 
 
 def _named(zones: Zones, centres: Array, zone_of: Indices, strays: int) -> tuple[dict[str, Indices], int]:

@@ -59,4 +59,4 @@ def _is_apart(table: Table, target: Target, own: Array, seats: Seats) -> bool:
     ways = beside - target.centre + (target.centre @ table.normal - table.level) * table.normal
     ways /= np.linalg.norm(ways, axis=1, keepdims=True)
     is_wide = np.count_nonzero(target.beyond_hull(beside) > 2 * FARTHEST) >= _FEWEST
-    return is_wide and bool(np.linalg.norm(ways.mean(axis=0)) < 0.6)
+    return bool(is_wide) and bool(np.linalg.norm(ways.mean(axis=0)) < 0.6)

@@ -65,7 +65,9 @@ class Edges:
         kinds: dict[frozenset[str], int] = {}
         kind = np.array([kinds.setdefault(frozenset(names), len(kinds)) for names in zones.features])
         sides = zones.of_triangle[triangles]
-        kept = (kind[sides[:, 0]] != kind[sides[:, 1]]) | (cosines < np.where(np.ptp(sides, axis=1), _SMOOTH, 0.5))
+        kept = (kind[sides[:, 0]] != kind[sides[:, 1]]) | (
+            cosines < np.where(np.ptp(sides, axis=1), _SMOOTH, 0.5)
+        )
         self.zones: Indices = sides[kept]
         self.normals: Array = mesh.normals[triangles[kept]]
         """(n, 2, 3): of the triangle on each side."""
@@ -89,7 +91,9 @@ def _divided(model: Model, patches: list[Patch]) -> Indices:
     zones = model.face_of.astype(np.intp)
     for region in (patch.region for patch in patches if patch.region):
         if len(region.triangles) < model.triangle_counts[region.faces].sum():
-            zones[region.triangles] = zones.max() + 1 + np.unique(zones[region.triangles], return_inverse=True)[1]
+            zones[region.triangles] = (
+                zones.max() + 1 + np.unique(zones[region.triangles], return_inverse=True)[1]
+            )
     return np.unique(zones, return_inverse=True)[1]
 
 

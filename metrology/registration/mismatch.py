@@ -1,0 +1,105 @@
+"""Why a scan does not fit the model."""
+
+import numpy as np
+
+from metrology.errors import InputError
+from metrology.features.set_aside import OFF_THE_MODEL
+from metrology.geometry.arrays import Array
+from metrology.geometry.motion import apply
+from metrology.plan import MM_PER_UNIT, Plan
+from metrology.registration.naming import Naming
+from metrology.registration.neighbours import distances, some_of, tree_of
+from metrology.registration.posing import Sample, Scan, Target, beats, best_pose
+
+_MIRROR = np.array([-1.0, 1.0, 1.0])
+_POINTS = 40_000
+# Of the model's: a scan may be of one corner, or of a whole table.
+_LEAST_REACH, _MOST_REACH = 0.25, 20.0
+
+
+def require_the_part(plan: Plan, target: Target, scan: Scan, naming: Naming | None) -> Naming:
+    """Raises `InputError` with the cause, unless the points are of this part and cover its features."""
+    if naming and not naming.missing and OFF_THE_MODEL not in naming.rows:
+        return naming
+    rows = some_of(len(scan.points), _POINTS)
+    scan = Scan(scan.points[rows], scan.radius, None if scan.normals is None else scan.normals[rows])
+    is_whole = naming is not None and naming.is_of_the_part and not naming.missing
+    half = len(plan.measured_features) / 2
+    is_to_scale = naming is not None and naming.misfit < 0.05 and len(naming.missing) < half
+    if not (is_whole or is_to_scale) and (unit := _likely_unit(plan, target, scan)):
+        raise InputError(
+            f"the scan does not fit the model at the size it was read: it seems to be in {unit}, and was "
+            f"read as {plan.units}; give --units {unit}, or correct the unit that the file states"
+        )
+    if naming is None:
+        raise InputError(
+            f"too few of the scan's points form a surface at the model's size to find the part; check their "
+            f"units, which the plan has as {plan.units}, or name the points in a `feature` column"
+        )
+    if OFF_THE_MODEL in naming.rows and _is_mirrored(target, scan, naming):
+        raise InputError(
+            f"the scan fits the mirror image of {plan.model!r}, and not the model: the part is of the other "
+            "hand, or one of the scanner's axes is reversed"
+        )
+    if not is_whole:
+        raise InputError(_uncovered(naming) if naming.is_of_the_part else _another_part(naming))
+    return naming
+
+
+def _likely_unit(plan: Plan, target: Target, scan: Scan) -> str | None:
+    reach = float(np.quantile(np.linalg.norm(scan.points - np.median(scan.points, axis=0), axis=1), 0.9))
+    for unit, mm in MM_PER_UNIT.items():
+        factor = mm / plan.mm_per_unit
+        if factor != 1 and _LEAST_REACH < factor * reach / target.reach < _MOST_REACH:
+            scaled = scan.transformed(factor)
+            if (pose := _best_pose(target, scaled)) is not None and _covers(target, scaled, pose):
+                return unit
+    return None
+
+
+def _is_mirrored(target: Target, scan: Scan, naming: Naming) -> bool:
+    """The mirror image must leave little unexplained: another part may fit it better by chance."""
+    mirrored = scan.transformed(_MIRROR)
+    own = target.misses(naming.plan_from_machine[None], scan.points, scan.radius)[0]
+    pose = _best_pose(target, mirrored)
+    if pose is None or not beats(target.misses(pose[None], mirrored.points, scan.radius)[0], own, 0.5):
+        return False
+    return Naming.of(naming.plan, mirrored, pose).misfit <= naming.misfit / 3
+
+
+def _best_pose(target: Target, scan: Scan) -> Array | None:
+    sample = Sample.of(scan, target)
+    return None if sample is None else best_pose(target, sample)
+
+
+def _covers(target: Target, scan: Scan, pose: Array) -> bool:
+    """Whether the points within the model's hull lie on it, and on a good part of it."""
+    points = apply(pose, scan.points)
+    points = points[target.beyond_hull(points) < scan.radius + 0.5]
+    is_on = target.misses(np.eye(4)[None], points, scan.radius)[0] < 0.5
+    if np.count_nonzero(is_on) < max(50, 0.9 * len(points)):
+        return False
+    near = distances(tree_of(points[is_on]), target.points[:500], 0.1 * target.reach + scan.radius) < np.inf
+    return bool(near.mean() > 0.4)
+
+
+def _uncovered(naming: Naming) -> str:
+    names = ", ".join(map(repr, naming.missing[:5]))
+    if OFF_THE_MODEL not in naming.rows:
+        return f"the scan fits the model, but has no point on {names}, clear of its edges; scan that too"
+    off = apply(naming.plan_from_machine, naming.scan.points[naming.rows[OFF_THE_MODEL]])
+    place = off[np.linalg.norm(off - np.median(off, axis=0), axis=1).argmin()] / naming.plan.mm_per_unit
+    return (
+        f"the scan has no point on {names}, and {len(off):,} that lie off the model, as at "
+        f"[{', '.join(f'{value:.4g}' for value in place)}] in the plan's coordinates. Look for a feature "
+        "that was not made, or for another part or revision"
+    )
+
+
+def _another_part(naming: Naming) -> str:
+    pose = "as the points lie, which `aligned` asks for" if naming.plan.aligned else "in its best pose"
+    return (
+        f"the scan is not of {naming.plan.model!r}: {pose}, {naming.misfit:.0%} of the points at the part "
+        "lie off the model. Look for another part or revision, other units, or ball centres without "
+        "--probe-radius"
+    )
