@@ -39,8 +39,8 @@ class Relief:
             for patch in made.patches[error.feature]:
                 self._forms[patch].append(_form(patch, error, spot))
                 self._most[patch] += abs(error.amount)
-        self._pitches: dict[Patch, float] = {
-            patch: pitch
+        self._threads: dict[Patch, tuple[float, float]] = {
+            patch: (pitch, random.random())  # no drawing says where a thread starts
             for patch in made.drawn
             if (pitch := getattr(made.features[patch.feature], "pitch", None))
         }
@@ -50,7 +50,7 @@ class Relief:
         return self._most.get(patch, 0.0)
 
     def has_own(self, patch: Patch) -> bool:
-        return patch in self._forms or patch in self._pitches
+        return patch in self._forms or patch in self._threads
 
     def waves(self, points: Array) -> Array:
         return np.asarray(np.sin(points @ self._waves + self._phases).sum(axis=1) * (self.waviness / 4))
@@ -61,8 +61,8 @@ class Relief:
         if forms := self._forms.get(patch):
             feet = patch.project(points)[1]
             height += sum(form(feet) for form in forms)
-        if pitch := self._pitches.get(patch):
-            height -= _sunk_in_thread(patch, pitch, points, radius)
+        if thread := self._threads.get(patch):
+            height -= _sunk_in_thread(patch, *thread, points, radius)
         return height
 
 
@@ -120,10 +120,10 @@ def _lengthwise(patch: Patch) -> tuple[_Form, float]:
     return lambda points: 2 * (points - middle) @ way / length, length
 
 
-def _sunk_in_thread(patch: Patch, pitch: float, points: Array, radius: float) -> Array:
+def _sunk_in_thread(patch: Patch, pitch: float, start: float, points: Array, radius: float) -> Array:
     """A ball rides on the crest, then on its edge, then on a flank; a very small one reaches the root."""
     x, y, level = localised(patch.pose, points).T
-    phase = (level / pitch - np.arctan2(y, x) / (2 * np.pi) + 0.5) % 1 - 0.5
+    phase = (level / pitch - np.arctan2(y, x) / (2 * np.pi) + start) % 1 - 0.5
     past_crest = abs(pitch) * np.maximum(np.abs(phase) - (1 / 8 if patch.internal else 1 / 16), 0.0)
     on_edge = radius - np.sqrt(np.maximum(radius**2 - past_crest**2, 0.0))
     on_flank = past_crest / math.tan(_FLANK) - radius
