@@ -37,7 +37,7 @@ def good_part(plan: Plan, solid: Solid) -> GoodPart:
     drawing = made = Drawing.of(plan)
     demands = list(demands_of(drawing))
     if any(_worst(demand, drawing) > _CENTRED for demand in demands):
-        made = _centred(drawing, [*demands, *twins_of(drawing, solid, demands)])
+        made = _centred(drawing, [*demands, *twins_of(drawing, solid)])
     rooms = [demand.room * max(1 - _worst(demand, made), _LEAST_SHARE) for demand in demands]
     return GoodPart(made.plan, min(rooms, default=math.inf) * plan.mm_per_unit)
 

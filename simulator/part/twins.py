@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 from typing import get_args
@@ -12,6 +12,7 @@ import numpy as np
 from metrology.checking import standing_out
 from metrology.features import Drawing, thinned
 from metrology.geometry import Array
+from metrology.plan import PROFILE
 from metrology.solid import FITS_WITHIN, Freeform, ModelFace, Patch, Solid
 from simulator.part.demands import Change, Demand
 from simulator.part.modelled.owners import pieces_of
@@ -21,11 +22,11 @@ _OVERLAP = 0.1  # mm; less is two surfaces that only meet
 _SLACK = 1e-4  # mm
 
 
-def twins_of(drawing: Drawing, solid: Solid, demands: Sequence[Demand]) -> Iterator[Demand]:
-    return _on_one_surface(drawing, solid) if solid.model is None else _on_one_face(drawing, solid, demands)
+def twins_of(drawing: Drawing, solid: Solid) -> Iterator[Demand]:
+    return _on_one_surface(drawing, solid) if solid.model is None else _on_one_face(drawing, solid)
 
 
-def _on_one_face(drawing: Drawing, solid: Solid, demands: Sequence[Demand]) -> Iterator[Demand]:
+def _on_one_face(drawing: Drawing, solid: Solid) -> Iterator[Demand]:
     assert solid.model
     mesh, scale = solid.model.mesh, drawing.plan.mm_per_unit
     shared: dict[tuple[str, str], list[Array]] = defaultdict(list)
@@ -41,10 +42,15 @@ def _on_one_face(drawing: Drawing, solid: Solid, demands: Sequence[Demand]) -> I
             continue
         if not isinstance(solid.patches[second][0], ModelFace):
             yield _tie(drawing, (first, second), places, _SLACK / scale)
-        elif rooms := [demand.room for demand in demands if (second, "size") in demand.means]:
+        elif zone := _narrowest_profile(drawing, second):
             # A profile over many faces leaves each of them free within its zone.
-            tie = _tie(drawing, (first, second), places, min(rooms) / 2)
+            tie = _tie(drawing, (first, second), places, zone / 2)
             yield replace(tie, means=frozenset(means for means in tie.means if means[0] == first))
+
+
+def _narrowest_profile(drawing: Drawing, name: str) -> float:
+    profiles = [each for each in drawing.plan.characteristics if each.type in PROFILE and name in each.features]
+    return min((each.tolerance or 0.0 for each in profiles), default=0.0)
 
 
 def _on_one_surface(drawing: Drawing, solid: Solid) -> Iterator[Demand]:

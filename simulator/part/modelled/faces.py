@@ -37,7 +37,7 @@ class MadeFace:
             first = piece.owners[0]
             self.shape, name = _shape(first, made), (spoiled or [first])[0].feature
             self.shift = _place(made[name]) - _place(drawn[name])
-            self.may_leave_mesh |= not isinstance(first, ModelFace) or made[name] is not drawn[name]
+            self.may_leave_mesh |= not isinstance(first, ModelFace) or _is_moved(self.shape)
         elif piece.spots and self.shape is None:
             self.shape = ModelSurface.of(Region.of(model, piece.face), samples=1)
 
@@ -79,13 +79,18 @@ class MadeFace:
 
 def _shape(patch: Patch, features: _Features) -> Shape:
     shape = nominal_of(features[patch.feature]).shape
-    if isinstance(shape, ModelSurface):  # of one face, which spares the search for it
-        return patch.shape.moved(shape.pose).offset(shape.lift)
-    return shape
+    if not isinstance(shape, ModelSurface):
+        return shape
+    # The patch's is of one face, which spares the search for it.
+    return patch.shape.moved(shape.pose).offset(shape.lift) if _is_moved(shape) else patch.shape
+
+
+def _is_moved(shape: Shape) -> bool:
+    return isinstance(shape, ModelSurface) and bool(shape.lift or (shape.pose != np.eye(4)).any())
 
 
 def _place(feature: Measured) -> Array:
-    return np.asarray(_points(feature).mean(axis=0))
+    return nominal_of(feature).situation.point
 
 
 def _points(feature: Measured) -> Array:

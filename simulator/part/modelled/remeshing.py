@@ -28,8 +28,13 @@ def following(model: Model, faces: Sequence[MadeFace]) -> tuple[Mesh, Array]:
         mesh = Mesh(vertices, mesh.triangles)
     strays = np.full(len(mesh.triangles), model.sag)
     for face, own in corners.items():
-        if face.may_leave_mesh or moves[own].any():
-            strays[face.piece.triangles] += _strays(face, vertices[mesh.triangles[face.piece.triangles]])
+        triangles = face.piece.triangles
+        if model.shapes[face.piece.face] is None and face.may_leave_mesh:
+            strays[triangles] += _strays(face, vertices[mesh.triangles[triangles]])
+        elif face.may_leave_mesh or moves[own].any():  # between the vertices, the model tells of its sag
+            looked_at, misses = own if face.may_leave_mesh else own[moves[own]], np.zeros(len(vertices))
+            misses[looked_at] = np.abs(face.heights(vertices[looked_at]))
+            strays[triangles] += misses[mesh.triangles[triangles]].max(axis=1)
     return mesh, strays
 
 
