@@ -15,6 +15,7 @@ from simulator.part.demands import FARTHEST, Change, Demand, demands_of
 from simulator.part.twins import twins_of
 
 _CENTRED = 1e-3  # of the room
+_SETTLED = 0.01
 _MOST_ROUNDS = 24
 _MOST_STEPS = 40
 _POWER = 16
@@ -53,6 +54,7 @@ def _centred(drawing: Drawing, demands: Sequence[Demand]) -> Drawing:
     taken: set[tuple[str, Change]] = set()
     adjustments: list[Adjustment] = []
     rates, amounts, made = list[Array](), np.zeros(0), drawing
+    last_spread = math.inf
     for _ in range(_MOST_ROUNDS):
         uses = [demand.use(made) for demand in demands]
         off = [demand for demand, use in zip(demands, uses, strict=True) if np.abs(use).max() > _CENTRED]
@@ -61,7 +63,11 @@ def _centred(drawing: Drawing, demands: Sequence[Demand]) -> Drawing:
         wanted = [
             (name, change) for name, change in wanted if name not in datums or change == "size"
         ] or wanted
+        spread = float(np.linalg.norm(np.concatenate(uses)))
+        if not wanted and abs(spread - last_spread) < _SETTLED * spread:  # limits that pull apart
+            break
         taken.update(wanted)
+        last_spread = spread
         for adjustment in (each for means in wanted for each in adjustments_of(drawing, *means)):
             # Both ways, as a wall between coaxial cylinders thins whichever way one of them slides.
             up, down = (adjusted(made, [(adjustment, way * _STEP * per_mm / 2)]) for way in (1, -1))

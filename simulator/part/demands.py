@@ -36,6 +36,7 @@ _WELL_INSIDE = 0.25  # mm; a part farther off its nominals than it need be would
 FARTHEST = 3.0  # mm from the nominal, beyond which a limit is taken for a mistake
 _LEAST_ROOM = 1e-6
 _USUAL_GAIN = 3.0
+_MOST_READINGS = 400  # of one characteristic: a profile over a whole model has thousands
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,7 +176,8 @@ def _zones(team: Team, drawing: Drawing) -> Demand:
 
     def use(made: Drawing) -> Array:
         found = readings_of(team, drawing, made, aims)
-        return np.concatenate([deviations / room for deviations, room in zip(found, rooms, strict=True)])
+        uses = (deviations / room for deviations, room in zip(found, rooms, strict=True))
+        return np.concatenate([use[:: 1 + len(use) // _MOST_READINGS] for use in uses])
 
     profiles = tuple(member for member in team if member.type in PROFILE)
     gain = max(1.0, *(gains_of(drawing)[member.id] / _USUAL_GAIN for member in team))

@@ -49,7 +49,9 @@ def _on_one_face(drawing: Drawing, solid: Solid) -> Iterator[Demand]:
 
 
 def _narrowest_profile(drawing: Drawing, name: str) -> float:
-    profiles = [each for each in drawing.plan.characteristics if each.type in PROFILE and name in each.features]
+    profiles = [
+        each for each in drawing.plan.characteristics if each.type in PROFILE and name in each.features
+    ]
     return min((each.tolerance or 0.0 for each in profiles), default=0.0)
 
 

@@ -1,45 +1,65 @@
 """The true surface of a piece of the made part, without its relief. mm."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from metrology.features import nominal_of
-from metrology.geometry import Array, Indices, Shape
+from metrology.features import Nominal, nominal_of
+from metrology.geometry import Array, Indices, Shape, apply
 from metrology.model import Model, ModelSurface, Region
-from metrology.plan import Line, Measured, Surface
+from metrology.plan import Measured
 from metrology.solid import FITS_WITHIN, ModelFace, Patch
 from simulator.part.modelled.owners import Piece
 
-_Features = Mapping[str, Measured]
 _ALONG_A_LINE = np.linspace(0, 1, 65)
+
+
+@dataclass(frozen=True, eq=False)
+class Stages:
+    """A feature as it is drawn, in the middle of its limits, and with its errors."""
+
+    drawn: Nominal
+    good: Nominal
+    made: Nominal
+
+    @classmethod
+    def of(cls, drawn: Measured, good: Measured, made: Measured) -> Self:
+        unspoiled = nominal_of(good)
+        return cls(nominal_of(drawn), unspoiled, unspoiled if made is good else nominal_of(made))
+
+    @property
+    def is_spoiled(self) -> bool:
+        return self.made is not self.good
 
 
 class MadeFace:
     """It is its first owner as that is made, and goes along with the errors of the others."""
 
-    def __init__(
-        self, model: Model, piece: Piece, drawn: _Features, good: _Features, made: _Features
-    ) -> None:
-        self.piece, self._model, self._drawn, self._good, self._made = piece, model, drawn, good, made
+    def __init__(self, model: Model, piece: Piece, stages: Mapping[str, Stages]) -> None:
+        self.piece, self._model, self._stages = piece, model, stages
+        self.is_free = bool(piece.owners) and isinstance(piece.owners[0], ModelFace)
+        """Whether no feature gives it an ideal shape."""
+        self._others = [
+            (_shape(patch, own.good), _shape(patch, own.made))
+            for patch in piece.owners[1:]
+            if (own := stages[patch.feature]).is_spoiled
+        ]
         self.shape = model.shapes[piece.face]
         """None where the triangles are all that is known."""
-        self.shift: Array = np.zeros(3)
-        """About how far it has been moved."""
-        spoiled = [patch for patch in piece.owners if made[patch.feature] is not good[patch.feature]]
-        self._others = [
-            (_shape(patch, good), _shape(patch, made)) for patch in spoiled if patch is not piece.owners[0]
-        ]
-        self.may_leave_mesh = bool(spoiled)
         if piece.owners:
-            first = piece.owners[0]
-            self.shape, name = _shape(first, made), (spoiled or [first])[0].feature
-            self.shift = _place(made[name]) - _place(drawn[name])
-            self.may_leave_mesh |= not isinstance(first, ModelFace) or _is_moved(self.shape)
+            self.shape = _shape(piece.owners[0], stages[piece.owners[0].feature].made)
         elif piece.spots and self.shape is None:
             self.shape = ModelSurface.of(Region.of(model, piece.face), samples=1)
+
+    @property
+    def shift(self) -> Array:
+        """About how far it has been moved."""
+        owners = [self._stages[patch.feature] for patch in self.piece.owners]
+        mover = next((own for own in owners if own.is_spoiled), owners[0])
+        return np.asarray(mover.made.situation.point - mover.drawn.situation.point)
 
     def heights(self, points: Array) -> Array:
         assert self.shape
@@ -47,6 +67,15 @@ class MadeFace:
         for good, made in self._others:
             heights += made.distance(points) - good.distance(points)
         return heights
+
+    def carried(self, points: Array, normals: Array) -> Array:
+        """Where points of a free face have gone to. This spares a search on its true surface."""
+
+        def move(shape: Shape | None) -> Array:
+            assert isinstance(shape, ModelSurface)
+            return apply(shape.pose, points + shape.lift * normals)
+
+        return move(self.shape) + sum(move(made) - move(good) for good, made in self._others)
 
     def lifts(self, points: Array) -> Array:
         """What it stands higher by so as to pass through the nearest of its features' own points."""
@@ -64,38 +93,26 @@ class MadeFace:
     def _spots(self) -> tuple[Any, Array]:
         from scipy.spatial import KDTree  # slow to import
 
-        good, made = (
-            np.vstack([_points(features[patch.feature]) for patch in self.piece.spots])
-            for features in (self._good, self._made)
-        )
+        spots = [self._stages[patch.feature] for patch in self.piece.spots]
+        drawn, good, made = np.hstack([[*map(_points, (own.drawn, own.good, own.made))] for own in spots])
         # A surface's points may run over several faces. Those on the others say nothing of this one.
-        drawn = np.vstack([_points(self._drawn[patch.feature]) for patch in self.piece.spots])
         away = self._model.mesh.part(self.piece.triangles).distance(drawn)
         kept = away <= max(away.min(), FITS_WITHIN + self._model.sag)
         good, made = good[kept], made[kept]
-        lifts = self.heights(made) - (self.heights(good) if self.piece.owners else 0.0)
-        return KDTree(good), lifts
+        return KDTree(good), self.heights(made) - (self.heights(good) if self.piece.owners else 0.0)
 
 
-def _shape(patch: Patch, features: _Features) -> Shape:
-    shape = nominal_of(features[patch.feature]).shape
+def _shape(patch: Patch, feature: Nominal) -> Shape:
+    shape = feature.shape
     if not isinstance(shape, ModelSurface):
         return shape
     # The patch's is of one face, which spares the search for it.
-    return patch.shape.moved(shape.pose).offset(shape.lift) if _is_moved(shape) else patch.shape
+    is_moved = shape.lift or (shape.pose != np.eye(4)).any()
+    return patch.shape.moved(shape.pose).offset(shape.lift) if is_moved else patch.shape
 
 
-def _is_moved(shape: Shape) -> bool:
-    return isinstance(shape, ModelSurface) and bool(shape.lift or (shape.pose != np.eye(4)).any())
-
-
-def _place(feature: Measured) -> Array:
-    return nominal_of(feature).situation.point
-
-
-def _points(feature: Measured) -> Array:
-    if isinstance(feature, Surface):
-        return np.array(feature.points)
-    if isinstance(feature, Line):
-        return np.asarray(feature.origin + np.outer(feature.length * _ALONG_A_LINE, feature.direction))
-    return np.array([feature.origin])
+def _points(feature: Nominal) -> Array:
+    if feature.type != "line":
+        return feature.samples
+    start, end = feature.samples
+    return np.asarray(start + np.outer(_ALONG_A_LINE, end - start))

@@ -9,7 +9,7 @@ from metrology.plan import Measured
 from metrology.solid import Solid, distance_to
 from simulator.part.errors import NamedError
 from simulator.part.material import FEWEST_SCANNED, table_level
-from simulator.part.modelled.faces import MadeFace
+from simulator.part.modelled.faces import MadeFace, Stages
 from simulator.part.modelled.owners import pieces_of
 from simulator.part.modelled.remeshing import following
 from simulator.part.relief import Relief
@@ -32,7 +32,8 @@ class ModelledPart:
     ) -> None:
         assert nominal.model
         self._nominal, self._table, model = nominal, table_level(nominal), nominal.model
-        self._faces = [MadeFace(model, piece, nominal.features, good, made) for piece in pieces_of(nominal)]
+        stages = {name: Stages.of(drawn, good[name], made[name]) for name, drawn in nominal.features.items()}
+        self._faces = [MadeFace(model, piece, stages) for piece in pieces_of(nominal)]
         self._relief = Relief(nominal, nominal, errors, seed, waves)
         self._mesh, strays = following(model, self._faces)
         self._slack = _LEEWAY * strays + _ROUNDING

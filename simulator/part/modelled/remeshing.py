@@ -4,53 +4,78 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from metrology.geometry import Array, Indices
+from metrology.geometry import Array
 from metrology.model import Mesh, Model
 from simulator.part.modelled.faces import MadeFace
 
 _WORTH_MOVING = 0.01  # mm
 _STEPS = 4
 _DAMPING = 0.02  # so that a vertex between tangent faces, which cannot lie on both, does not run away
+_BETWEEN_FACETS = 0.1  # of a free face's move: what its facets' normals leave in doubt
+
+
+class _Corners:
+    """A face's vertices, and how far they lie from its made surface."""
+
+    def __init__(self, mesh: Mesh, face: MadeFace) -> None:
+        self.face, triangles = face, face.piece.triangles
+        self.vertices, own = np.unique(mesh.triangles[triangles], return_inverse=True)
+        self.triangles, drawn = own.reshape(-1, 3), mesh.vertices[self.vertices]
+        self.guesses = drawn + face.shift
+        if face.is_free:
+            sums = np.zeros(drawn.shape)
+            np.add.at(sums, self.triangles, (mesh.normals[triangles] * mesh.areas[triangles, None])[:, None])
+            self._normals = sums / np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-300)
+            self.guesses = face.carried(drawn, self._normals)
+
+    def misses(self, vertices: Array) -> tuple[Array, Array]:
+        """Of all the mesh's vertices: the heights of its own, and its normals there."""
+        own = vertices[self.vertices]
+        if self.face.is_free:
+            return np.einsum("ni,ni->n", own - self.guesses, self._normals), self._normals
+        assert self.face.shape
+        return self.face.heights(own), self.face.shape.normals(own)
 
 
 def following(model: Model, faces: Sequence[MadeFace]) -> tuple[Mesh, Array]:
     """The mesh, and for each of its triangles the most by which it strays from the made surface."""
     mesh = model.mesh
-    corners = {face: np.unique(mesh.triangles[face.piece.triangles]) for face in faces if face.piece.owners}
-    loose = [face for face in corners if face.may_leave_mesh]
+    owned = [_Corners(mesh, face) for face in faces if face.piece.owners]
     vertices, moves = mesh.vertices.copy(), np.zeros(len(mesh.vertices), dtype=np.bool_)
-    for face in sorted(loose, key=lambda face: float(np.linalg.norm(face.shift))):
-        own = corners[face]
-        if np.abs(face.heights(mesh.vertices[own])).max() > _WORTH_MOVING:
-            vertices[own], moves[own] = mesh.vertices[own] + face.shift, True
+    for corners in sorted(owned, key=lambda corners: float(np.linalg.norm(corners.face.shift))):
+        if np.abs(corners.misses(mesh.vertices)[0]).max() > _WORTH_MOVING:
+            vertices[corners.vertices], moves[corners.vertices] = corners.guesses, True
     if moves.any():
-        _settle(vertices, {face: own[moves[own]] for face, own in corners.items() if moves[own].any()})
+        around = [corners for corners in owned if moves[corners.vertices].any()]
+        for _ in range(_STEPS):
+            vertices[moves] += _steps(vertices, around)[moves]
         mesh = Mesh(vertices, mesh.triangles)
     strays = np.full(len(mesh.triangles), model.sag)
-    for face, own in corners.items():
-        triangles = face.piece.triangles
-        if model.shapes[face.piece.face] is None and face.may_leave_mesh:
-            strays[triangles] += _strays(face, vertices[mesh.triangles[triangles]])
-        elif face.may_leave_mesh or moves[own].any():  # between the vertices, the model tells of its sag
-            looked_at, misses = own if face.may_leave_mesh else own[moves[own]], np.zeros(len(vertices))
-            misses[looked_at] = np.abs(face.heights(vertices[looked_at]))
-            strays[triangles] += misses[mesh.triangles[triangles]].max(axis=1)
+    for corners in owned:
+        strays[corners.face.piece.triangles] += _strays(model, corners, vertices)
     return mesh, strays
 
 
-def _settle(vertices: Array, corners: dict[MadeFace, Indices]) -> None:
-    """Each vertex goes to where its features' faces meet. The faces of no feature are dragged along."""
-    for _ in range(_STEPS):
-        stiffness, pull = np.tile(_DAMPING * np.eye(3), (len(vertices), 1, 1)), np.zeros(vertices.shape)
-        for face, own in corners.items():
-            assert face.shape
-            normals = face.shape.normals(vertices[own])
-            stiffness[own] += normals[:, :, None] * normals[:, None]
-            pull[own] -= face.heights(vertices[own])[:, None] * normals
-        vertices += np.linalg.solve(stiffness, pull[:, :, None])[:, :, 0]
+def _steps(vertices: Array, around: Sequence[_Corners]) -> Array:
+    """Toward where each vertex's faces meet. The faces of no feature are dragged along."""
+    stiffness, pull = np.tile(_DAMPING * np.eye(3), (len(vertices), 1, 1)), np.zeros(vertices.shape)
+    for corners in around:
+        heights, normals = corners.misses(vertices)
+        stiffness[corners.vertices] += normals[:, :, None] * normals[:, None]
+        pull[corners.vertices] -= heights[:, None] * normals
+    return np.linalg.solve(stiffness, pull[:, :, None])[:, :, 0]
 
 
-def _strays(face: MadeFace, triangles: Array) -> Array:
+def _strays(model: Model, corners: _Corners, vertices: Array) -> Array:
+    """Beyond the model's own sag, which an STL does not tell."""
+    face, misses = corners.face, np.abs(corners.misses(vertices)[0])
+    if face.is_free:
+        misses += _BETWEEN_FACETS * np.linalg.norm(
+            corners.guesses - model.mesh.vertices[corners.vertices], axis=1
+        )
+    at_corners = np.asarray(misses[corners.triangles].max(axis=1))
+    if face.is_free or model.shapes[face.piece.face]:
+        return at_corners
+    triangles = vertices[corners.vertices][corners.triangles]
     middles = (triangles + np.roll(triangles, 1, axis=1)) / 2
-    places = np.concatenate([triangles, middles, triangles.mean(axis=1, keepdims=True)], axis=1)
-    return np.asarray(np.abs(face.heights(places.reshape(-1, 3))).reshape(-1, 7).max(axis=1))
+    return np.maximum(at_corners, np.abs(face.heights(middles.reshape(-1, 3))).reshape(-1, 3).max(axis=1))
