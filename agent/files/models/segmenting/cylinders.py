@@ -146,10 +146,12 @@ def _is_a_face(facets: Facets, region: Indices, cylinder: Cylinder, within: floa
 
 def with_stray_strips(facets: Facets, region: Indices, cylinder: Cylinder, is_free: Mask) -> Indices:
     """CAD systems draw some edges a little off their faces. Takes what it adds out of `is_free`."""
-    parts, least_area = [region], facets.areas[region].mean() / 10
+    parts, areas = [region], facets.areas[region]
     while len(parts[-1]):
         near = np.unique(facets.second[facets.borders(parts[-1])])
-        near = near[is_free[near] & (facets.areas[near] > least_area)]
+        near = near[
+            is_free[near] & (facets.areas[near] > areas.mean() / 10) & (facets.areas[near] < 3 * areas.max())
+        ]
         near = near[np.abs(facets.normals[near] @ cylinder.direction) < 0.02]
         parts.append(
             near[np.abs(_gaps(facets, near, cylinder)).max(axis=0) < EDGES_STRAY] if len(near) else near
