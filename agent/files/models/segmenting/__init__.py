@@ -55,6 +55,8 @@ def _borders_of_scraps(
         beside = face[facets.second[borders]]
         for other in np.setdiff1d(beside, face[region[0]]):
             some = parts[other][:: len(parts[other]) // 500 + 1]
+            if facets.areas[some].max() > 3 * facets.areas[region].max():  # a flat has its corners on it too
+                continue
             if np.abs(cylinder.distance(facets.mesh.vertices[facets.corners(some)])).max() < EDGES_STRAY:
                 found.append(borders[beside == other])
     return np.concatenate(found)

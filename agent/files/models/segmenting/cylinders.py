@@ -157,4 +157,6 @@ def with_stray_strips(facets: Facets, region: Indices, cylinder: Cylinder, is_fr
             near[np.abs(_gaps(facets, near, cylinder)).max(axis=0) < EDGES_STRAY] if len(near) else near
         )
         is_free[parts[-1]] = False
+        if len(parts[-1]) and len(parts) % 4 == 0:
+            cylinder = _fitted(facets, np.concatenate(parts), EDGES_STRAY) or cylinder
     return np.concatenate(parts)
