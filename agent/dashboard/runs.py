@@ -3,6 +3,7 @@
 import asyncio
 import functools
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 from aiohttp import web
 
@@ -26,7 +27,7 @@ class RunRoutes:
         self._history = history
         # One thread, so that many open pages cost one evaluation, and leave a core to the measuring.
         self._evaluator = ThreadPoolExecutor(1, thread_name_prefix="dashboard")
-        # Another, so that a large model does not hold up the plots.
+        # Another, so that a large model is read once, and does not hold up the plots.
         self._mesher = ThreadPoolExecutor(1, thread_name_prefix="dashboard-models")
         self._bodies: dict[str, bytes] = {}
         self._cached_pictures = functools.lru_cache(maxsize=2)(self._pictures)
@@ -66,8 +67,8 @@ class RunRoutes:
         return json_response({"summary": summary(result), "html": table})
 
     async def outlines(self, request: web.Request) -> web.Response:
-        run = await asyncio.to_thread(self._history.run, request.match_info["run_id"])
-        return json_response(await asyncio.to_thread(outlines, run.plan) if run and run.plan else [])
+        work = self._mesher.submit(self._outlines, request.match_info["run_id"])
+        return json_response(await asyncio.wrap_future(work))
 
     async def bodies(self, request: web.Request) -> web.Response:
         """The part and its fixtures, or null. Only their digest, if the page says that it has `held` them."""
@@ -91,6 +92,10 @@ class RunRoutes:
         if run is None or run.result is None:
             raise web.HTTPNotFound(text="That run is still under way." if run else "There is no such run.")
         return run, run.result
+
+    def _outlines(self, run_id: str) -> list[dict[str, Any]]:
+        run = self._history.run(run_id)
+        return outlines(run.plan) if run and run.plan else []
 
     def _bodies_unless_held(self, run_id: str, held: list[str]) -> bytes:
         run = self._history.run(run_id)

@@ -18,7 +18,7 @@ function dots(diameter, { rim = 1, hole = -1, opacity = 1 }) {
         shade = color;
         gl_PointSize = size;
         // A little toward the eye, or the face that it lies on would cut it.
-        gl_Position = projectionMatrix * vec4(0.995 * (modelViewMatrix * vec4(position, 1.0)).xyz, 1.0);
+        gl_Position = projectionMatrix * vec4(${(1 - 0.0007 * diameter).toFixed(4)} * (modelViewMatrix * vec4(position, 1.0)).xyz, 1.0);
       }`,
     fragmentShader: `
       uniform float size, rim, hole, opacity;
@@ -33,16 +33,17 @@ function dots(diameter, { rim = 1, hole = -1, opacity = 1 }) {
 }
 
 // The pale middle of the scale needs a dark rim to show on a light page; in a scan the rims would hide all.
-const TOUCHED = dots(9, { rim: 0.85 });
+const TOUCHED = dots(10, { rim: 0.85 });
 const MANY = dots(6, { rim: 0.95 });
 const SCANNED = dots(3.5, { rim: 2 });
-const RINGS = dots(18, { rim: 2, hole: 0.75 });
+const RINGS = dots(15, { rim: 2, hole: 0.75 });
 const HIDDEN = Object.assign(dots(5, { rim: 1, opacity: 0.45 }), { depthFunc: THREE.GreaterDepth, depthWrite: false });
 
-/** `points` is flat: x, y, z, x, ... Without `deviations` they are grey. */
-export function cloudObject({ points, deviations }, reach) {
+/** `points` is flat: x, y, z, x, ... Without `deviations` they are grey. On a model they leave its faces to be seen. */
+export function cloudObject({ points, deviations }, reach, isOnModel) {
   const count = points.length / 3;
-  const material = count > 2000 ? SCANNED : count > 200 ? MANY : TOUCHED;
+  const crowding = (count > 200) + (count > 2000) + (isOnModel ? 1 + !deviations : 0);
+  const material = [TOUCHED, MANY, SCANNED][Math.min(crowding, 2)];
   return pointsOf(points, (index) => (deviations ? shadeOf(deviations[index], reach) : PLAIN), material);
 }
 

@@ -10,7 +10,7 @@ const MOST_LABELS = 24;
 /** `chosen` names the features to pick out. Gives the arguments of `Stage.show`. */
 export function compose({ clouds, reach, outlines, bodies, pose, frame, chosen, paints }) {
   const hasPart = Boolean(pose && bodies?.part);
-  const dots = clouds.filter((cloud) => cloud.points.length).map((cloud) => [cloud.feature, cloudObject(cloud, reach)]);
+  const dots = clouds.filter((cloud) => cloud.points.length).map((cloud) => [cloud.feature, cloudObject(cloud, reach, hasPart)]);
   const surfaces = hasPart
     ? [...new Set([...chosen, ...clouds.map((cloud) => cloud.feature)])].map((name) => {
         const cloud = paints && clouds.find(({ feature }) => feature === name);

@@ -1,8 +1,8 @@
 // The part and its fixtures, shaded and with their edges.
-import { AMBIENT, LIGHT, TONES, framedPoints, tinted } from "../plots/bodies.js";
+import { AMBIENT, LIGHT, TONES, tinted } from "../plots/bodies.js";
 import { painted } from "../plots/paint.js";
 import { triples } from "../plots/paper.js";
-import { boundsOf, inPlan, tripleAt } from "../plots/vectors.js";
+import { inPlan, tripleAt } from "../plots/vectors.js";
 import * as THREE from "../vendor/three.module.min.js";
 import { matrixOf } from "./outlines.js";
 
@@ -38,8 +38,7 @@ export function bodiesObject(bodies, pose) {
       const edges = new THREE.BufferGeometry().setAttribute("position", skin.geometry.attributes.position);
       return [skin, new THREE.LineSegments(edges.setIndex(new THREE.BufferAttribute(mesh.edges, 1)), EDGE)];
     });
-    const corners = bodies.part ? boundsOf(framedPoints(bodies, [])) : [];
-    made.set(bodies, { object: new THREE.Group().add(...parts), box: new THREE.Box3().setFromArray(corners.flat()) });
+    made.set(bodies, { object: new THREE.Group().add(...parts), box: new THREE.Box3().setFromArray(bodies.part?.vertices ?? []) });
   }
   const { object, box } = made.get(bodies);
   return { object: placed(object, pose), box: box.clone().applyMatrix4(matrixOf(pose)) };
