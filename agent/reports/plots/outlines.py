@@ -52,7 +52,10 @@ def places_of(feature: Feature) -> Array:
     if isinstance(feature, Point):
         return np.array([feature.origin])
     rings, skin = rings_of(feature)
-    if skin == "flat":  # its corners are other faces' too
+    # Its rim is another face's too.
+    if skin == "tube":
+        return np.asarray((rings[0] + rings[1]) / 2)
+    if skin == "flat":
         rings = [(ring + ring[:-1].mean(axis=0)) / 2 for ring in rings]
     return np.vstack([np.zeros((0, 3)), *rings])
 

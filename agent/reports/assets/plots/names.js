@@ -3,6 +3,7 @@ import { label, put } from "./paper.js";
 import { STILL } from "./still.js";
 
 const LEADERS = d3.cross([20, 36, 56, 80, 110, 145, 185], d3.range(16));
+const ELBOW_ROOM = 45;
 const LONGEST_NAME = 28;
 
 /**
@@ -12,7 +13,11 @@ const LONGEST_NAME = 28;
 export function drawNames(svg, named) {
   const size = named.length > 40 ? 9 : 11;
   const inView = ([x, y]) => x > 0 && x < STILL.width && y > 0 && y < STILL.height;
-  const anchored = named.map((each) => ({ ...each, anchor: middleOf(each.places.filter(inView)) })).filter(({ anchor }) => anchor);
+  const anchored = [];
+  for (const each of named) {
+    const anchor = anchorOf(each.places.filter(inView), anchored.map((other) => other.anchor));
+    if (anchor) anchored.push({ ...each, anchor });
+  }
   const taken = anchored.map(({ anchor: [x, y] }) => ({ x, y, half: 0, tall: 2 }));
   const [leaders, names] = [svg.append("g"), put(svg, "g", { class: `names size-${size}` })];
   for (const { feature, anchor, kind = "" } of anchored) {
@@ -37,7 +42,11 @@ export function drawNames(svg, named) {
   return named.filter(({ places }) => !places.length).map(({ feature }) => feature);
 }
 
-function middleOf(places) {
-  const [x, y] = [0, 1].map((axis) => d3.median(places, (place) => place[axis]));
-  return d3.least(places, (place) => Math.hypot(place[0] - x, place[1] - y));
+/** Near the middle of these places, but away from other anchors, as coaxial features would all take the same. */
+function anchorOf(places, others) {
+  const middle = [0, 1].map((axis) => d3.median(places, (place) => place[axis]));
+  const apart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+  const room = (place) => Math.min(ELBOW_ROOM, ...others.map((other) => apart(place, other)));
+  const some = places.filter((_, index) => index % Math.ceil(places.length / 200) === 0);
+  return d3.least(some, (place) => apart(place, middle) - 3 * room(place));
 }
