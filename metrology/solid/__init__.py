@@ -13,8 +13,9 @@ from metrology.solid.patches.outlines import outline_features
 from metrology.solid.patches.patch import Patch
 from metrology.solid.patches.wall import Wall
 from metrology.solid.places.by_hand import hand_places, places_in_space
+from metrology.solid.places.called_for import spread
 from metrology.solid.places.rings import candidate_levels
-from metrology.solid.places.spreading import farthest_apart, point_count, spread
+from metrology.solid.places.spreading import farthest_apart, point_count
 from metrology.solid.solid import Solid, distance_to
 from metrology.solid.sources import solid_of
 

@@ -8,6 +8,7 @@ from metrology.solid.guessed.solid import GuessedSolid
 from metrology.solid.modelled.solid import ModelledSolid
 from metrology.solid.patches.layout import layouts_of
 from metrology.solid.patches.millimetres import features_in_mm
+from metrology.solid.places.called_for import with_counts
 from metrology.solid.solid import UP, Solid
 
 
@@ -22,4 +23,5 @@ def solid_of(plan: Plan, up: ArrayLike = UP) -> Solid:
     solid.box = np.array([corners.min(axis=0), corners.max(axis=0)])
     for patch in solid.drawn:
         patch.layout = layouts[patch.feature]
+    solid.features = with_counts(solid.features, solid.patches)
     return solid
