@@ -1,5 +1,6 @@
 """What a location or orientation zone must hold: a face, a centre, an axis or a median, by standard."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from metrology.geometry.twist_space import ALL_MOTIONS
 from metrology.plan import Characteristic
 from metrology.plan.features import Constructed
 from metrology.solver import Term, associate
+from metrology.unseen import refitted
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Toleranced:
     """How far from the truth an inferred one may be."""
     on_surface: Array | None = None
     """Where they stop short of the drawn edges: a surface point for each."""
+    on_the_whole: Callable[[float], Array] | None = None
+    """Where they come of an envelope: given the margin, what they would be if it met the whole surface."""
 
 
 def toleranced(characteristic: Characteristic, part: Part, name: str, pose: Array) -> Toleranced:
@@ -49,7 +53,14 @@ def toleranced(characteristic: Characteristic, part: Part, name: str, pose: Arra
     method = f"axis{of_fit} at its worse end" if is_axis else f"median plane{of_fit} at its worst corner"
     # A plan that asks for an envelope's axis has chosen the fit over the real feature.
     if not (is_measured and part.rules.medians == "extracted" and part.criterion(name) == "l2"):
-        return Toleranced(marks, method)
+        envelope = fit or (part.fit(name) if is_measured and part.rules.medians == "envelope" else None)
+        if envelope is None or not nominal.has_size:
+            return Toleranced(marks, method)
+        return Toleranced(
+            marks,
+            method,
+            on_the_whole=lambda margin: part.marks(name, pose, refitted(part, name, envelope, margin)),
+        )
     extracted = _median_line(part, name, marks) if is_axis else _median_surface(part, name, marks)
     lacking = "sections" if is_axis else "opposed points"
     return extracted or Toleranced(marks, f"fitted {method}, as the points give no {lacking}")

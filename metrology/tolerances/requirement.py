@@ -12,7 +12,7 @@ from metrology.features.nominal import mark_rows
 from metrology.features.part import Part
 from metrology.features.situation import Situation
 from metrology.geometry.arrays import Array
-from metrology.geometry.motion import invert
+from metrology.geometry.motion import apply, invert
 from metrology.geometry.shapes import Cylinder, Plane, Shape, Sphere
 from metrology.geometry.twist_space import TRANSLATIONS
 from metrology.plan import Characteristic
@@ -21,7 +21,7 @@ from metrology.solver import Limit
 from metrology.tolerances.bonus import bonus_of
 from metrology.tolerances.finding import Finding, Trace
 from metrology.tolerances.medians import Toleranced
-from metrology.unseen import INFERRED, at_the_edges, edge_doubt
+from metrology.unseen import INFERRED, at_the_edges, edge_doubt, gap_doubt
 
 ZONE_NAMES = {"point": "sphere", "line": "diameter", "plane": "planes"}
 
@@ -65,7 +65,20 @@ def about_core(
         )
         limit = Limit(shape, held.points, high=upper / 2)
 
+    def with_the_envelope_filled(reading: Reading, marks: Array, value: float) -> float:
+        """An envelope leans with the few points that it rests on. The zone follows as far as it may."""
+        if np.allclose(marks, held.points, rtol=0, atol=ROUNDING):
+            return value
+        placed = replace(core, point=reading.shape.placement[:3, 3])
+        offsets = placed.offsets(apply(reading.frame_from_machine, marks))
+        if characteristic.type in ORIENTATION and not characteristic.combined:
+            offsets -= offsets.mean(axis=0)
+        return 2 * float(np.linalg.norm(offsets, axis=1).max())
+
     def doubt(reading: Reading, value: float) -> str | None:
+        if held.on_the_whole and value <= upper + ROUNDING:
+            whole = with_the_envelope_filled(reading, held.on_the_whole(upper - value), value)
+            return gap_doubt(whole) if whole > upper + ROUNDING else bonus.doubt(upper - max(value, whole))
         if held.on_surface is None or value > upper + ROUNDING:
             return bonus.doubt(upper - value)
         carried = at_the_edges(part, names[0], held.on_surface, reading.distances, upper - value)

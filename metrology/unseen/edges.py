@@ -13,8 +13,12 @@ from metrology.geometry.arrays import Array, Mask
 from metrology.geometry.motion import apply, invert, rotate
 from metrology.geometry.shapes import Facets, Slot
 from metrology.geometry.twist_space import Metric, wrenches
+from metrology.model import ModelSurface
 
 _MOST_POINTS = 2000
+# In standard errors. On a free-form surface most of the scatter is waviness, which goes on to the edges too.
+_CHANCE_ON_A_SURFACE = 0.5
+_MOST_ON_FACES = 20_000
 _OUTER = 0.75
 _CORNERS = np.array([(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)])
 # A fitted slope, over half the points' span, changes a figure by less than this many ranges of the readings.
@@ -67,18 +71,44 @@ def at_places(points: Array, readings: Array, places: Array) -> Array:
 
 
 def at_the_nominals(part: Part, name: str, shape: Facets, points: Array, readings: Array) -> Array:
-    """What a `surface` would read at all its nominal points, by how it is displaced and turned as a whole."""
+    """What a `surface` would read at its nominal points, by how it is displaced, turned or twisted.
+
+    Each face of a model may be so by itself.
+    """
     feature = part.plan.features[name]
     if getattr(feature, "probe_points", None) or getattr(feature, "extruded", None):
         return readings
-    metric, closest = Metric.around(shape.points), nearest(points, shape.points)[1]
+    found = [_carried_over(shape, points, readings, shape.points)]
+    if isinstance(shape, ModelSurface) and len(shape.region.faces) > 1:
+        points, readings = np.hsplit(thinned(np.column_stack([points, readings]), _MOST_ON_FACES), [3])
+        touched, drawn = (shape.region.faces_at(shape.on_model(each)) for each in (points, shape.points))
+        found += [
+            _carried_over(shape, points[own], readings[own, 0], shape.points[drawn == face])
+            for face in np.intersect1d(touched, drawn)
+            if np.count_nonzero(own := touched == face) > len(_CORNERS)
+        ]
+    return np.concatenate(found)
 
-    def terms(places: Array) -> Array:
-        return wrenches((places - metric.centre) / metric.reach, shape.normals(places))
 
-    rows = terms(points)
-    changes = _borne_out(np.ones((len(points), 1)), rows, readings, terms(shape.points) - rows[closest])
-    return np.asarray(readings[closest] + changes)
+def _carried_over(shape: Facets, points: Array, readings: Array, places: Array) -> Array:
+    points, readings = np.hsplit(thinned(np.column_stack([points, readings]), _MOST_ON_FACES), [3])
+    metric, closest = Metric.around(places), nearest(points, places)[1]
+    axes = principal_axes(places)[1][:2]
+
+    def as_a_body(at: Array) -> Array:
+        return wrenches((at - metric.centre) / metric.reach, shape.normals(at))
+
+    def as_a_sheet(at: Array) -> Array:
+        """A twist that was left out would pass for chance, and so hide the slope too."""
+        u, v = axes @ (at - metric.centre).T / metric.reach
+        return np.column_stack([u, v, u * v])
+
+    found = []
+    for terms in (as_a_body, as_a_sheet)[: 2 if len(points) > len(_CORNERS) + 1 else 1]:
+        rows, level = terms(points), np.ones((len(points), 1))
+        changes = _borne_out(level, rows, readings[:, 0], terms(places) - rows[closest], _CHANCE_ON_A_SURFACE)
+        found.append(readings[closest, 0] + changes)
+    return np.concatenate(found)
 
 
 def edge_stand_ins(part: Part, name: str, centres: Array) -> Array:
@@ -209,7 +239,7 @@ def _changes(part: Part, name: str, points: Array, readings: Array, stretch: _St
     return _borne_out(sides, slopes(stretch.places), readings, slopes(stretch.moves))
 
 
-def _borne_out(level: Array, slopes: Array, readings: Array, steps: Array) -> Array:
+def _borne_out(level: Array, slopes: Array, readings: Array, steps: Array, errors: float = 2.0) -> Array:
     """What least squares expects each of the `steps` along the `slopes` to add, less what could be chance.
 
     What `level` explains is taken out first, so that none of a large reading passes for a slope.
@@ -223,6 +253,6 @@ def _borne_out(level: Array, slopes: Array, readings: Array, steps: Array) -> Ar
     loads = sample[:, -1] @ left[:, told]
     rest, spare = sample[:, -1] - left[:, told] @ loads, len(sample) - rank - np.count_nonzero(told)
     levers = steps @ (right[told].T / gains[told])
-    chance = 2 * np.sqrt(rest @ rest / max(int(spare), 1)) * np.linalg.norm(levers, axis=1)
+    chance = errors * np.sqrt(rest @ rest / max(int(spare), 1)) * np.linalg.norm(levers, axis=1)
     changes = levers @ loads
     return np.asarray(np.sign(changes) * np.maximum(np.abs(changes) - chance, 0.0))
