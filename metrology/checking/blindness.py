@@ -103,8 +103,8 @@ def _is_blind(characteristic: Characteristic, drawing: Drawing, touches: Touches
     if kind == "size":
         return False
     if kind in FORM:
-        if characteristic.combined or characteristic.per:
-            return False  # judging it counts the points of all its features, or of each window
+        if characteristic.combined:
+            return False  # judging it counts the points of all its features
         measured = drawing.plan.measured_features.keys() & names
         return not all(_shows_form(characteristic, drawing, name, touches(name)) for name in measured)
     if _runs_along(characteristic, drawing):

@@ -16,9 +16,12 @@ from metrology.features.part import Part
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, invert
 from metrology.plan import Characteristic
+from metrology.plan.characteristics import FORM
 from metrology.plan.zones import Portion
 from metrology.solver import Criterion
 from metrology.unseen.portions import is_inside, portion_of, spanning
+
+_LEAST_SPAN = 0.4
 
 
 class _Redrawn(Drawing):
@@ -58,6 +61,17 @@ def limited(characteristic: Characteristic, part: Part) -> Part:
     return Excerpt(part, {name: _inside(portion, part, name) for name in characteristic.features})
 
 
+def bunching_doubt(characteristic: Characteristic, portions: Part, name: str) -> str | None:
+    """Points in one corner of a portion say little of the rest, unless the plan has named them."""
+    if not characteristic.within or getattr(portions.plan.features.get(name), "probe_points", True):
+        return None
+    cloud = portions.cloud(name)
+    shares = apply(invert(portions.pose), cloud.points) @ np.linalg.pinv(cloud.nominal.situation.sides)
+    if (span := np.ptp(shares, axis=0).min()) >= _LEAST_SPAN:
+        return None
+    return f"its points span only {span:.0%} of the zone {characteristic.within}; spread them over it"
+
+
 def _inside(portion: Portion, part: Part, name: str) -> Cloud:
     cloud = part.cloud(name)
     nominal = portion_of(portion, cloud.nominal)
@@ -77,7 +91,8 @@ def joined(part: Part, names: Sequence[str]) -> Part:
     points = np.vstack([first.points, *(_in_line(part, name, names[0]) for name in names[1:])])
     cloud = Cloud(spanning(first.nominal, marks), points, first.radius)
     # What lifts the envelope of one of them does not lift that of them all.
-    shared = [c for c in part.plan.characteristics if c.combined and set(names) <= set(c.features)]
+    shared = [c for c in part.plan.characteristics if set(names) <= set(c.features)]
+    shared = [c for c in shared if c.combined or c.type not in FORM]
     return Excerpt(part, {names[0]: cloud}, shared)
 
 

@@ -14,7 +14,7 @@ from metrology.plan.standards import RULES
 from metrology.tolerances import location, profile
 from metrology.tolerances.combined import with_their_runout_as_one, with_their_size_as_one
 from metrology.tolerances.dimensions import judge_dimension
-from metrology.tolerances.excerpts import limited
+from metrology.tolerances.excerpts import bunching_doubt, limited
 from metrology.tolerances.finding import Finding, rank
 from metrology.tolerances.form import judge_form
 from metrology.tolerances.line_profile import line_elements
@@ -76,14 +76,14 @@ def _judge_team(team: Sequence[Characteristic], frames: Frames) -> dict[str, lis
     if any(member.tangent_plane for member in team):
         farther = judged(with_the_unseen=True)
         found = {key: list(map(_unless_out, rows, farther[key])) for key, rows in found.items()}
-    return {m.id: [replace(f, method=_method(m, portions[m.id], f)) for f in found[m.id]] for m in team}
+    return {m.id: [_in_scope(m, portions[m.id], finding) for finding in found[m.id]] for m in team}
 
 
 def _unless_out(finding: Finding, farther: Finding) -> Finding:
     return replace(finding, doubt=finding.doubt or gap_doubt(farther.value)) if farther.is_out else finding
 
 
-def _method(characteristic: Characteristic, part: Part, finding: Finding) -> str:
+def _in_scope(characteristic: Characteristic, part: Part, finding: Finding) -> Finding:
     method = finding.method
     if characteristic.tangent_plane:
         method = f"{tangent_method(part, finding.feature)}: {method.replace('all points', 'all over it')}"
@@ -93,7 +93,9 @@ def _method(characteristic: Characteristic, part: Part, finding: Finding) -> str
         "all over": characteristic.all_over,
         f"only {characteristic.within}": characteristic.within,
     }
-    return "; ".join([method, *(scope for scope, applies in scopes.items() if applies)])
+    method = "; ".join([method, *(scope for scope, applies in scopes.items() if applies)])
+    doubt = finding.doubt or bunching_doubt(characteristic, part, finding.feature)
+    return replace(finding, method=method, doubt=doubt)
 
 
 def _by_family(

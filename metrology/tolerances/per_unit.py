@@ -25,6 +25,7 @@ from metrology.unseen.portions import is_inside
 
 # All in lengths of the window. Points that were aimed just one window apart lie in one window.
 _AIMED = 0.002
+_OF_THE_PITCH = 0.02
 _WIDEST_GAP = 0.42
 _SEARCH_STEP = 1 / 16
 _MOST_SEARCHED = 400_000
@@ -87,7 +88,9 @@ def _zone(strip: Strip, places: Array, indices: Indices, criterion: Criterion) -
 
 
 def _windows(strip: Strip, sides: Array, is_round: bool) -> Windows:
-    places, form = strip.places(strip.points) / (sides * (1 + _AIMED)), strip.form
+    places, form = strip.places(strip.points) / sides, strip.form
+    pitch = (np.ptp(places, axis=0).prod() / len(places)) ** (1 / len(sides))
+    places /= 1 + min(_AIMED, _OF_THE_PITCH * pitch)
 
     def zone_of(indices: Indices) -> tuple[float, Indices]:
         deviations, resting = _zone(strip, places, indices, "minimax")
@@ -112,9 +115,7 @@ def _worst(strip: Strip, unit: UnitOfForm, criterion: Criterion, tolerance: floa
         return worst
     # More points can narrow a range about least squares, so no bound holds: windows are tried in turn.
     places, most = windows.places, round((_MOST_POSITIONS / windows.cost) ** (1 / len(strip.axes)))
-    centres = [
-        np.unique(np.minimum(column + 0.5, column.max() - 0.5).round(3)) - _AIMED / 2 for column in places.T
-    ]
+    centres = [np.unique(np.minimum(column + 0.5, column.max() - 0.5).round(6)) - 1e-6 for column in places.T]
     centres = [
         each[np.unique(np.linspace(0, len(each) - 1, most).round().astype(np.intp))] for each in centres
     ]

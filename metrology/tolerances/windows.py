@@ -18,6 +18,7 @@ _TILE = 0.5
 _HALF = 0.5 + 1e-12
 _FINEST = 1e-4
 _TIED = 1e-9
+_CLOSE = 1e-3
 # In zones of a few points. The first is spent on the value, the second only while the verdict is open.
 _EFFORT, _MOST_EFFORT = 6_000, 60_000
 _POINTS_PER_EFFORT = 3_000
@@ -75,7 +76,8 @@ class Windows:
         worst, effort = Worst(0.0, np.zeros(0, dtype=np.intp), 0.0), 0.0
         while cells and cells[0].ceiling > worst.value * (1 + _TIED) + _TIED**1.5:
             is_open = worst.value <= tolerance < cells[0].ceiling
-            if effort > (_MOST_EFFORT if is_open else _EFFORT):
+            enough = _EFFORT / 10 if cells[0].ceiling < worst.value * (1 + _CLOSE) else _EFFORT
+            if effort > (_MOST_EFFORT if is_open else enough):
                 return replace(worst, ceiling=cells[0].ceiling)
             # Down to a single window each time, so that there is soon a value to rule cells out by.
             halves = [heapq.heappop(cells)]

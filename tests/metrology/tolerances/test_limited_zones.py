@@ -81,6 +81,11 @@ def test_a_tilt_is_carried_on_to_the_edges_of_the_area():
     assert verdicts == ["fail", "inconclusive", "pass"]
 
 
+def test_straightness_of_a_stretch_does_not_lift_the_envelope_of_the_whole():
+    limited = callout("straightness", "f", tolerance=0.1, within=[10, 30])
+    assert pin(block(), STEPS, bend=bowed).judge(limited, size("f", 19.9, 20.1)).verdict == "fail"
+
+
 @pytest.mark.parametrize(("datums", "value"), [("A B", 0.08), ("A C", 0.06), ("B", 0.08), ("A D", 0.06)])
 def test_two_planes_face_the_way_that_the_datums_locate(datums, value):
     part = block().cylinder("d", [20, 30, 0], -Z, 20, 10).datums(D="d")
@@ -94,3 +99,10 @@ def test_two_planes_lie_across_the_one_size_of_a_slot_that_has_limits():
     )
     entry = callout("position", "f", "A B C", zone="planes")
     assert_flips(part, entry, 0.04, given=[size("f", 9.9, 10.1)], within=1e-5)
+
+
+def test_points_in_one_corner_of_an_area_pass_nothing():
+    places = np.vstack([FACE[FACE[:, 0] > 40], grid([11, 13, 15], [16, 19, 22])])
+    part = top_face(block(), places, 0.0, centre=(50, 30, 5))
+    found = part.judge(callout("flatness", "f", tolerance=0.1) | {"within": AREA})
+    assert (found.verdict, "span only 20%" in found.message) == ("inconclusive", True)

@@ -144,3 +144,8 @@ def test_the_search_finds_what_trying_every_window_does(seed):
 
     found = Windows(places, False, zone_of, 3).worst(np.inf)
     assert found.value == pytest.approx(max(slow_flatness(places[each], heights[each]) for each in fullest))
+
+
+def test_three_points_pass_no_window_however_large():
+    part = top_face(block(), np.array([[20.0, 20], [80, 20], [50, 45]]), 0.0)
+    assert part.evaluate(callout("flatness", "f", per=200, tolerance=0.01)).verdict == "error"
