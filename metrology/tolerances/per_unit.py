@@ -65,7 +65,7 @@ def judge_per_unit(characteristic: Characteristic, part: Part, members: Sequence
         doubt_of_failure=INFERRED if worst.value - strip.leeway <= tolerance else None,
         gaps=Gaps(
             cache(partial(_gaps, strips[: 1 if len(strip.axes) == 2 else None], extents, unit)),
-            f"a window of {unit} there holds too few points to show its form; scan it, or touch it at "
+            f"a window of {unit} there holds too few points to show its form; scan or touch it at "
             f"least every {min(unit.sides) / 3:.3g}",
         ),
     )
