@@ -31,9 +31,14 @@ def _serial(_context: click.Context, _option: click.Parameter, text: str | None)
 @click.command()
 @click.argument("plan_file", metavar="PLAN", type=click.Path(path_type=Path, readable=False))
 @click.option("--serial", metavar="S", callback=_serial, help="The part's serial number.")
+@click.option(
+    "--partial", is_flag=True, help="Measure what is in reach, and list the rest. It never passes then."
+)
 @output_options
 @configured("machine", "part_at", "data", "broker", "id", "probing_uncertainty")
-def command(plan_file: Path, serial: str | None, outputs: Outputs, settings: Settings) -> ExitStatus:
+def command(
+    plan_file: Path, serial: str | None, partial: bool, outputs: Outputs, settings: Settings
+) -> ExitStatus:
     """Measure one part.
 
     With --broker the result is published, and with --data it is kept. Ctrl-C stops the machine.
@@ -47,7 +52,7 @@ def command(plan_file: Path, serial: str | None, outputs: Outputs, settings: Set
             return [bar, Prompter(station, console)]
 
         run, result = run_until_stopped(
-            lambda stop: measure_once(settings, name, loaded, serial, stop, watchers)
+            lambda stop: measure_once(settings, name, loaded, serial, stop, watchers, partial=partial)
         )
     if isinstance(run.failure, PlanError):
         raise PlanError(run.failure.problems, str(plan_file))

@@ -30,12 +30,14 @@ async def measure_once(
     serial: str | None,
     stop: asyncio.Event,
     watchers: Callable[[Station], list[Listener]],
+    *,
+    partial: bool = False,
 ) -> tuple[Run, Result]:
     broker = settings.outside_broker()
     if settings.export_dir and not settings.data:
         raise BadInputError("export_dir is filled from the journal, so it needs --data")
     async with open_store(settings.data) as store, contextlib.AsyncExitStack() as stack:
-        station = Station(settings, store, publishing=broker is not None)
+        station = Station(settings, store, publishing=broker is not None, partial=partial)
         station.listeners += watchers(station)
         stack.push_async_callback(station.link.close)
         await station.mend_journal()

@@ -37,7 +37,8 @@ class BusyError(AgentError):
 
 
 class Station:
-    def __init__(self, settings: Settings, store: Store, *, publishing: bool) -> None:
+    def __init__(self, settings: Settings, store: Store, *, publishing: bool, partial: bool = False) -> None:
+        self._partial = partial
         self.settings, self.store, self._publishing = settings, store, publishing
         self.link = MachineLink(str(settings.machine))
         self.listeners: list[Listener] = []
@@ -74,7 +75,7 @@ class Station:
             run = await self._accept(name, await loading, serial, command)
             with structlog.contextvars.bound_contextvars(run_id=run.start.run_id):
                 log.info("run started", plan=name, serial=serial)
-                setup = Setup(self.settings.part_pose(run.plan), self.settings.data)
+                setup = Setup(self.settings.part_pose(run.plan), self.settings.data, self._partial)
                 pipeline = Pipeline(run, self.store, self, setup, self.settings.max_points)
                 connection = self.link.use(run.plan, setup.part_at)
                 result = await self._conclude(run, await pipeline.measure(connection))

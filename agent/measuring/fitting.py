@@ -15,7 +15,7 @@ from agent.measuring.run import Run, uncertainty_in_units
 from agent.measuring.worker import Worker
 from agent.mqtt.messages import Frame, Progress
 from agent.probing.events import FeatureDone
-from metrology.inspection import Inspection
+from metrology.inspection import Evaluation, Inspection, evaluate_partly
 from metrology.result import FrameResult, Result
 
 Step = PointBatch | Undone | FeatureDone
@@ -66,7 +66,14 @@ class Fitting:
 
     async def _evaluate(self) -> Result:
         await self._report()
-        return (await self._worker.call(self._inspection.evaluate)).result
+        return (await self._worker.call(self._judged)).result
+
+    def _judged(self) -> Evaluation:
+        run, inspection = self._run, self._inspection
+        if not run.left_out:
+            return inspection.evaluate()
+        uncertainty = uncertainty_in_units(run.start, run.plan)
+        return evaluate_partly(run.plan, inspection.measured(), run.left_out, probing_uncertainty=uncertainty)
 
     def _apply(self, steps: Sequence[Step]) -> dict[str, FrameResult]:
         frames: dict[str, FrameResult] = {}

@@ -110,6 +110,9 @@ class Pipeline:
                 self._count -= count
             case events.FeatureDone():
                 self._unstored.put(event)
+            case events.LeftOut(feature, reason):
+                log.warning(f"{feature!r} is not measured: {reason}")
+                self._run.left_out[feature] = reason
             case events.Prompt(feature, taken, count, text):
                 self._tally.prompt = Prompt(text=text, feature=feature, taken=taken, wanted=count)
                 self._tally.changed.set()

@@ -48,7 +48,7 @@ class Tally:
             taken=self._taken,
             planned=self.planned,
             features_done=len(self.done),
-            features_planned=len(plan.measured_features),
+            features_planned=len(plan.measured_features) - len(self._run.left_out),
             sample=self._sample(),
             probe_radius=self._radius / plan.mm_per_unit,
             undone=self._undone,

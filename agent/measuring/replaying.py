@@ -5,14 +5,15 @@ from collections.abc import Mapping
 from agent.identity import SOFTWARE
 from agent.journal import StoredRun
 from agent.measuring.run import uncertainty_in_units
-from metrology.inspection import FeaturePoints, evaluate
+from metrology.inspection import FeaturePoints, evaluate_partly
 from metrology.plan import Plan
 from metrology.result import Result
 
 
 def replay(stored: StoredRun, plan: Plan, measured: Mapping[str, FeaturePoints], *, new_plan: bool) -> Result:
     start, before = stored.start, stored.result
-    result = evaluate(plan, measured, probing_uncertainty=uncertainty_in_units(start, plan)).result
+    left_out, uncertainty = before.not_measured if before else {}, uncertainty_in_units(start, plan)
+    result = evaluate_partly(plan, measured, left_out, probing_uncertainty=uncertainty).result
     if new_plan:
         notices = [f"the points were taken under the plan {start.plan_name!r}, and judged under another"]
     else:

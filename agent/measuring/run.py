@@ -22,6 +22,8 @@ class Run:
     tool: str | None = None
     entries: list[PointBatch | Undone] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    left_out: dict[str, str] = field(default_factory=dict)
+    """The features that a partial run does not measure, each with its reason."""
     failure: BaseException | None = None
     """The first thing that went wrong. With one, the verdict is `error`."""
     ended: asyncio.Event = field(default_factory=asyncio.Event)

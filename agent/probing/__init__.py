@@ -10,9 +10,11 @@ be probed is a `PlanError`, raised before anything is measured; a fault is a `Ma
 path without a machine.
 """
 
+from agent.probing.checking import check_path, preview_path
 from agent.probing.errors import ProbingError
 from agent.probing.operator import Operator
-from agent.probing.sequence import check_path, probe_part
+from agent.probing.planning.reuse import routes_planned
+from agent.probing.sequence import probe_part
 from agent.probing.setup import Setup
 
-__all__ = ["Operator", "ProbingError", "Setup", "check_path", "probe_part"]
+__all__ = ["Operator", "ProbingError", "Setup", "check_path", "preview_path", "probe_part", "routes_planned"]

@@ -10,7 +10,8 @@ from metrology.geometry import Array
 class Planned:
     """The first event: the points to come for each feature, in the order of probing.
 
-    A scan's count is approximate. A scanner's counts are all 0, as they cannot be known.
+    It comes again if the machine proves to need another route. A scan's count is approximate.
+    A scanner's counts are all 0, as they cannot be known.
     """
 
     counts: Mapping[str, int]
@@ -44,6 +45,14 @@ class FeatureDone:
 
 
 @dataclass(frozen=True)
+class LeftOut:
+    """In a partial run: the feature is not measured, and any points that it has are not to be judged."""
+
+    feature: str
+    reason: str
+
+
+@dataclass(frozen=True)
 class Prompt:
     """What an arm's operator should do next. It stands until the next prompt, or the end of the run."""
 
@@ -60,4 +69,4 @@ class Notice:
     text: str
 
 
-Event = Planned | PointsTaken | PointsUndone | FeatureDone | Prompt | Notice
+Event = Planned | PointsTaken | PointsUndone | FeatureDone | LeftOut | Prompt | Notice

@@ -13,13 +13,13 @@ from agent.probing.qualification import Radii
 from drivers import Machine, Points
 from metrology.features import nominal_of
 from metrology.plan import Plan
-from metrology.solid import point_count
+from metrology.solid import point_count, solid_of
 
 
 class Guide:
     def __init__(self, plan: Plan, machine: Machine, radii: Radii) -> None:
         self._machine, self._radii, self._features = machine, radii, plan.measured_features
-        self.counts = {name: point_count(feature) for name, feature in self._features.items()}
+        self.counts = {name: point_count(feature) for name, feature in solid_of(plan).features.items()}
         self._plan = plan
         self._names = list(self.counts)
         self._taken = dict.fromkeys(self._names, 0)

@@ -13,7 +13,9 @@ from metrology.registration import Labeller, Review, centres_and_normals
 _MOST_UNNAMED = 20_000_000
 
 
-async def scan_events(plan: Plan, scanner: PointSource, part_at: Array) -> AsyncGenerator[events.Event]:
+async def scan_events(
+    plan: Plan, scanner: PointSource, part_at: Array, *, partial: bool
+) -> AsyncGenerator[events.Event]:
     counts = dict.fromkeys(plan.measured_features, 0)
     yield events.Planned(dict(counts))
     labeller = await asyncio.to_thread(Labeller, plan, part_at)
@@ -37,10 +39,12 @@ async def scan_events(plan: Plan, scanner: PointSource, part_at: Array) -> Async
         yield event
     if fault:
         raise fault
-    if missing := [repr(name) for name, count in counts.items() if not count]:
-        raise ProbingError(
-            f"the scan has no point on {', '.join(missing[:5])}; check --part-at, and scan all of the part"
-        )
+    missing = [name for name, count in counts.items() if not count]
+    if missing and (not partial or len(missing) == len(counts)):
+        names = ", ".join(map(repr, missing[:5]))
+        raise ProbingError(f"the scan has no point on {names}; check --part-at, and scan all of the part")
+    for name in missing:
+        yield events.LeftOut(name, "the scan has no point on it")
     for event in _closing(await asyncio.to_thread(labeller.review), counts, radius, rejected):
         yield event
 

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
-from metrology.geometry import Array
+from metrology.errors import PlanError
+from metrology.geometry import Array, pose_from_angles
+from metrology.plan import Plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,3 +17,16 @@ class Setup:
     """Where the fixture holds the plan's origin: a pose, in mm."""
     data_dir: Path | None = None
     """Where `qualify` stored its results."""
+    partial: bool = False
+    """Leave out what the machine cannot reach, and measure the rest."""
+
+    @classmethod
+    def of(cls, plan: Plan) -> Self:
+        """At the machine's origin, lying as the plan says."""
+        return cls(pose_from_angles((0, 0, 0), plan.probing.lie or (0, 0, 0)))
+
+    def require_fit_for(self, plan: Plan) -> None:
+        if plan.aligned and not np.allclose(self.part_at, np.eye(4)):
+            raise PlanError(
+                ["aligned: the machine's coordinates are not the plan's, as --part-at says; remove it"]
+            )

@@ -109,7 +109,15 @@ class GrblMachine(InterlockedMachine):
             details={name: value for name, value in details.items() if value},
             warnings=(*self._hazards, *(warning for warning, applies in warnings.items() if applies)),
             notices=("homing has not fixed the machine's zero, which is taken on trust",) if trusted else (),
+            usual_speeds=self._usual_speeds,
         )
+
+    @property
+    def _usual_speeds(self) -> Speeds:
+        """Unless the URL states a touch speed, that at which a touch first meets the surface."""
+        settings = self._settings
+        stated = settings.touch_speed if "touch_speed" in settings.model_fields_set else settings.seek_speed
+        return Speeds(self._speed(settings.move_speed, _MOVE_SPEED), self._speed(stated, _SEEK_SPEED))
 
     @property
     def _can_home(self) -> bool:

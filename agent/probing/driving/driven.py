@@ -17,17 +17,24 @@ from agent.probing.driving.trials import Trials, as_mounted
 from agent.probing.driving.walker import Walker
 from agent.probing.errors import ProbingError
 from agent.probing.planning.hops import Step
-from agent.probing.planning.rehearsal import rehearse_route
+from agent.probing.planning.lengths import length_notices
+from agent.probing.planning.rehearsal import rehearsed
 from agent.probing.planning.route import first_touch
 from agent.probing.planning.tooling import Stylus, habits_of, stated_radius
-from agent.probing.planning.visits import UnreachableError, Visit, plan_visits
+from agent.probing.planning.visits import Visit, plan_visits
 from agent.probing.qualification import Radii
-from drivers import CircleScan, DrivenMachine, LineScan, Points, Speeds, UnsupportedError
+from agent.probing.setup import Setup
+from drivers import Capability, CircleScan, DrivenMachine, LineScan, Points, UnsupportedError
 from drivers.vectors import as_vector
 from metrology.geometry import Array, apply, rotate
 from metrology.plan import Plan
 
 _LARGEST_UNKNOWN_BALL = 4.0  # mm of radius allowed for until a machine tells its own
+_SAME_AXIS = 2e-3
+_LEANING = (
+    "as the part lies, the ball or its shaft would strike it at {}; set the part straighter, or use a larger "
+    "ball on a thinner shaft"
+)
 _NO_WAY_BACK = (
     "the machine does not tell its tool's name, so that tool is not fetched back for the next part; "
     "state `tool` in [probing]"
@@ -35,34 +42,57 @@ _NO_WAY_BACK = (
 
 
 class DrivenRun:
-    def __init__(self, plan: Plan, machine: DrivenMachine, part_at: Array, radii: Radii) -> None:
-        self._plan, self._machine, self._part_at, self._radii = plan, machine, part_at, radii
-        self._mounter = Mounter(plan, machine, part_at, radii)
-        self._speeds = Speeds()
+    def __init__(self, plan: Plan, machine: DrivenMachine, setup: Setup, radii: Radii) -> None:
+        self._plan, self._machine, self._radii = plan, machine, radii
+        self._part_at, self._partial = setup.part_at, setup.partial
+        self._mounter = Mounter(plan, machine, setup.part_at, radii)
+        self._head_is_fixed = False
 
     async def run(self) -> AsyncGenerator[events.Event]:
         machine = self._machine
         await self._mounter.ask_about_tools()
         await self._plan_route()
-        await asyncio.to_thread(rehearse_route, self._plan, self._route)
-        yield events.Planned(self._route.counts)
+        yield events.Planned(counts := self._route.counts)
         if self._mounter.loses_first_tool:
             yield events.Notice(_NO_WAY_BACK)
-        if machine.info.homed is False:
-            await self._home()
-        self._walker = Walker(machine, travels(self._plan, machine.info.travel), await machine.position())
-        await self._set_up()
+        if self._route.visits or not self._route.unreached:
+            if machine.info.homed is False:
+                await self._home()
+            self._walker = Walker(machine, travels(self._plan, machine.info.travel), await machine.position())
+            await self._set_up()
+        route = self._route
+        if route.counts != counts:
+            yield events.Planned(route.counts)
+        for name, why in route.unreached.items():
+            yield events.LeftOut(name, str(why))
+        if route.unreached and not route.visits:
+            return
+        for text in length_notices(route.lengths) if route.solid.model or route.solid.fixtures else ():
+            yield events.Notice(text)
         await self._find_part()
+        async with aclosing(self._visit_all()) as taken:
+            async for event in taken:
+                yield event
+        await self._walker.leave()
+        await self._mount(route.stylus)  # or the next part would be measured with the last feature's
+
+    async def _visit_all(self) -> AsyncGenerator[events.Event]:
         left = Counter(visit.feature for visit in self._route.visits)
         for planned in self._route.visits:
-            async with aclosing(self._measure(await self._prepare(planned))) as taken:
-                async for event in taken:
-                    yield event
-            left[planned.feature] -= 1
-            if not left[planned.feature]:
-                yield events.FeatureDone(planned.feature)
-        await self._walker.leave()
-        await self._mount(self._route.stylus)  # or the next part would be measured with the last feature's
+            if not left[name := planned.feature]:
+                continue
+            if visit := await self._prepare(planned):
+                async with aclosing(self._measure(visit)) as taken:
+                    async for event in taken:
+                        yield event
+                left[name] -= 1
+                if not left[name]:
+                    yield events.FeatureDone(name)
+            elif self._partial:
+                left[name] = 0
+                yield events.LeftOut(name, _LEANING.format("this feature"))
+            else:
+                raise ProbingError(_LEANING.format(repr(name)))
 
     async def _home(self) -> None:
         before = self._machine.info
@@ -71,17 +101,21 @@ class DrivenRun:
             await self._plan_route()
 
     async def _plan_route(self, *, as_mounted: bool = False) -> None:
-        mounter = self._mounter
-        self._route = await asyncio.to_thread(
+        info = self._mounter.prospects
+        if self._head_is_fixed:
+            info = replace(info, capabilities=info.capabilities - {Capability.HEAD})
+        route = await asyncio.to_thread(
             checked_route,
             self._plan,
             self._part_at,
-            mounter.prospects,
+            info,
+            partial=self._partial,
             as_mounted=as_mounted,
-            radii=mounter.told_radii,
+            radii=self._mounter.told_radii,
         )
-        self._finder = Finder(self._route.expected)
-        self._doubt = self._route.first_doubt
+        self._route = await asyncio.to_thread(rehearsed, self._plan, route, partial=self._partial)
+        self._finder = Finder(route.expected)
+        self._doubt = route.first.space.most_doubt
 
     @property
     def _pose(self) -> Array:
@@ -90,59 +124,71 @@ class DrivenRun:
     @property
     def _box(self) -> ClearanceBox:
         radius = self._machine.info.probe_radius or _LARGEST_UNKNOWN_BALL
-        return ClearanceBox(self._plan, self._route, self._pose, self._doubt, radius)
+        return ClearanceBox(self._route, self._pose, self._doubt, radius)
 
     async def _set_up(self) -> None:
         """Mount the first stylus, and see that the machine can come to all the others."""
         machine = self._machine
-        await self._set_speeds(habits_of(self._plan).speeds)
+        await self._walker.set_speeds(habits_of(self._plan).speeds)
         await self._walker.rise(self._box, self._route.stylus)
         if await self._mount(self._route.stylus):
             await self._plan_route(as_mounted=True)
-        trials = Trials(self._plan, machine, self._part_at, self._mounter, self._walker)
-        await trials.run(self._route, self._box)
+        await self._try_styli(
+            trials := Trials(self._plan, machine, self._part_at, self._mounter, self._walker)
+        )
         if machine.info.probe_radius is None:
             await self._learn_radius()
-            await trials.run(self._route, self._box)  # the true ball may call for other angles
+            await self._try_styli(trials)  # the true ball may call for other angles
         self._mounter.require_known_ball(self._route.stylus.tool, machine.info.probe_radius)
 
+    async def _try_styli(self, trials: Trials) -> None:
+        unreached = await trials.run(self._route, self._box)
+        exacting = self._partial or self._route.solid.model is not None
+        if self._mounter.refusals and exacting and not self._head_is_fixed:
+            self._head_is_fixed = True
+            await self._plan_route(as_mounted=True)
+            unreached = await trials.run(self._route, self._box)
+        if unreached and not self._partial:
+            raise ProbingError(f"{', '.join(map(repr, unreached))} {next(iter(unreached.values()))}")
+        self._route = self._route.without(
+            {name: replace(why, reason=f"it {why.reason}") for name, why in unreached.items()}
+        )
+
     async def _find_part(self) -> None:
-        for step in self._route.survey:
-            hit = await self._touch(step, self._route.stylus, self._box)
+        route = self._route
+        if route.solid.model and not np.allclose(
+            rotate(self._part_at, route.stylus.axis), self._machine.info.tool_axis, atol=_SAME_AXIS
+        ):
+            raise ProbingError(
+                "the head has not come back to the angle that it first had; check it, and run again"
+            )
+        for step in route.survey:
+            hit = await self._touch(step, route.stylus, self._box)
             self._finder.add(step.touch, hit)
-        if self._route.visits:
-            self._doubt = self._route.visits[0].reach.space.most_doubt
+        self._doubt = route.found.most_doubt
+        if route.solid.fixtures:
+            self._finder.require_clear_of_fixtures(route.found)
 
     async def _learn_radius(self) -> None:
         """Some servers tell it only with a hit, so make one that has room for any usual ball."""
         radius = stated_radius(self._plan, self._route.stylus.tool) or _LARGEST_UNKNOWN_BALL
-        if (first := await asyncio.to_thread(first_touch, self._plan, self._route, radius)) is None:
+        if (first := await asyncio.to_thread(first_touch, self._route, radius)) is None:
             return
         await self._touch(first, self._route.stylus, self._box)
         await self._walker.leave()
         self._mounter.require_right_ball(self._route.stylus.tool, self._machine.info.probe_radius)
         await self._plan_route(as_mounted=True)
 
-    async def _prepare(self, visit: Visit) -> Visit:
+    async def _prepare(self, visit: Visit) -> Visit | None:
         await self._walker.leave()
         await self._mount(visit.reach.stylus)
-        await self._set_speeds(visit.reach.habits.speeds)
+        await self._walker.set_speeds(visit.reach.habits.speeds)
         info = self._machine.info
         self._mounter.require_known_ball(visit.reach.stylus.tool, info.probe_radius)
-        if again := await as_mounted(self._plan, visit, info, self._pose):
-            return again
-        raise ProbingError(
-            f"as the part lies, the ball or its shaft would strike it at {visit.feature!r}; "
-            "set the part straighter, or use a larger ball on a thinner shaft"
-        )
+        return await as_mounted(self._plan, visit, info, self._pose)
 
     async def _mount(self, stylus: Stylus) -> bool:
         return await self._mounter.mount(stylus, self._walker, self._box)
-
-    async def _set_speeds(self, speeds: Speeds) -> None:
-        if speeds != self._speeds:
-            self._speeds = speeds
-            await self._machine.set_speeds(speeds)
 
     async def _touch(self, step: Step, stylus: Stylus, box: ClearanceBox) -> Points:
         pose, touch = self._pose, step.touch
@@ -180,12 +226,10 @@ class DrivenRun:
     async def _touch_instead(self, visit: Visit, refusal: UnsupportedError) -> AsyncGenerator[events.Event]:
         """No question shows whether this tool makes this scan, so the refusal comes only now."""
         name = visit.feature
-        try:
-            (touched,) = await asyncio.to_thread(
-                plan_visits, name, visit.reach, can_turn=False, can_scan=False
-            )
-        except UnreachableError:
-            raise refusal from None
+        visits = await asyncio.to_thread(plan_visits, name, visit.reach, can_turn=False, can_scan=False)
+        if not visits:
+            raise refusal
+        (touched,) = visits
         for text in (f"{name!r} was not scanned: {refusal}", *touched.notices):
             yield events.Notice(text)
         await self._walker.leave()

@@ -5,11 +5,14 @@ import math
 import numpy as np
 
 from agent.probing.errors import ProbingError
+from agent.probing.planning.space import Space
 from agent.probing.planning.touches import Touch
 from drivers import Points
+from metrology.geometry import apply, corners_of
 from metrology.registration import Placement, Sighting
 
 _DISAGREEING = 1.0  # mm
+_ROUNDING = 0.02  # mm
 
 
 class Finder:
@@ -31,4 +34,17 @@ class Finder:
             raise ProbingError(
                 f"the part lies {shift:.1f} mm and {math.degrees(turn):.1f}° from where it should, far "
                 "more than `probing.misplacement` and `misalignment` allow; seat it, or correct --part-at"
+            )
+
+    def require_clear_of_fixtures(self, found: Space) -> None:
+        """The path follows the part, and keeps off a fixture that stays only by the stated misplacement."""
+        assert found.doubt
+        corners, placement = corners_of(found.solid.box), self.placement
+        moves = apply(placement.machine_from_plan, corners) - apply(placement.rough, corners)
+        if (
+            np.linalg.norm(moves, axis=1) > found.doubt.misplacement(corners) + found.most_doubt + _ROUNDING
+        ).any():
+            raise ProbingError(
+                "the part lies farther from where it should than `probing.misplacement` and `misalignment` "
+                "allow, so the path may not clear the fixtures; seat it, or correct --part-at"
             )

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 
 from agent.probing.driving.clearance_box import outside_travel
-from agent.probing.planning.route import Route, plan_route
+from agent.probing.planning.cures import Unreached
+from agent.probing.planning.reuse import route_for
+from agent.probing.planning.route import Route
 from agent.probing.planning.tooling import habits_of
 from drivers import MachineInfo
 from metrology.errors import PlanError
@@ -18,29 +20,37 @@ def checked_route(
     part_at: Array,
     info: MachineInfo,
     *,
+    partial: bool = False,
     as_mounted: bool = False,
     radii: Mapping[str, float] | None = None,
 ) -> Route:
+    """Raises a `PlanError` with all that is in the way. With `partial`, a feature out of reach is not."""
     if not info.can_measure and plan.probing.tool in (None, info.tool):
         raise PlanError([f"probing.tool: the machine holds {info.tool}, which cannot measure; name a tool"])
-    route = plan_route(plan, part_at, info, as_mounted=as_mounted, radii=radii)
-    problems = outside_travel(plan, route, info.travel) + _short_strokes(route, info)
-    if problems := problems + _lasting_speeds(plan, route, info):
+    route = route_for(plan, part_at, info, as_mounted=as_mounted, radii=radii or {})
+    unfit = _short_strokes(route, info) | outside_travel(plan, route, info.travel)
+    problems = [f"probing: to find the part, {unfit.pop(None)}"] if None in unfit else []
+    route = route.without({name: why for name, why in unfit.items() if name})
+    if problems := problems + _lasting_speeds(plan, route, info) + ([] if partial else unreached(route)):
         raise PlanError(problems)
     return route
 
 
-def _short_strokes(route: Route, info: MachineInfo) -> list[str]:
-    problems = {}
-    for stylus, steps in route.legs:
-        for touch in (step.touch for step in steps if stylus.tool in (None, info.tool)):
-            if touch.stroke.approach + _ROUNDING < info.shortest_stroke:
-                problems[touch.patch.feature] = (
-                    f"features.{touch.patch.feature}: its approach is {touch.stroke.approach:.3g} mm, and "
-                    f"the machine takes no approach or retract under {info.shortest_stroke:g} mm; raise "
-                    "`approach`, or use a smaller ball"
-                )
-    return list(problems.values())
+def unreached(route: Route) -> list[str]:
+    return [f"features.{name}: {why}" for name, why in route.unreached.items()]
+
+
+def _short_strokes(route: Route, info: MachineInfo) -> dict[str | None, Unreached]:
+    return {
+        name: Unreached(
+            f"its approach is {touch.stroke.approach:.3g} mm, and the machine takes no approach or retract "
+            f"under {info.shortest_stroke:g} mm",
+            "raise `approach`, or use a smaller ball",
+        )
+        for name, stylus, steps in route.legs
+        for touch in (step.touch for step in steps if stylus.tool in (None, info.tool))
+        if touch.stroke.approach + _ROUNDING < info.shortest_stroke
+    }
 
 
 def _lasting_speeds(plan: Plan, route: Route, info: MachineInfo) -> list[str]:

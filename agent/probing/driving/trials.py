@@ -8,6 +8,8 @@ from agent.probing.driving.clearance_box import ClearanceBox
 from agent.probing.driving.mounting import Mount, Mounter
 from agent.probing.driving.walker import Walker
 from agent.probing.errors import ProbingError
+from agent.probing.planning.cures import Unreached
+from agent.probing.planning.lengths import assumed_length
 from agent.probing.planning.route import Route
 from agent.probing.planning.tooling import Stylus, stated_radius, stylus_of
 from agent.probing.planning.visits import Visit, visit_again
@@ -22,7 +24,8 @@ _tried: WeakKeyDictionary[DrivenMachine, dict[Mount, MachineInfo]] = WeakKeyDict
 async def as_mounted(plan: Plan, visit: Visit, info: MachineInfo, machine_from_plan: Array) -> Visit | None:
     """The visit for the stylus that `info` describes, or None if that cannot make it."""
     axis = rotate(invert(machine_from_plan), info.tool_axis)
-    reach = replace(visit.reach, stylus=stylus_of(plan, visit.reach.stylus.tool, info.probe_radius, axis))
+    stylus = stylus_of(plan, visit.reach.stylus.tool, info.probe_radius, axis)
+    reach = replace(visit.reach, stylus=assumed_length(stylus, visit.reach.space.solid))
     return await asyncio.to_thread(visit_again, visit, reach, can_scan=Capability.SCAN in info.capabilities)
 
 
@@ -39,8 +42,8 @@ class Trials:
         )
         self._tried = dict(_tried.get(machine, {}))
 
-    async def run(self, route: Route, box: ClearanceBox) -> None:
-        """Starts and ends with the survey's stylus, above the clearance box."""
+    async def run(self, route: Route, box: ClearanceBox) -> dict[str, Unreached]:
+        """Returns what proves out of reach. Starts and ends with the survey's stylus, above the box."""
         mounter, tried = self._mounter, self._tried
         _tried.pop(self._machine, None)  # whatever fails now is tried afresh for the next part
         first, unreached = mounter.mount_of(route.stylus), []
@@ -60,10 +63,11 @@ class Trials:
                     unreached.append(visit.feature)
         await mounter.mount(route.stylus, self._walker, box)
         if unreached:
-            raise ProbingError(self._explain(unreached))
+            return dict.fromkeys(unreached, self._explain())
         if not mounter.refusals:
             _tried[self._machine] = tried
         await self._try_room_to_change(route, box)
+        return {}
 
     def _require_own_ball(self, tool: str | None, info: MachineInfo) -> None:
         """The URL's radius is the first tool's, and no word for another's."""
@@ -91,11 +95,10 @@ class Trials:
             if tool and tool != self._mounter.mount_of(route.stylus)[0]:
                 await self._mounter.make_room(tool, stylus, self._walker, box)
 
-    def _explain(self, features: list[str]) -> str:
-        names = ", ".join(map(repr, dict.fromkeys(features)))
+    def _explain(self) -> Unreached:
         if refusal := next(iter(self._mounter.refusals.values()), None):
-            return f"{names} cannot be reached, as the head does not turn ({refusal}); turn the part"
-        return (
-            f"{names} cannot be reached with the ball and the head angle that the machine comes to; change "
-            "the stylus or how the part lies"
+            return Unreached(f"cannot be reached, as the head does not turn ({refusal})", "turn the part")
+        return Unreached(
+            "cannot be reached with the ball and the head angle that the machine comes to",
+            "change the stylus or how the part lies",
         )

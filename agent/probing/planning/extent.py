@@ -12,8 +12,15 @@ _SKIN_DEEP = 0.02  # mm
 
 
 def extent_problems(solid: Solid) -> Iterator[str]:
+    if solid.model is not None:
+        if np.ptp(solid.box, axis=0).max() > _LONGEST_TRAVEL:
+            yield "model: with fixtures and `extent` it is larger than any machine's travel; check `units`"
+        return
     if solid.extent is None:
-        yield "extent: a machine moves only with one; give two corners of a box around part and fixture"
+        yield (
+            "extent: a machine moves only with one, or with a `model`; give two corners of a box around "
+            "part and fixture"
+        )
         return
     low, high = solid.extent
     if (high - low).max() > _LONGEST_TRAVEL:

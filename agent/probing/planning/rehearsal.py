@@ -5,10 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from agent.probing.planning.cures import Unreached
 from agent.probing.planning.route import Route
 from drivers.vectors import along_scan, scan_steps
 from metrology import FeaturePoints, Plan, PlanError, evaluate
 from metrology.geometry import Array
+from metrology.inspection import within_reach
 from metrology.result import Result
 from metrology.solid import Patch, hand_places, places_in_space, point_count, solid_of
 
@@ -16,8 +18,32 @@ _MOST_IN_A_SCAN = 2000
 _MOST_BY_HAND = 120
 
 
+class _UnjudgedError(PlanError):
+    def __init__(self, problems: dict[str, list[str]]) -> None:
+        super().__init__(list(problems))
+        self.blamed = {name: problem for problem, names in problems.items() for name in names}
+
+
+def rehearsed(plan: Plan, route: Route, *, partial: bool) -> Route:
+    """Raises `PlanError`. With `partial`, it leaves out the features whose touches cannot be evaluated."""
+    while True:
+        try:
+            rehearse_route(plan, route)
+        except _UnjudgedError as error:
+            if not (partial and error.blamed):
+                raise
+            route = route.without(
+                {name: Unreached(why.partition(": ")[2]) for name, why in error.blamed.items()}
+            )
+        else:
+            return route
+
+
 def rehearse_route(plan: Plan, route: Route) -> list[str]:
     """Returns remarks; raises `PlanError`."""
+    if route.unreached and not route.visits:
+        return []
+    plan = within_reach(plan, route.unreached)
     touches: dict[str, list[tuple[Patch, Array]]] = defaultdict(list)
     thinned = set()
     for touch in (step.touch for visit in route.visits for step in visit.steps):
@@ -60,7 +86,7 @@ def _rehearse(plan: Plan, measured: Mapping[str, FeaturePoints], unfiltered: set
         plan = plan.model_copy(update={"features": plan.features | features, "decision_rule": "simple"})
     result = evaluate(plan, measured, monte_carlo=False).result
     if result.verdict == "error":
-        raise PlanError(_problems(plan, result, measured))
+        raise _UnjudgedError(_problems(plan, result, measured))
     return [
         f"Note: even a perfect part would leave {c.id!r} inconclusive: {c.message}."
         for c in result.characteristics
@@ -68,9 +94,9 @@ def _rehearse(plan: Plan, measured: Mapping[str, FeaturePoints], unfiltered: set
     ]
 
 
-def _problems(plan: Plan, result: Result, measured: Mapping[str, FeaturePoints]) -> list[str]:
-    """One for each cause, however many characteristics it stops."""
-    problems: dict[str, str] = {}
+def _problems(plan: Plan, result: Result, measured: Mapping[str, FeaturePoints]) -> dict[str, list[str]]:
+    """One for each cause, however many characteristics it stops, with the features that it lies in."""
+    problems: dict[str, tuple[str, list[str]]] = {}
     stopped = [c for c in result.characteristics if c.verdict == "error"]
     for key, cause, names in [
         (f"characteristics[{c.id}]", str(c.message).removeprefix(f"{c.id}: "), c.features) for c in stopped
@@ -83,5 +109,7 @@ def _problems(plan: Plan, result: Result, measured: Mapping[str, FeaturePoints])
             for name in blamed[:3]
         ]
         cure = ", or ".join(cures) or "raise `count`, or give `probe_points`"
-        problems.setdefault(cause, f"{key}: the planned touches cannot be evaluated ({cause}); {cure}")
-    return list(problems.values())
+        problems.setdefault(
+            cause, (f"{key}: the planned touches cannot be evaluated ({cause}); {cure}", blamed)
+        )
+    return dict(problems.values())

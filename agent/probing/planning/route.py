@@ -1,18 +1,24 @@
 """The whole path of a run: the survey that finds the part, then every feature."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from agent.probing.planning.cures import Unreached, explain
+from agent.probing.planning.directions import leaning, may_point_upward
 from agent.probing.planning.doubt import Doubt
 from agent.probing.planning.extent import extent_problems
+from agent.probing.planning.guessed_reach import GuessedReach
 from agent.probing.planning.hops import Step
+from agent.probing.planning.lengths import assumed_length, shortest_lengths
+from agent.probing.planning.places import flaw_of
+from agent.probing.planning.proven_reach import ProvenReach
 from agent.probing.planning.space import Space
 from agent.probing.planning.survey import plan_survey
 from agent.probing.planning.tooling import Stylus, habits_of, head_axis, stylus_of
 from agent.probing.planning.touches import Reach
-from agent.probing.planning.visits import UnreachableError, Visit, plan_visits
+from agent.probing.planning.visits import Visit, plan_visits
 from drivers import Capability, MachineInfo
 from metrology.errors import PlanError
 from metrology.geometry import Array
@@ -26,18 +32,34 @@ _MOST_TOUCHES = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    solid: Solid
-    expected: Placement
-    stylus: Stylus
-    """For the survey."""
-    first_doubt: float
+    first: Reach
+    """The survey's stylus, with the doubt before any touch."""
+    found: Space
+    """With the doubt that the survey leaves."""
     survey: list[Step]
     visits: list[Visit]
+    unreached: Mapping[str, Unreached] = field(default_factory=dict)
+    lengths: Mapping[str, float] = field(default_factory=dict)
+    """The least that the route needs of each stylus whose length is not stated; "" is the one mounted."""
 
     @property
-    def legs(self) -> list[tuple[Stylus, list[Step]]]:
-        """The survey and each visit, with its stylus."""
-        return [(self.stylus, self.survey), *((visit.reach.stylus, visit.steps) for visit in self.visits)]
+    def solid(self) -> Solid:
+        return self.first.space.solid
+
+    @property
+    def expected(self) -> Placement:
+        assert self.first.space.doubt
+        return self.first.space.doubt.expected
+
+    @property
+    def stylus(self) -> Stylus:
+        return self.first.stylus
+
+    @property
+    def legs(self) -> list[tuple[str | None, Stylus, list[Step]]]:
+        """The survey, which has no feature, and each visit."""
+        visits = [(visit.feature, visit.reach.stylus, visit.steps) for visit in self.visits]
+        return [(None, self.stylus, self.survey), *visits]
 
     @property
     def counts(self) -> dict[str, int]:
@@ -45,6 +67,19 @@ class Route:
         for visit in self.visits:
             counts[visit.feature] = counts.get(visit.feature, 0) + visit.count
         return counts
+
+    def without(self, unreached: Mapping[str, Unreached]) -> "Route":
+        visits = [visit for visit in self.visits if visit.feature not in unreached]
+        return replace(self, visits=visits, unreached={**self.unreached, **unreached})
+
+
+def first_space(plan: Plan, part_at: Array) -> Space:
+    solid = solid_of(plan, part_at[2, :3])
+    return Space(solid, Doubt.at_first(Placement.expected(plan, solid, part_at), solid), part_at)
+
+
+def reach_of(plan: Plan, name: str | None, space: Space, stylus: Stylus) -> Reach:
+    return (ProvenReach if space.solid.model else GuessedReach)(space, stylus, habits_of(plan, name))
 
 
 def plan_route(
@@ -55,72 +90,88 @@ def plan_route(
     as_mounted: bool = False,
     radii: Mapping[str, float] | None = None,
 ) -> Route:
-    """Raises a `PlanError` with all that is in the way.
+    """Goes to all that is in reach. Raises a `PlanError` only if no machine can move by this plan.
 
     `as_mounted`: tool and head are set already. `radii`: what the machine says of the tools in its rack.
     """
-    solid, datums = (
-        solid_of(plan, part_at[2, :3]),
-        [name for d in plan.datums.values() for name in d.features],
-    )
-    _require_basics(plan, solid, machine)
-    datums = [source for name in datums for source in plan.sources(name)]
-    expected = Placement.expected(plan, solid, part_at)
-    can_turn = Capability.HEAD in machine.capabilities
+    space = first_space(plan, part_at)
+    solid, has_head = space.solid, Capability.HEAD in machine.capabilities
+    _require_basics(solid)
+    datums = [source for d in plan.datums.values() for name in d.features for source in plan.sources(name)]
 
     def reach_for(name: str | None, space: Space) -> Reach:
         habits, usual = habits_of(plan, name), habits_of(plan)
         mounted = habits.tool in (None, machine.tool)
         axis = np.array(machine.tool_axis)
         if not (as_mounted and habits.head == usual.head):
-            axis = head_axis(habits.head) if habits.head else _UP if can_turn and axis[2] < 0.999 else axis
+            axis = head_axis(habits.head) if habits.head else _UP if has_head and axis[2] < 0.999 else axis
         radius = machine.probe_radius if mounted else (radii or {}).get(habits.tool or "")
-        stylus = stylus_of(plan, habits.tool, radius, axis @ part_at[:3, :3])
-        return Reach(space, replace(stylus, head=habits.head), habits)
+        stylus = assumed_length(stylus_of(plan, habits.tool, radius, axis @ part_at[:3, :3]), solid)
+        return reach_of(plan, name, space, replace(stylus, head=habits.head))
 
-    first = reach_for(None, Space(solid, Doubt(expected)))
-    survey, doubt = plan_survey(first, Doubt(expected), set(datums))
-    space, visits, problems = Space(solid, doubt), [], []
+    first = reach_for(None, space)
+    assert space.doubt
+    survey, doubt = plan_survey(first, space.doubt, set(datums))
+    found, visits, unreached = space.doubting(doubt), list[Visit](), {}
     for name in dict.fromkeys([*datums, *plan.measured_features]):
-        reach = reach_for(name, space)
-        try:
-            if reach.stylus.axis @ solid.up < -1e-3:
-                raise UnreachableError("the stylus would point upward; tilt the head by 90° at most")
-            turning, scanning = can_turn and not reach.habits.head, Capability.SCAN in machine.capabilities
-            visits += plan_visits(name, reach, can_turn=turning, can_scan=scanning)
-        except UnreachableError as error:
-            problems.append(f"features.{name}: {error}")
-    if problems:
-        raise PlanError(problems)
-    return Route(
-        solid, expected, first.stylus, first.space.most_doubt, survey, _by_tooling(visits, first.stylus)
-    )
+        reach = reach_for(name, found)
+        can_turn, can_scan = has_head and not reach.habits.head, Capability.SCAN in machine.capabilities
+        in_use = [v.reach.stylus.axis for v in visits if v.reach.stylus.tool == reach.stylus.tool]
+        if flaw := flaw_of(name, solid) or _lack_of_tooling(reach, machine):
+            unreached[name] = Unreached(flaw)
+        elif own := plan_visits(name, reach, can_turn=can_turn, can_scan=can_scan, in_use=_distinct(in_use)):
+            visits += map(_for_any_lean, own)
+        else:
+            unreached[name] = explain(name, reach, can_turn=can_turn)
+    lengths = shortest_lengths(first, survey, visits)
+    return Route(first, found, survey, _by_tooling(visits, first.stylus), unreached, lengths)
 
 
-def first_touch(plan: Plan, route: Route, radius: float) -> Step | None:
+def first_touch(route: Route, radius: float) -> Step | None:
     """A touch that is safe for a ball as large as this, before anything is known."""
-    doubt, stylus = Doubt(route.expected), replace(route.stylus, radius=radius)
-    steps, _ = plan_survey(Reach(Space(route.solid, doubt), stylus, habits_of(plan)), doubt, set(), most=1)
-    return steps[0] if steps else None
+    stylus = route.stylus
+    larger = replace(stylus, radius=radius, shaft_radius=stylus.shaft_radius * radius / stylus.radius)
+    assert route.first.space.doubt
+    reach = replace(route.first, stylus=larger if route.solid.model else replace(stylus, radius=radius))
+    return next(iter(plan_survey(reach, route.first.space.doubt, set(), most=1)[0]), None)
 
 
-def _require_basics(plan: Plan, solid: Solid, machine: MachineInfo) -> None:
+def _require_basics(solid: Solid) -> None:
     problems = list(extent_problems(solid))
-    if sum(map(point_count, plan.measured_features.values())) > _MOST_TOUCHES:
+    if sum(map(point_count, solid.features.values())) > _MOST_TOUCHES:
         problems.append(
             f"features: more than the limit of {_MOST_TOUCHES:,} touches; lower `count`, or `scan`"
         )
-    for name in plan.measured_features:
-        habits = habits_of(plan, name)
-        if habits.tool not in (None, machine.tool) and (
-            Capability.TOOL_CHANGE not in machine.capabilities
-            or (machine.tools and habits.tool not in machine.tools)
-        ):
-            problems.append(f"features.{name}: the machine cannot fetch the tool {habits.tool!r}")
-        if habits.head and habits.head[0] and Capability.HEAD not in machine.capabilities:
-            problems.append(f"features.{name}: it asks for head angles, and the machine has no head")
     if problems:
         raise PlanError(problems)
+
+
+def _lack_of_tooling(reach: Reach, machine: MachineInfo) -> str | None:
+    tool, head = reach.habits.tool, reach.habits.head
+    if tool not in (None, machine.tool) and (
+        Capability.TOOL_CHANGE not in machine.capabilities or (machine.tools and tool not in machine.tools)
+    ):
+        return f"the machine cannot fetch the tool {tool!r}"
+    if head and head[0] and Capability.HEAD not in machine.capabilities:
+        return "it asks for head angles, and the machine has no head"
+    if reach.stylus.axis @ reach.space.solid.up < -1e-3 and not may_point_upward(reach):
+        return (
+            "the stylus would point upward; tilt the head by 90° at most, or give the plan a `model` and "
+            "the stylus a `length`"
+        )
+    return None
+
+
+def _for_any_lean(visit: Visit) -> Visit:
+    """If its touches hold however the part is misaligned, no run has to look at them again."""
+    reach = leaning(visit.reach)
+    if reach.space.solid.model is None or reach.tilt <= visit.reach.tilt:
+        return visit
+    return visit.proven_for(reach) or visit
+
+
+def _distinct(axes: Sequence[Array]) -> list[Array]:
+    return list({axis.round(6).tobytes(): axis for axis in axes}.values())
 
 
 def _by_tooling(visits: list[Visit], first: Stylus) -> list[Visit]:

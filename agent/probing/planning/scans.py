@@ -10,7 +10,7 @@ from drivers import CircleScan, LineScan
 from drivers.vectors import as_vector
 from metrology.geometry import Array, Mask
 from metrology.plan import Measured
-from metrology.solid import Flat, Patch, candidate_levels
+from metrology.solid import Flat, Patch, Wall, candidate_levels
 
 SCANNED_TYPES = ("line", "plane", "width", "wedge", "circle", "cylinder", "cone")
 USUAL_COUNT = 600
@@ -26,14 +26,17 @@ def scans_of(feature: Measured, patches: list[Patch], margin: float, reach: Reac
         found = []
         for track in tracks:
             good = patch.room(track) >= margin - 1e-9
-            good[good] = reach.usable(patch, track[good])
-            found.append([track[run] for run in _runs(good, closed=not isinstance(patch, Flat))])
+            good[good] = reach.followable(patch, track[good], math.dist(track[0], track[1]))
+            found.append(
+                [track[run] for run in _runs(good, closed=isinstance(patch, Wall) and patch.is_whole)]
+            )
         if sum(map(bool, found)) < min(2, len(tracks)):
             return None
         stretches += [(patch, points) for track in found for points in track]
     lengths = [float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum()) for _, points in stretches]
     step = sum(lengths) / (feature.count or USUAL_COUNT)
-    return [_scan(*stretch, step, reach) for stretch in stretches]
+    scans = [scan for stretch in stretches if (scan := _scan(*stretch, step, reach))]
+    return scans if len(scans) == len(stretches) else None
 
 
 def _tracks(patch: Patch, feature: Measured, margin: float) -> list[Array]:
@@ -55,13 +58,14 @@ def _runs(good: Mask, *, closed: bool) -> list[np.ndarray]:
     return [run for run in runs if good[run[0]] and len(run) >= 4]
 
 
-def _scan(patch: Patch, points: Array, step: float, reach: Reach) -> Touch:
+def _scan(patch: Patch, points: Array, step: float, reach: Reach) -> Touch | None:
     first, last = reach.touches(patch, points[[0, -1]])
-    assert first
-    assert last
+    if first is None or last is None:
+        return None
     # One stroke serves both ends, so it is the shorter of the two.
     approach = min(first.stroke.approach, last.stroke.approach)
-    stroke = replace(first.stroke, approach=approach, retract=None)
+    search = min(first.stroke.search, last.stroke.search)
+    stroke = replace(first.stroke, approach=approach, search=search, retract=None)
     path: LineScan | CircleScan
     if isinstance(patch, Flat):
         path = LineScan(as_vector(points[0]), as_vector(points[-1]), as_vector(first.normal), step)
@@ -73,4 +77,4 @@ def _scan(patch: Patch, points: Array, step: float, reach: Reach) -> Touch:
         lean = math.atan2(first.normal @ patch.axis, first.normal @ arm / radius)
         sweep, lean, pitch = np.degrees([sweep, lean, step / radius]).tolist()
         path = CircleScan(as_vector(centre), as_vector(points[0]), as_vector(patch.axis), sweep, lean, pitch)
-    return replace(first, stroke=stroke, scan=path, last=replace(last, stroke=stroke))
+    return replace(first, stroke=stroke, scan=path, last=replace(last, stroke=stroke), track=points)

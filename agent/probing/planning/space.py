@@ -1,15 +1,15 @@
-"""Whether a ball or a shaft is clear of all that the plan tells of, wherever within doubt the part lies."""
+"""A solid, with the doubt about its place; and whether a ball or a shaft is clear of the plan's features."""
 
 from functools import cached_property
 
 import numpy as np
 
 from agent.probing.planning.doubt import Doubt
+from agent.probing.planning.room import AIR, Room
+from agent.probing.planning.table import Table
 from metrology.geometry import Array, Mask, corners_of, way_out
 from metrology.solid import Flat, Patch, Solid
 
-AIR = 0.05
-"""The least gap, in mm, that counts as clear."""
 _NUDGE = 1e-3
 _PIECE = 10  # steps along a line
 _FEW_PIECES = 300
@@ -19,17 +19,23 @@ _AT_ONCE = 100_000  # pieces, to bound memory on a large part
 class Space:
     """Without a `doubt`, the part is taken to lie exactly where it is thought to."""
 
-    def __init__(self, solid: Solid, doubt: Doubt | None) -> None:
-        self.solid, self.doubt = solid, doubt
+    def __init__(
+        self, solid: Solid, doubt: Doubt | None, machine_from_plan: Array, table: Table | None = None
+    ) -> None:
+        """The pose is the fixture's, before any touch."""
+        self.solid, self.doubt, self.machine_from_plan = solid, doubt, machine_from_plan
         self.most_doubt = doubt.most(solid.box) if doubt else 0.0
-        self._table = float(
-            (corners_of(solid.box if solid.extent is None else solid.extent) @ solid.up).min()
-        )
+        self.most_misplaced = float(doubt.misplacement(corners_of(solid.box)).max()) if doubt else 0.0
+        self.misalignment = doubt.expected.turn if doubt else 0.0
+        self.room = Room(solid, doubt, table or Table(solid))
+
+    def doubting(self, doubt: Doubt | None) -> "Space":
+        return Space(self.solid, doubt, self.machine_from_plan, self.room.table)
 
     @cached_property
     def sure(self) -> "Space":
         """The same space without its doubt."""
-        return Space(self.solid, None)
+        return self.doubting(None)
 
     def doubt_along(self, points: Array, directions: Array) -> Array:
         return self.doubt.along(points, directions) if self.doubt else np.zeros(len(points))
@@ -37,7 +43,8 @@ class Space:
     def above_table(self, centres: Array, radius: float) -> Mask:
         """Nothing is known below the extent, where the table is."""
         return np.asarray(
-            centres @ self.solid.up - radius - self.doubt_along(centres, self.solid.up) >= self._table
+            centres @ self.solid.up - radius - self.doubt_along(centres, self.solid.up)
+            >= self.room.table.height
         )
 
     def clear(self, points: Array, radii: Array | float) -> Mask:
@@ -68,7 +75,7 @@ class Space:
             if len(lines) > _FEW_PIECES:
                 middles = starts[lines] + (pieces + piece / 2)[:, None] * directions[lines]
                 reach = radius + flare * far * piece + piece / 2 + self.most_doubt + AIR
-                close = self.solid.distance(middles, reach) < reach
+                close = self.solid.part_distance(middles, reach) < reach
                 lines, pieces = lines[close], pieces[close]
             lines = np.repeat(lines, _PIECE + 1)
             along = np.minimum((pieces[:, None] + np.arange(_PIECE + 1) * step).ravel(), lengths[lines])

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from drivers import Speeds
-from metrology.geometry import Array
+from metrology.geometry import Array, unit
 from metrology.plan import Plan
 
 USUAL_BALL_RADIUS = 1.0
+_USUAL_CLEARANCE = 10.0
 _SHAFT_SHARE = 0.6  # of the ball, where the plan does not say
 _BODY_DIAMETER, _BODY_LENGTH, _HEAD_DIAMETER = 25.0, 50.0, 60.0
 
@@ -30,6 +31,19 @@ class Stylus:
     body_radius: float = _BODY_DIAMETER / 2
     body_length: float = _BODY_LENGTH
     head_radius: float = _HEAD_DIAMETER / 2
+    length_assumed: bool = False
+    """The plan states no length, so what is planned must hold for any longer stylus too."""
+
+    @property
+    def length_known(self) -> bool:
+        return math.isfinite(self.length) and not self.length_assumed
+
+    def sides(self, up: Array) -> Array:
+        """(2, 3): two directions across it, the first of them level."""
+        level = np.cross(self.axis, up)
+        if np.linalg.norm(level) < 0.05:
+            level = np.cross(self.axis, np.eye(3)[np.abs(self.axis).argmin()])
+        return np.array([unit(level), unit(np.cross(self.axis, level))])
 
 
 def stated_radius(plan: Plan, tool: str | None) -> float | None:
@@ -63,6 +77,12 @@ def head_axis(head: tuple[float, float]) -> Array:
     return np.array([np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt)])
 
 
+def head_angles(axis: Array) -> str:
+    """The reverse of `head_axis`, in words."""
+    tilt, turn = np.degrees([math.acos(np.clip(axis[2], -1, 1)), math.atan2(axis[1] + 1e-12, axis[0])])
+    return f"A{round(tilt, 1):g} B{round(turn, 1) + 0.0 if tilt > 0.05 else 0:g}"
+
+
 @dataclass(frozen=True)
 class Habits:
     """A feature's own keys, or else those of `[probing]`, in mm."""
@@ -74,6 +94,7 @@ class Habits:
     speeds: Speeds
     tool: str | None
     head: tuple[float, float] | None
+    clearance: float
 
 
 def habits_of(plan: Plan, name: str | None = None) -> Habits:
@@ -92,4 +113,5 @@ def habits_of(plan: Plan, name: str | None = None) -> Habits:
         Speeds(length("move_speed"), length("touch_speed"), length("scan_speed")),
         key("tool"),
         key("head"),
+        plan.clearance * plan.mm_per_unit if plan.clearance else _USUAL_CLEARANCE,
     )

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from agent.probing.planning.space import AIR, Space
+from agent.probing.planning.room import AIR
+from agent.probing.planning.space import Space
 from agent.probing.planning.tooling import Stylus
 from metrology.geometry import Array, Mask, depth_in_box, way_out
 from metrology.solid import Patch, Solid, Wall
@@ -20,7 +21,8 @@ def outside_extent(solid: Solid, points: Array) -> Array:
 def overhangs(space: Space, stylus: Stylus, patch: Patch, points: Array, normals: Array) -> Mask:
     """Whether the ball reaches over an edge at which a floor or a wall may begin."""
     over = np.zeros(len(points), dtype=bool)
-    if patch.guessed or (isinstance(patch, Wall) and patch.internal):  # a hole's ends are settled already
+    # A hole's ends are settled already.
+    if patch.guessed or (isinstance(patch, Wall) and patch.internal and patch.is_whole):
         return over
     for region in patch.kept_off:
         over |= region.depth(points) > -stylus.radius - space.most_doubt

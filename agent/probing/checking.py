@@ -1,0 +1,117 @@
+"""Plans the path with no machine, and says what it takes."""
+
+import numpy as np
+
+from agent.probing.driving.clearance_box import ClearanceBox
+from agent.probing.driving.needs import checked_route
+from agent.probing.planning.hops import Step
+from agent.probing.planning.lengths import length_notices
+from agent.probing.planning.rehearsal import rehearse_by_hand, rehearse_route
+from agent.probing.planning.route import Route
+from agent.probing.planning.tooling import Stylus, head_angles
+from agent.probing.planning.touches import Touch
+from agent.probing.planning.unlisted import outside_extent
+from agent.probing.setup import Setup
+from agent.reports.preview import Leg, Preview, Unreached
+from drivers import Capability, MachineInfo
+from metrology.errors import PlanError
+from metrology.geometry import Array, apply, invert, rotate
+from metrology.plan import Plan
+
+_ANY_MACHINE = MachineInfo("any", capabilities=frozenset(Capability))
+_MOST_DRAWN_OF_A_SCAN = 24
+
+
+def check_path(plan: Plan, setup: Setup | None = None) -> list[str]:
+    """Plans the path for a machine that can do everything. Returns remarks; raises `PlanError`."""
+    setup = setup or Setup.of(plan)
+    if why := _why_no_path(plan):
+        return [f"No probe path was checked: {why}.", *rehearse_by_hand(plan)]
+    setup.require_fit_for(plan)
+    route = checked_route(plan, setup.part_at, _ANY_MACHINE)
+    return [*_remarks(route), *rehearse_route(plan, route)]
+
+
+def preview_path(plan: Plan, setup: Setup) -> Preview:
+    """The path to all that is in reach, with the rest named. It is empty where no machine would move."""
+    up = setup.part_at[2, :3].tolist()
+    try:
+        route = None if _why_no_path(plan) else checked_route(plan, setup.part_at, _ANY_MACHINE, partial=True)
+    except PlanError:
+        route = None
+    if route is None:
+        return Preview(up=up)
+    box, legs = (
+        ClearanceBox(route, setup.part_at, route.first.space.most_doubt, route.stylus.radius),
+        list[Leg](),
+    )
+    for name, stylus, steps in route.legs:
+        if steps:
+            path = np.vstack(
+                [*(leg.path[-1:] for leg in legs[-1:]), *_path(steps, stylus, box, setup.part_at)]
+            )
+            touches = np.vstack([_drawn(step) for step in steps])
+            angles = head_angles(rotate(setup.part_at, stylus.axis))
+            tooling = ", ".join(filter(None, (stylus.tool, f"{2 * stylus.radius:g} mm ball", angles)))
+            legs.append(Leg(name, path, touches, stylus.axis, tooling))
+    missed = [
+        Unreached(name, why.reason, [why.cure] if why.cure else []) for name, why in route.unreached.items()
+    ]
+    return Preview(legs, missed, up)
+
+
+def _why_no_path(plan: Plan) -> str | None:
+    if plan.probing.manual:
+        return "the operator takes the points"
+    return "without `extent` no machine will move" if plan.extent is None and plan.model is None else None
+
+
+def _remarks(route: Route) -> list[str]:
+    solid, pose = route.solid, route.first.space.machine_from_plan
+    turned = [visit for visit in route.visits if visit.reach.stylus.axis @ solid.up < 0.999]
+    touches = [touch for visit in route.visits for touch in visit.touches]
+    lowest = min((touch.point @ solid.up for touch in touches), default=0.0)
+    below = [
+        t.patch.feature for t in touches if t.normal @ solid.up < -0.9 and t.point @ solid.up < lowest + 1
+    ]
+    lists = {"It needs a head that turns, for {}.": [visit.feature for visit in turned]}
+    if solid.model:
+        lists["The head goes to {}."] = [head_angles(rotate(pose, v.reach.stylus.axis)) for v in turned]
+    else:
+        lists["The part must stand clear of the table, down to `extent`, for {}."] = below
+        lists["It enters `extent` at {}: the way to each must be free of unlisted material."] = [
+            t.patch.feature
+            for t in touches
+            if not t.patch.internal and outside_extent(solid, t.start[None])[0] < 0
+        ]
+    return [
+        f"The probe path is clear for a {2 * route.stylus.radius:g} mm ball: {len(route.survey)} touches "
+        f"find the part, then {sum(route.counts.values()):,} points measure it.",
+        *(remark.format(", ".join(dict.fromkeys(names))) for remark, names in lists.items() if names),
+        *(f"Note: {notice}." for notice in dict.fromkeys(n for visit in route.visits for n in visit.notices)),
+        *(f"Note: {notice}." for notice in length_notices(route.lengths)),
+    ]
+
+
+def _drawn(step: Step) -> Array:
+    track = step.touch.track
+    return step.touch.point[None] if track is None else track[:: len(track) // _MOST_DRAWN_OF_A_SCAN + 1]
+
+
+def _path(steps: list[Step], stylus: Stylus, box: ClearanceBox, pose: Array) -> list[Array]:
+    def way_out(touch: Touch) -> Array:
+        return apply(invert(pose), np.array(box.way_out(touch, stylus)))
+
+    path, last = [], None
+    for step in steps:
+        touch, points = step.touch, _drawn(step)
+        if step.via is None:
+            path += [*([way_out(last)] if last else []), way_out(touch)[::-1]]
+        last = touch.last or touch
+        path += [
+            *(step.via or ()),
+            touch.start,
+            points + stylus.radius * touch.patch.project(points)[2],
+            last.start,
+        ]
+    return [*path, *([way_out(last)] if last else [])]

@@ -1,0 +1,156 @@
+"""The reach of a stylus about a model. Every touch is proven for all the places where the ball may be."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from agent.probing.planning.landing import Landing, is_on_face
+from agent.probing.planning.room import AIR, Block, Room
+from agent.probing.planning.sweeps import Sweep
+from agent.probing.planning.touches import SHORTER, Places, Reach, Touch
+from metrology.geometry import Array, Mask
+from metrology.solid import Patch, Wall
+
+_JUST_BEFORE = 0.3  # mm; from there on the ball is taken to meet its own surface alone
+_PASSING_AIR = 0.4  # mm about a ball on its way in, where there is room for that
+_LEAST_SEARCH = 0.5  # mm beyond the doubt
+_SAMPLED = 0.8  # mm
+_STRICTER = 0.06  # mm, so that few of the points that are chosen fail their proof
+_MOST_LIFT = 12.0  # mm
+_ALONG_A_HOLE = 0.998
+_FOLLOWING = 0.5  # mm by which a scanning ball may lift
+
+
+@dataclass(frozen=True, eq=False)
+class ProvenReach(Reach):
+    def usable(self, patch: Patch, points: Array) -> Mask:
+        return self.usable_of([(patch, points)])
+
+    def usable_of(self, places: Places) -> Mask:
+        return self._screen(places, replace(self.space.room, sampled=_SAMPLED))
+
+    def blocks(self, places: Places) -> list[Block]:
+        self._screen(places, replace(self.space.room, sampled=_SAMPLED, blocks=(found := list[Block]())))
+        return found
+
+    def touches(self, patch: Patch, points: Array) -> list[Touch | None]:
+        normals, way = patch.project(points)[2], self._way_into(patch)
+        landing = Landing.on(patch, points, normals, self.space, self.stylus.radius, self.edge_slack)
+        wanted = self._approaches_wanted(points, normals, patch.half_gap)
+        found: list[Touch | None] = [None] * len(points)
+        left = landing.is_sure.copy()
+        left[left] = self._strokes_clear(landing[left], np.minimum(wanted[left], _JUST_BEFORE))
+        for share in SHORTER:
+            approaches = share * wanted
+            if not len(rows := np.flatnonzero(left & (approaches > AIR))):
+                break
+            starts = points + (self.stylus.radius + approaches)[:, None] * normals
+            rows = rows[self._entered(starts[rows], landing.frames[rows], approaches[rows], way)]
+            rows = rows[self._strokes_clear(landing[rows], approaches[rows])]
+            searches = self._searches(points[rows], normals[rows], starts[rows], way)
+            for at, search in zip(rows[searches > 0], searches[searches > 0], strict=True):
+                stroke, left[at] = self._stroke(approaches[at], search), False
+                found[at] = Touch(patch, points[at], normals[at], stroke, starts[at], starts[at], way)
+        return found
+
+    def followable(self, patch: Patch, points: Array, apart: float) -> Mask:
+        good, radius = self.usable(patch, points), self.stylus.radius
+        points = points[good]
+        normals = patch.project(points)[2]
+        landing = Landing.on(patch, points, normals, self.space, radius, self.edge_slack, wider=apart / 2)
+        clear = landing.is_sure & self._strokes_clear(landing, np.full(len(points), _FOLLOWING))
+        good[good] = clear & self.space.room.body_clear(landing.whole, self.stylus, self.tilt)
+        return good
+
+    def may_hop(self, before: Touch, after: Touch) -> bool:
+        return True
+
+    def moves_clear(self, starts: Array, ends: Array) -> Mask:
+        return self.space.room.moves_clear(starts, ends, self.stylus, self.tilt)
+
+    def is_long_enough(self, touches: Sequence[Touch]) -> bool:
+        starts, ways = (np.array([getattr(touch, key) for touch in touches]) for key in ("start", "way"))
+        ends = np.array([touch.point - touch.stroke.search * touch.normal for touch in touches])
+        way = ways[(ways @ self.stylus.axis).argmin()]
+        return bool(self._body_follows(starts, ends, way).all())
+
+    def holds(self, touches: Sequence[Touch], planned: Reach) -> bool:
+        leaning = _angle(self.stylus.axis, planned.stylus.axis) + self.space.room.lean(planned.stylus.axis)
+        return leaning <= planned.tilt + 1e-5
+
+    def _screen(self, places: Places, room: Room) -> Mask:
+        """The doubt is allowed for roughly, by a thicker probe that stands farther off its own surface."""
+        space, stylus, radius = self.space, self.stylus, self.stylus.radius
+        points = np.vstack([points for _, points in places])
+        normals = np.vstack([patch.project(points)[2] for patch, points in places])
+        half_gaps = np.concatenate([np.full(len(points), patch.half_gap) for patch, points in places])
+        good = np.concatenate([is_on_face(patch, at, space, self.edge_slack) for patch, at in places])
+        play, centres = np.maximum(half_gaps - radius, 0.0), points + radius * normals
+        doubts = np.max([space.doubt_along(points, way) for way in np.eye(3)], axis=0)
+        unsure = np.minimum(doubts, np.minimum(0.5, play / 3))
+        off = np.minimum(_JUST_BEFORE, play / 2)
+        lifted = Sweep.at(centres + (unsure + off)[:, None] * normals)
+        good[good] = room.ball_clear(lifted[good], (radius + unsure + np.maximum(off, 0.1) / 3)[good])
+        lifted = Sweep.at(centres + unsure[:, None] * normals)
+        good[good] = room.shaft_clear(lifted[good], stylus, self.tilt, air=unsure[good] + AIR + _STRICTER)
+        searches = radius + space.doubt_along(points, normals) + _LEAST_SEARCH
+        stroke = lifted.dragged(-(2 * unsure + searches)[:, None] * normals)
+        far = self._way_to_the_box(centres, stylus.axis)
+        good[good] = room.body_clear(stroke[good], stylus, self.tilt, far[good])
+        wanted, left = self._approaches_wanted(points, normals, half_gaps), good.copy()
+        radii = radius + AIR + np.maximum(unsure, space.doubt_along(points, normals))
+        for share in SHORTER:
+            starts = Sweep.at(centres + share * wanted[:, None] * normals)[left]
+            left[left] = ~room.way_clear(starts, stylus.axis, radii[left], far[left])
+        return good & ~left
+
+    def _way_into(self, patch: Patch) -> Array:
+        """Along the shaft, or along a hole that nearly lines up with it."""
+        axis = self.stylus.axis
+        if isinstance(patch, Wall) and patch.internal and abs(patch.axis @ axis) > _ALONG_A_HOLE:
+            return np.asarray(patch.axis * np.sign(patch.axis @ axis))
+        return axis
+
+    def _entered(self, starts: Array, frames: Array, approaches: Array, way: Array) -> Mask:
+        room, stylus = self.space.room, self.stylus
+        sweep, far = room.about(starts, frames), self._way_to_the_box(starts, way)
+        clear = room.way_clear(sweep, way, stylus.radius + np.clip(approaches / 8, AIR, _PASSING_AIR), far)
+        # On its way the shaft stays within this cone about that line.
+        tilt = self.tilt + _angle(way, stylus.axis) + room.lean(way)
+        clear[clear] = room.shaft_clear(sweep[clear], replace(stylus, axis=way), tilt, far=far[clear])
+        return clear
+
+    def _strokes_clear(self, landing: Landing, approaches: Array) -> Mask:
+        """Ball and shaft, from the start until the surface stops them."""
+        room, stylus = self.space.room, self.stylus
+        play = landing.half_gap - stylus.radius
+        off = min(_JUST_BEFORE, play / 2)
+        owners, strokes = landing.strokes(approaches, off)
+        airward = min(_MOST_LIFT, play / 1.5) * landing.frames[owners, 2]
+        clear = np.ones(len(approaches), dtype=bool)
+        clear[owners[~room.ball_clear(strokes, stylus.radius, airward)]] = False
+        (owners, strokes), kept = landing.strokes(approaches, 0.0), clear[owners]
+        is_free = room.shaft_clear(strokes[kept], stylus, self.tilt, airward=airward[kept])
+        clear[owners[kept][~is_free]] = False
+        return clear
+
+    def _searches(self, points: Array, normals: Array, starts: Array, way: Array) -> Array:
+        """As far as body and head can follow, should the surface be missing. Zero if that is too little."""
+        searches = np.zeros(len(points))
+        least = self.space.doubt_along(points, normals) + _LEAST_SEARCH
+        for tried in (self._searches_wanted(points, normals), least):
+            rows = np.flatnonzero(searches == 0)
+            ends = points[rows] - tried[rows, None] * normals[rows]
+            searches[rows] = tried[rows] * self._body_follows(starts[rows], ends, way)
+        return searches
+
+    def _body_follows(self, starts: Array, ends: Array, way: Array) -> Mask:
+        room, stylus = self.space.room, self.stylus
+        sweep = room.about(starts, np.eye(3), ends).dragged(ends - starts)
+        tilt = self.tilt + room.lean(way) + _angle(way, stylus.axis)
+        return room.body_clear(sweep, stylus, tilt, self._way_to_the_box(starts, way))
+
+
+def _angle(first: Array, second: Array) -> float:
+    return float(np.arctan2(np.linalg.norm(np.cross(first, second)), first @ second))
