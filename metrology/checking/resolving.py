@@ -10,7 +10,7 @@ from metrology.errors import InputError, MetrologyError
 from metrology.features.drawing import Drawing
 from metrology.features.material import material_limits
 from metrology.features.sizes import nominal_sizes
-from metrology.plan import Characteristic, DatumReference, Plan
+from metrology.plan import Characteristic, DatumReference, Plan, Unchecked
 from metrology.plan.characteristics import DIMENSIONS
 from metrology.plan.iso2768 import GeneralTolerance
 from metrology.plan.limits import DRAWN_KEYS, NO_LIMIT, TitleBlock
@@ -37,8 +37,20 @@ def with_limits(plan: Plan) -> tuple[Plan, list[str]]:
                 kept.append(_resolved(each, drawing))
             except InputError as error:
                 problems.append(f"characteristics[{entry.id}].{'' if each is entry else 'size.'}{error}")
-    plan = plan.model_copy(update={"characteristics": tuple(kept)})
+    plan = plan.model_copy(update={"characteristics": tuple(kept), "unchecked": _with_part_two(plan)})
     return plan, [*problems, *_open_material_limits(Drawing(plan))]
+
+
+def _with_part_two(plan: Plan) -> tuple[Unchecked, ...]:
+    """A code such as ISO 2768-mK also tolerances form and position, which no dimension takes up."""
+    letter = plan.general_tolerance and GeneralTolerance.parse(plan.general_tolerance).geometry
+    if not letter or any("2768" in f"{entry.id} {entry.type} {entry.reason}" for entry in plan.unchecked):
+        return plan.unchecked
+    reason = (
+        f"class {letter}, for form and position, is not worked out; add those that matter as "
+        'characteristics, then list "ISO 2768-2" under [[unchecked]] as waived'
+    )
+    return (*plan.unchecked, Unchecked(id="ISO 2768-2", type="general tolerance", reason=reason))
 
 
 def _size_of(entry: Characteristic) -> Characteristic:

@@ -15,9 +15,8 @@ from metrology.features.part import Part
 from metrology.fitting.diagnostics import warnings_for
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, invert
-from metrology.plan import Characteristic, Plan
+from metrology.plan import Characteristic
 from metrology.plan.characteristics import ORIENTATION
-from metrology.plan.iso2768 import GeneralTolerance
 from metrology.plan.reliance import rests_on
 from metrology.solver import TIE, Solution
 
@@ -59,17 +58,6 @@ def datum_warnings(frames: Frames) -> list[str]:
         if share >= _REAL_SHARE
     ]
     return list(dict.fromkeys(found))
-
-
-def general_tolerance_warnings(plan: Plan) -> list[str]:
-    """A code such as ISO 2768-mK also tolerances form and position, which no dimension takes up."""
-    letter = plan.general_tolerance and GeneralTolerance.parse(plan.general_tolerance).geometry
-    if not letter or any("2768" in f"{entry.id} {entry.type} {entry.reason}" for entry in plan.unchecked):
-        return []
-    return [
-        f"the general tolerances of form and position (ISO 2768-2, class {letter}) are not checked; add "
-        'those that matter as characteristics, and list "ISO 2768-2" under [[unchecked]]'
-    ]
 
 
 def _weaknesses(stage: Stage, seat: Solution) -> Iterator[str]:

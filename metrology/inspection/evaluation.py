@@ -12,7 +12,7 @@ from metrology.features.drawing import Drawing
 from metrology.features.part import Part
 from metrology.features.records import FeaturePoints
 from metrology.geometry.motion import apply, invert
-from metrology.inspection.advice import datum_warnings, general_tolerance_warnings
+from metrology.inspection.advice import datum_warnings
 from metrology.inspection.intake import take_in
 from metrology.inspection.records import Evaluation
 from metrology.inspection.summaries import feature_result, frame_result, has_own_fit
@@ -78,7 +78,7 @@ def evaluate(
         with suppress(MetrologyError):  # its characteristics say why
             frame = frames.gauge(datums).frame
             frame_results[frame.scheme.key] = frame_result(frame, part)
-    warnings += [*datum_warnings(frames), *general_tolerance_warnings(plan)]
+    warnings += datum_warnings(frames)
     result = error_result(plan, "").model_copy(
         update={
             "verdict": verdict,

@@ -301,9 +301,10 @@ def test_a_one_sided_limit_does_not_let_another_part_through():
 def test_the_second_part_of_a_general_tolerance_is_not_lost():
     entry = callout("size", "f")
     result = round_part(20, general_tolerance="DIN ISO 2768-mK").evaluate(entry)
-    assert (result.characteristics[0].upper, "ISO 2768-2, class K" in result.warnings[0]) == (20.2, True)
+    assert (result.characteristics[0].upper, result.verdict) == (20.2, "inconclusive")
+    assert "class K" in result.unchecked[0].reason
     listed = [{"id": "ISO 2768-2", "waived": True}]
-    assert not round_part(20, general_tolerance="ISO 2768-mK", unchecked=listed).evaluate(entry).warnings
+    assert round_part(20, general_tolerance="ISO 2768-mK", unchecked=listed).evaluate(entry).verdict == "pass"
     found = round_part(20, general_tolerance="ISO 2768-mK-E", standard="iso").judge(entry)
     assert (found.callout, "envelope" in found.details) == ("Ø20 ±0.2 (E)", True)
 
