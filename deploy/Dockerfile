@@ -2,13 +2,17 @@
 FROM python:3.11-slim AS build
 COPY . /source
 RUN python -m venv /opt/cmm-agent \
-    && /opt/cmm-agent/bin/pip install --no-cache-dir --constraint /source/constraints.txt /source
+    && /opt/cmm-agent/bin/pip install --no-cache-dir --constraint /source/constraints.txt "/source[cad]"
 
 FROM python:3.11-slim
+# The CAD kernel, which reads STEP, links to these.
+RUN apt-get update && apt-get install --yes --no-install-recommends libgl1 libx11-6 \
+    && rm -rf /var/lib/apt/lists/*
 RUN useradd --system --uid 10001 --groups dialout cmm-agent \
     && install -d -o cmm-agent /var/lib/cmm-agent
 COPY --from=build /opt/cmm-agent /opt/cmm-agent
 ENV PATH=/opt/cmm-agent/bin:$PATH \
+    XDG_CACHE_HOME=/var/lib/cmm-agent/cache \
     CMM_AGENT_DATA=/var/lib/cmm-agent \
     CMM_AGENT_PLANS=/etc/cmm-agent/plans
 USER cmm-agent

@@ -24,6 +24,7 @@ from metrology.model import Mesh, Model
 # The chord in mm and the turn in radians to ask for. The kernel may miss either, or leave a face out.
 _ATTEMPTS = ((0.02, 0.3), (0.008, 0.2), (0.003, 0.15))
 _FINE_ENOUGH = 0.06
+_DAMAGED = 0.5
 _TOO_MANY_TO_REFINE = 200_000
 _ROUNDING = 1e-7
 _LATTICE = np.array([(a, b, 4 - a - b) for a in range(5) for b in range(5 - a)]) / 4
@@ -46,12 +47,18 @@ def model_of(faces: list[Any]) -> tuple[Model, list[Any]]:
         made.append((model, kept))
         stalls = len(made) > 1 and model.sag > 0.8 * made[-2][0].sag
         if stalls:  # the faces themselves have gaps between them
-            return made[-2]
+            made.pop()
+            break
         if model.sag <= _FINE_ENOUGH or len(model.face_of) > _TOO_MANY_TO_REFINE:
             break
     if not made:
         raise refusal
-    return made[-1]
+    model, kept = made[-1]
+    if not model.sag < _DAMAGED:
+        raise InputError(
+            f"it is damaged: its faces miss their edges by {model.sag:.2g} mm; repair it, or export it again"
+        )
+    return model, kept
 
 
 def _as_meshed(faces: list[Any]) -> tuple[Model, list[Any]]:

@@ -4,6 +4,7 @@ import re
 import numpy as np
 import pytest
 
+import metrology
 from agent.files.models import limits, pack, read_model, step, unpack
 from agent.files.models.step_text import whole_text
 from metrology.errors import InputError
@@ -255,3 +256,38 @@ def test_without_the_extra_it_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
     with pytest.raises(InputError, match=re.escape("[cad]")):
         read_model(path)
+
+
+def test_a_spline_dome_in_a_turned_pose_gives_its_constructed_profile(tmp_path, read):
+    model = read((solids.box((-15, -12, -10), (15, 12, 0)) + solids.sphere((0, 0, -1), 16)).as_spline())
+    plan = metrology.parse_plan(
+        """format = 1
+        part = "dome"
+        model = "part.step"
+        datums = { A = "top", B = "front", C = "left" }
+        [features]
+        top = { type = "plane", faces = [[12, 9, 0]] }
+        front = { type = "plane", faces = [[0, -12, -5]] }
+        left = { type = "plane", faces = [[-15, 0, -5]] }
+        dome = { type = "surface", faces = [[0, 0, 7]] }
+        [[characteristics]]
+        id = "1"
+        type = "surface-profile"
+        features = ["dome"]
+        tolerance = 0.1
+        datums = ["A", "B", "C"]""",
+        models=lambda name, unit: model,
+    )
+    ways = np.array([unit(way) for way in [(1e-4, 0, 1), *np.random.default_rng(0).normal(size=(1500, 3))]])
+    ways, corners = ways[ways[:, 2] > 0.2], np.array(list(np.ndindex(2, 2))) * 2 - 1.0
+    centres = {
+        "top": np.insert(corners * (14, 11), 2, 1.5, axis=1),
+        "front": np.insert(corners * (14, 4) - (0, 5), 1, -13.5, axis=1),
+        "left": np.insert(corners * (11, 4) - (0, 5), 0, -16.5, axis=1),
+        "dome": ways * (9.5 - 0.0234 * ways[:, 2:] ** 4) - UP,
+    }
+    measured = {
+        name: metrology.FeaturePoints(apply(POSE, each), probe_radius=1.5) for name, each in centres.items()
+    }
+    (profile,) = metrology.evaluate(plan, measured).result.characteristics
+    assert profile.value == pytest.approx(0.0468, abs=1e-5)
