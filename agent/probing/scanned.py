@@ -6,9 +6,11 @@ from collections.abc import AsyncGenerator, Iterator, Mapping
 from agent.probing import events
 from agent.probing.errors import ProbingError
 from drivers import MachineError, PointSource
+from metrology.errors import InputError
 from metrology.geometry import Array
+from metrology.inspection import labeller_for
 from metrology.plan import Plan
-from metrology.registration import Labeller, Review, centres_and_normals
+from metrology.registration import Review, centres_and_normals
 
 _MOST_UNNAMED = 20_000_000
 
@@ -18,7 +20,7 @@ async def scan_events(
 ) -> AsyncGenerator[events.Event]:
     counts = dict.fromkeys(plan.measured_features, 0)
     yield events.Planned(dict(counts))
-    labeller = await asyncio.to_thread(Labeller, plan, part_at)
+    labeller = await asyncio.to_thread(labeller_for, plan, part_at)
     radius, rejected, fault = 0.0, 0, None
 
     def taken(named: dict[str, Array]) -> Iterator[events.Event]:
@@ -32,21 +34,30 @@ async def scan_events(
             for event in taken(await asyncio.to_thread(labeller.add, batch.centres, radius, batch.normals)):
                 yield event
             if labeller.unplaced > _MOST_UNNAMED:
-                raise ProbingError(f"{_MOST_UNNAMED:,} points have not found the part; check --part-at")
+                raise ProbingError(
+                    f"{_MOST_UNNAMED:,} points have not found the part; check --part-at, or scan coarser"
+                )
     except MachineError as error:
         fault = error
-    for event in taken(await asyncio.to_thread(labeller.flush)):
+    try:
+        named = await asyncio.to_thread(labeller.flush)
+    except InputError as error:  # another part, a mirrored one, or a feature that was not scanned
+        raise fault or ProbingError(str(error)) from None
+    for event in taken(named):
         yield event
     if fault:
         raise fault
+    left_out = _left_out(counts, partial)
+    for event in (*left_out, *_closing(await asyncio.to_thread(labeller.review), counts, radius, rejected)):
+        yield event
+
+
+def _left_out(counts: Mapping[str, int], partial: bool) -> list[events.LeftOut]:
     missing = [name for name, count in counts.items() if not count]
     if missing and (not partial or len(missing) == len(counts)):
         names = ", ".join(map(repr, missing[:5]))
         raise ProbingError(f"the scan has no point on {names}; check --part-at, and scan all of the part")
-    for name in missing:
-        yield events.LeftOut(name, "the scan has no point on it")
-    for event in _closing(await asyncio.to_thread(labeller.review), counts, radius, rejected):
-        yield event
+    return [events.LeftOut(name, "the scan has no point on it") for name in missing]
 
 
 def _closing(

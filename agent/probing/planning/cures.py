@@ -39,7 +39,11 @@ class _Remedy:
     turns_head: bool = False
 
 
-def explain(name: str, reach: Reach, *, can_turn: bool) -> Unreached:
+Precedents = dict[object, Sequence[_Remedy]]
+"""What cured the last feature that was stopped in the same way. A large part has many alike."""
+
+
+def explain(name: str, reach: Reach, precedents: Precedents, *, can_turn: bool) -> Unreached:
     """For a feature that `plan_visits` has no visit for."""
     solid, radius = reach.space.solid, reach.stylus.radius
     points, what = named_points(name, solid), "it is"
@@ -47,14 +51,14 @@ def explain(name: str, reach: Reach, *, can_turn: bool) -> Unreached:
     reaches = [reach, *(turned(reach, places, ()) if can_turn else ())]
     if (gap := solid.patches[name][0].half_gap) < radius + 2 * AIR:
         reason = f"the ball is too big: {2 * radius:.3g} mm in an opening of {2 * gap:.3g} mm"
-        return Unreached(reason, _cure(name, reach, can_turn, Obstacle("ball", "")))
+        return Unreached(reason, _cure(name, reach, can_turn, Obstacle("ball", ""), precedents))
     if points is not None:
         missed = missed_points(name, points, reaches)
         what = f"point {', '.join(str(at + 1) for at in missed[:8])} is"
         places = on_patches(solid.patches[name], points[missed])
     obstacle = obstacle_of(name, reaches, places)
-    by_fixture = obstacle is not None and obstacle.fixture is not None
-    if not by_fixture and _visits(name, replace(reach, space=reach.space.sure), can_turn):
+    may_be_doubt = obstacle is None or (obstacle.fixture is None and obstacle.member in MEMBERS[:2])
+    if may_be_doubt and _visits(name, replace(reach, space=reach.space.sure), can_turn):
         return Unreached(
             "it cannot be probed safely, as the other features do not find the part closely enough",
             "add a face or a large bore to the plan, or lower `probing.misplacement` if the fixture allows",
@@ -64,14 +68,23 @@ def explain(name: str, reach: Reach, *, can_turn: bool) -> Unreached:
         member = f"{2 * radius:.3g} mm ball" if obstacle.member == "ball" else obstacle.member
         why = f"the {member} would meet {obstacle.name}"
     turning = "" if can_turn or reach.habits.head else ", and the head does not turn"
-    return Unreached(f"{what} unreachable: {why}{turning}", _cure(name, reach, can_turn, obstacle))
+    return Unreached(
+        f"{what} unreachable: {why}{turning}", _cure(name, reach, can_turn, obstacle, precedents)
+    )
 
 
 def _visits(name: str, reach: Reach, can_turn: bool) -> list[Visit]:
     return plan_visits(name, reach, can_turn=can_turn, can_scan=False)
 
 
-def _cure(name: str, reach: Reach, can_turn: bool, obstacle: Obstacle | None) -> str:
+def _cure(name: str, reach: Reach, can_turn: bool, obstacle: Obstacle | None, precedents: Precedents) -> str:
+    likeness = obstacle and (
+        obstacle.member,
+        obstacle.fixture,
+        obstacle.name.startswith(TABLE),
+        reach.stylus.tool,
+    )
+
     def works(remedies: Sequence[_Remedy]) -> list[Visit]:
         changed = reach
         for remedy in remedies:
@@ -79,10 +92,13 @@ def _cure(name: str, reach: Reach, can_turn: bool, obstacle: Obstacle | None) ->
         return _visits(name, changed, can_turn or any(remedy.turns_head for remedy in remedies))
 
     def worded(remedies: Sequence[_Remedy], visits: list[Visit]) -> str:
+        precedents[likeness] = remedies
         axes = (rotate(visit.reach.space.machine_from_plan, visit.reach.stylus.axis) for visit in visits)
         angles = " and ".join(dict.fromkeys(map(head_angles, axes)))
         return "it is reached " + " and ".join(remedy.words.replace("ANGLES", angles) for remedy in remedies)
 
+    if likeness in precedents and (visits := works(precedents[likeness])):
+        return worded(precedents[likeness], visits)
     ladders = [ladder for ladder in _ladders(reach, can_turn, obstacle) if ladder]
     for ladder in ladders:
         if utmost := works(ladder[-1:]):

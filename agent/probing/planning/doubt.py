@@ -26,6 +26,7 @@ class Doubt:
     touches: Array = field(default_factory=lambda: np.zeros((0, 6)))
     slips: Array = field(default_factory=lambda: np.zeros((0, 2, 6)))
     """By how much each touch may tell of another direction, as the ball lands farther round a curve."""
+    _leans: dict[bytes, float] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def at_first(cls, expected: Placement, solid: Solid) -> Self:
@@ -52,9 +53,11 @@ class Doubt:
 
     def lean(self, axis: Array) -> float:
         """By how many radians a direction of the part may be off."""
+        if (key := axis.tobytes()) in self._leans:
+            return self._leans[key]
         turns = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)]) @ np.array(basis_about(axis))
         bounds = self._bound(np.hstack([np.zeros(turns.shape), turns]), self._surface_errors)
-        return float(bounds.max() / np.cos(_TURNS[1] / 2))
+        return self._leans.setdefault(key, float(bounds.max() / np.cos(_TURNS[1] / 2)))
 
     def misplacement(self, points: Array) -> Array:
         """How far these points may lie from where the fixture should hold them. No touch makes it less."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,14 @@ _ALONG_A_HOLE = 0.998
 _FOLLOWING = 0.5  # mm by which a scanning ball may lift
 
 
+class _Spots(NamedTuple):
+    points: Array
+    normals: Array
+    half_gaps: Array
+    unsure: Array
+    """mm of doubt to allow for, as far as there is room."""
+
+
 @dataclass(frozen=True, eq=False)
 class ProvenReach(Reach):
     def usable(self, patch: Patch, points: Array) -> Mask:
@@ -29,6 +38,13 @@ class ProvenReach(Reach):
 
     def usable_of(self, places: Places) -> Mask:
         return self._screen(places, replace(self.space.room, sampled=_SAMPLED))
+
+    def with_room(self, places: Places) -> Places:
+        fits = self._ball_fits(places, self._spots(places), self.space.room)
+        ends = np.cumsum([len(points) for _, points in places])[:-1]
+        return [
+            (patch, points[own]) for (patch, points), own in zip(places, np.split(fits, ends), strict=True)
+        ]
 
     def blocks(self, places: Places) -> list[Block]:
         self._screen(places, replace(self.space.room, sampled=_SAMPLED, blocks=(found := list[Block]())))
@@ -79,21 +95,34 @@ class ProvenReach(Reach):
         leaning = _angle(self.stylus.axis, planned.stylus.axis) + self.space.room.lean(planned.stylus.axis)
         return leaning <= planned.tilt + 1e-5
 
-    def _screen(self, places: Places, room: Room) -> Mask:
-        """The doubt is allowed for roughly, by a thicker probe that stands farther off its own surface."""
-        space, stylus, radius = self.space, self.stylus, self.stylus.radius
+    def _spots(self, places: Places) -> _Spots:
+        space, radius = self.space, self.stylus.radius
         points = np.vstack([points for _, points in places])
         normals = np.vstack([patch.project(points)[2] for patch, points in places])
         half_gaps = np.concatenate([np.full(len(points), patch.half_gap) for patch, points in places])
-        good = np.concatenate([is_on_face(patch, at, space, self.edge_slack) for patch, at in places])
-        play, centres = np.maximum(half_gaps - radius, 0.0), points + radius * normals
         doubts = np.max([space.doubt_along(points, way) for way in np.eye(3)], axis=0)
-        unsure = np.minimum(doubts, np.minimum(0.5, play / 3))
-        off = np.minimum(_JUST_BEFORE, play / 2)
-        lifted = Sweep.at(centres + (unsure + off)[:, None] * normals)
+        return _Spots(
+            points, normals, half_gaps, np.clip((half_gaps - radius) / 3, 0.0, np.minimum(doubts, 0.5))
+        )
+
+    def _ball_fits(self, places: Places, spots: _Spots, room: Room) -> Mask:
+        points, normals, half_gaps, unsure = spots
+        radius = self.stylus.radius
+        good = np.concatenate([is_on_face(patch, at, self.space, self.edge_slack) for patch, at in places])
+        off = np.clip((half_gaps - radius) / 2, 0.0, _JUST_BEFORE)
+        lifted = Sweep.at(points + (radius + unsure + off)[:, None] * normals)
         good[good] = room.ball_clear(lifted[good], (radius + unsure + np.maximum(off, 0.1) / 3)[good])
+        return good
+
+    def _screen(self, places: Places, room: Room) -> Mask:
+        """The doubt is allowed for roughly, by a thicker probe that stands farther off its own surface."""
+        space, stylus, radius = self.space, self.stylus, self.stylus.radius
+        points, normals, half_gaps, unsure = spots = self._spots(places)
+        good, centres = self._ball_fits(places, spots, room), points + radius * normals
         lifted = Sweep.at(centres + unsure[:, None] * normals)
         good[good] = room.shaft_clear(lifted[good], stylus, self.tilt, air=unsure[good] + AIR + _STRICTER)
+        if not good.any():
+            return good
         searches = radius + space.doubt_along(points, normals) + _LEAST_SEARCH
         stroke = lifted.dragged(-(2 * unsure + searches)[:, None] * normals)
         far = self._way_to_the_box(centres, stylus.axis)
@@ -103,6 +132,8 @@ class ProvenReach(Reach):
         for share in SHORTER:
             starts = Sweep.at(centres + share * wanted[:, None] * normals)[left]
             left[left] = ~room.way_clear(starts, stylus.axis, radii[left], far[left])
+            if not left.any():
+                break
         return good & ~left
 
     def _way_into(self, patch: Patch) -> Array:

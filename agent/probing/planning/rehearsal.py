@@ -60,7 +60,8 @@ def rehearse_by_hand(plan: Plan) -> list[str]:
     """With each feature's count, spread as well as an operator could."""
     solid, measured = solid_of(plan), {}
     for name, feature in solid.features.items():
-        count, patches = min(point_count(feature), _MOST_BY_HAND), solid.patches[name]
+        patches = solid.patches[name]
+        count = (patches[0].layout.count if patches else 0) or min(point_count(feature), _MOST_BY_HAND)
         if not patches:
             measured[name] = FeaturePoints(places_in_space(solid, name, count) / plan.mm_per_unit)
         elif places := hand_places(solid, name, count):

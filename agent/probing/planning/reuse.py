@@ -2,14 +2,13 @@
 
 import hashlib
 import json
+import logging
 import threading
 from collections import OrderedDict
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-
-import structlog
 
 import drivers
 import metrology
@@ -21,7 +20,7 @@ from drivers import MachineInfo
 from metrology.geometry import Array
 from metrology.plan import Plan
 
-log = structlog.get_logger()
+log = logging.getLogger(__name__)  # silent in a program that has set up no logs
 
 _MOST_IN_MEMORY = 8
 _ON_DISK = Cache("route", format=1)

@@ -88,7 +88,7 @@ class Room:
         The head is taken to go on until it is in the open, so that a longer stylus is as safe.
         """
         clear = np.ones(len(sweep), dtype=bool)
-        if np.isinf(stylus.length):
+        if np.isinf(stylus.length) or not len(sweep):
             return clear
         axis, sides, neck = stylus.axis, stylus.sides(self.solid.up), stylus.length + stylus.body_length
         small = np.linalg.norm(sweep.arms, axis=2).max(axis=0, initial=0.0) < _SMALL_ARM
@@ -140,6 +140,8 @@ class Room:
 
     def _clear(self, member: str, sweep: Sweep, radii: Array, flares: Array, airward: Array | None) -> Mask:
         clear = self._above_table(sweep, radii, flares)
+        if not len(clear):
+            return clear
         finest, coarser = (_FINEST, 1.0) if member in MEMBERS[:2] else (_FINEST_OF_A_BODY, _COARSER)
         airward = None if airward is None else airward[clear]
         places = first_blocks(

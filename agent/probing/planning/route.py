@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from agent.probing.planning.cures import Unreached, explain
+from agent.probing.planning.cures import Precedents, Unreached, explain
 from agent.probing.planning.directions import leaning, may_point_upward
 from agent.probing.planning.doubt import Doubt
 from agent.probing.planning.extent import extent_problems
 from agent.probing.planning.guessed_reach import GuessedReach
 from agent.probing.planning.hops import Step
 from agent.probing.planning.lengths import assumed_length, shortest_lengths
-from agent.probing.planning.places import flaw_of
+from agent.probing.planning.places import flaw_of, on_patches
 from agent.probing.planning.proven_reach import ProvenReach
 from agent.probing.planning.space import Space
 from agent.probing.planning.survey import plan_survey
@@ -113,6 +113,7 @@ def plan_route(
     assert space.doubt
     survey, doubt = plan_survey(first, space.doubt, set(datums))
     found, visits, unreached = space.doubting(doubt), list[Visit](), {}
+    precedents: Precedents = {}
     for name in dict.fromkeys([*datums, *plan.measured_features]):
         reach = reach_for(name, found)
         can_turn, can_scan = has_head and not reach.habits.head, Capability.SCAN in machine.capabilities
@@ -122,7 +123,7 @@ def plan_route(
         elif own := plan_visits(name, reach, can_turn=can_turn, can_scan=can_scan, in_use=_distinct(in_use)):
             visits += map(_for_any_lean, own)
         else:
-            unreached[name] = explain(name, reach, can_turn=can_turn)
+            unreached[name] = explain(name, reach, precedents, can_turn=can_turn)
     lengths = shortest_lengths(first, survey, visits)
     return Route(first, found, survey, _by_tooling(visits, first.stylus), unreached, lengths)
 
@@ -167,7 +168,9 @@ def _for_any_lean(visit: Visit) -> Visit:
     reach = leaning(visit.reach)
     if reach.space.solid.model is None or reach.tilt <= visit.reach.tilt:
         return visit
-    return visit.proven_for(reach) or visit
+    points = np.array([touch.point for touch in visit.touches])
+    is_likely = reach.usable_of(on_patches(reach.space.solid.patches[visit.feature], points)).all()
+    return (visit.proven_for(reach) if is_likely else None) or visit
 
 
 def _distinct(axes: Sequence[Array]) -> list[Array]:

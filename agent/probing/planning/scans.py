@@ -14,7 +14,7 @@ from metrology.solid import Flat, Patch, Wall, candidate_levels
 
 SCANNED_TYPES = ("line", "plane", "width", "wedge", "circle", "cylinder", "cone")
 USUAL_COUNT = 600
-_TRACKS = 5
+_TRACKS, _MOST_TRACKS = 5, 400
 _CHECKED_EVERY = 1.0  # mm along a track
 
 
@@ -34,22 +34,32 @@ def scans_of(feature: Measured, patches: list[Patch], margin: float, reach: Reac
             return None
         stretches += [(patch, points) for track in found for points in track]
     lengths = [float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum()) for _, points in stretches]
-    step = sum(lengths) / (feature.count or USUAL_COUNT)
+    step = min(sum(lengths) / (feature.count or USUAL_COUNT), (patches[0].layout.unit or math.inf) / 8)
     scans = [scan for stretch in stretches if (scan := _scan(*stretch, step, reach))]
     return scans if len(scans) == len(stretches) else None
 
 
 def _tracks(patch: Patch, feature: Measured, margin: float) -> list[Array]:
+    unit = patch.layout.unit
     if not isinstance(patch, Flat):
         levels, count = candidate_levels(patch, margin), max(72, math.ceil(patch.spans[1] / _CHECKED_EVERY))
-        return [patch.grid(np.array([level]), np.arange(count) / count) for level in levels[::4]]
+        if unit and len(levels) > 1:
+            levels = np.linspace(levels[0], levels[-1], _tracks_over(patch.spans[0], unit))
+        turns = np.arange(count) / count
+        return [patch.grid(np.array([level]), turns) for level in levels[:: 1 if unit else 4]]
     lengthwise = feature.type == "line" or patch.spans[0] >= patch.spans[1]
     length, width = patch.spans if lengthwise else patch.spans[::-1]
     inset = min(0.5, 1.001 * margin / width)
     along = np.linspace(0, 1, max(24, math.ceil(length / _CHECKED_EVERY)))
-    rows = [0.5] if feature.type == "line" else np.linspace(inset, 1 - inset, _TRACKS)
+    tracks = _tracks_over(width, unit) if unit and patch.layout.is_gridded else _TRACKS
+    rows = [0.5] if feature.type == "line" else np.linspace(inset, 1 - inset, tracks)
     lanes = [(along[:: (-1) ** at], np.full(len(along), row)) for at, row in enumerate(rows)]
     return [patch.at(*(lane if lengthwise else lane[::-1])) for lane in lanes]
+
+
+def _tracks_over(span: float, unit: float) -> int:
+    """Enough for a form that is judged per unit."""
+    return min(max(_TRACKS, math.ceil(4 * span / unit) + 1), _MOST_TRACKS)
 
 
 def _runs(good: Mask, *, closed: bool) -> list[np.ndarray]:

@@ -6,6 +6,7 @@ a volume is in the air only if it is joined to one that is.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -49,7 +50,7 @@ class Sweep:
     def half_widths(self, directions: Array) -> Array:
         return np.asarray(np.abs((self.arms * directions[..., None, :]).sum(axis=2)).sum(axis=1))
 
-    @property
+    @cached_property
     def sizes(self) -> Array:
         """No less than the distance from the middle to a corner."""
         return np.asarray(np.sqrt(np.abs(self.arms @ self.arms.transpose(0, 2, 1)).sum(axis=(1, 2))))

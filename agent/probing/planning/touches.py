@@ -92,6 +92,10 @@ class Reach(ABC):
     def blocks(self, places: Places) -> list[Block]:
         """What keeps it from these places."""
 
+    def with_room(self, places: Places) -> Places:
+        """Those of them at which the ball might fit, whichever way the stylus points."""
+        return places
+
     def usable_of(self, places: Places) -> Mask:
         return np.concatenate([self.usable(patch, points) for patch, points in places])
 

@@ -58,11 +58,13 @@ def plan_visits(
     points = named_points(name, reach.space.solid)
     patches = reach.space.solid.patches[name]
     places = trial_places(name, reach) if points is None else on_patches(patches, points)
-    reaches = [reach, *(turned(reach, places, in_use) if can_turn and places else ())]
+    reaches = [reach, *(turned(reach, places, in_use) if can_turn else ())]
     if points is not None:
         return _named_visits(name, points, reaches)[0]
-    for choice in choices(reaches, places, in_use) if places else ():
-        if visits := _spread_visits(name, choice, can_scan):
+    roomy = reach.with_room(places)
+    for choice in choices(reaches, roomy, in_use):
+        fitting = min(len(kept) / len(all_) for (_, kept), (_, all_) in zip(roomy, places, strict=True))
+        if visits := _spread_visits(name, replace(choice, share=choice.share * fitting), can_scan):
             return visits
     return []
 
