@@ -9,13 +9,15 @@ from agent.files.text import read_toml_text
 from metrology.checking import parse_plan
 from metrology.errors import InputError
 
+_MOST_KEPT = 4  # much is worked out once for a `Plan`, and a line may mix parts
+
 
 class PlanFolder:
     def __init__(self, folder: Path) -> None:
         if not folder.is_dir():
             raise BadInputError(f"plans: {folder} is no folder")
         self._folder = folder
-        self._last: LoadedPlan | None = None
+        self._recent: dict[str, LoadedPlan] = {}
 
     def names(self) -> list[str]:
         return sorted(self._files())
@@ -26,12 +28,12 @@ class PlanFolder:
         if path is None:
             form = "" if Path(name).stem == name and "\\" not in name else ", without folder or ending"
             raise BadInputError(f"unknown plan {name!r}; give the name of a file in the plans folder{form}")
-        text, last = read_toml_text(path), self._last
+        text, last = read_toml_text(path), self._recent.pop(name, None)
         models = ModelFolder(self._folder, confined=True, known=last.models if last else None)
-        if last and last.text == text and _has_same_models(last, models):
-            return last
-        loaded = self._last = LoadedPlan(parse_plan(text, path.name, models=models), text, models.files)
-        return loaded
+        if not (last and last.text == text and _has_same_models(last, models)):
+            last = LoadedPlan(parse_plan(text, path.name, models=models), text, models.files)
+        self._recent = dict([*self._recent.items(), (name, last)][-_MOST_KEPT:])
+        return last
 
     def _files(self) -> dict[str, Path]:
         try:

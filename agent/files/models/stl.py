@@ -30,6 +30,7 @@ def stl_model(content: bytes, mm_per_unit: float) -> Model:
     rounding = _rounding(corners, mm_per_unit)
     corners *= mm_per_unit
     mesh, _ = solid_mesh(corners, np.arange(len(corners)), rounding)
+    del corners
     face_of = faces_of(mesh, rounding)
     return Model("", "", mesh, face_of, (None,) * (int(face_of.max()) + 1))
 

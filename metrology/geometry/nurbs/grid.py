@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 from engeom.geom3 import Mesh3  # type: ignore[attr-defined]
 
-from metrology.geometry.arrays import Array
+from metrology.geometry.arrays import Array, Mask
 
 Derivatives = Callable[[Array, int], list[Array]]
 
@@ -24,7 +24,7 @@ class Grid:
         self.lines = self._clear_of_poles(self._refined(list(lines)))
         nodes = self._nodes(*self.lines)
         self.is_closed = [
-            bool(_size(nodes.take(0, way) - nodes.take(-1, way)).max() < _NEGLIGIBLE) for way in (0, 1)
+            bool(_size(np.diff(nodes.take([0, -1], way), axis=way)).max() < _NEGLIGIBLE) for way in (0, 1)
         ]
         number = np.arange(nodes.size // 3).reshape(nodes.shape[:2])
         a, b, c, d = number[:-1, :-1], number[1:, :-1], number[1:, 1:], number[:-1, 1:]
@@ -89,12 +89,12 @@ def _size(vectors: Array) -> Array:
     return np.asarray(np.linalg.norm(vectors, axis=-1))
 
 
-def _is_bent(nodes: Array, middles: Array) -> Array:
+def _is_bent(nodes: Array, middles: Array) -> Mask:
     allowed = np.clip(_SAG_PER_CHORD * _size(nodes[1:] - nodes[:-1]), _NEGLIGIBLE, _SAG)
     return np.asarray((_size(middles - (nodes[1:] + nodes[:-1]) / 2) > allowed).any(axis=1))
 
 
-def _is_twisted(nodes: Array) -> Array:
+def _is_twisted(nodes: Array) -> Mask:
     a, b, c, d = nodes[:-1, :-1], nodes[1:, :-1], nodes[1:, 1:], nodes[:-1, 1:]
     normals = np.cross(c - a, d - b)
     return np.asarray(np.abs(np.sum((a + c - b - d) * normals, axis=2)) > 4 * _SAG * _size(normals) + 1e-12)

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from metrology.geometry.arrays import Array, Indices
+from metrology.geometry.arrays import Array, Indices, Mask
 from metrology.geometry.nurbs.grid import Derivatives, Grid
 
 _SETTLED = 1e-7  # mm along the surface; the height errs by its square
+_SMOOTH = 1 - 1e-8  # a cosine
 _MOST_STEPS = 40
 _MOST_CROSSINGS = 4
 _BLOCK = 16384
@@ -47,13 +48,17 @@ class Projection:
         creased, rows = np.zeros(len(points), dtype=np.bool_), np.arange(len(points))
         for _ in range(_MOST_CROSSINGS):
             start, beyond = self._crossed(uv[rows], pieces[rows], pushes[rows])
-            moves = (beyond != pieces[rows]).any(axis=1) | (start != uv[rows]).any(axis=1)
+            crosses = (beyond != pieces[rows]) | (start != uv[rows])
+            moves, is_past_edge = crosses.any(axis=1), (~crosses & (pushes[rows] != 0)).any(axis=1)
             if not len(rows := rows[moves]):
                 break
             there, push = self._descend(points[rows], start[moves], beyond[moves])
             arm, normal = self._arms_and_normals(points[rows], there, rough[rows])
             stays = np.linalg.norm(arm - arms[rows], axis=1) < 100 * _SETTLED
-            creased[rows[stays]] = True
+            creased[rows[stays & (_dots(normal, normals[rows]) < _SMOOTH)]] = True
+            runs_on = stays & creased[rows] & is_past_edge[moves]
+            along = _units(np.cross(normal, normals[rows])[runs_on])
+            arms[rows[runs_on]] -= along * _dots(along, arms[rows[runs_on]])[:, None]
             normals[rows[stays]] = _units(normals[rows[stays]] + normal[stays])
             gains = ~stays & (_dots(arm, arm) < _dots(arms[rows], arms[rows]) + 1e-12)
             rows = rows[gains]
@@ -112,7 +117,7 @@ class Projection:
         return points - feet, _units(np.where(is_sound[:, None], crosses, rough))
 
 
-def _newton_step(arms: Array, slopes: list[Array], at_low: Array, at_high: Array) -> tuple[Array, Indices]:
+def _newton_step(arms: Array, slopes: list[Array], at_low: Mask, at_high: Mask) -> tuple[Array, Indices]:
     su, sv, suu, suv, svv = slopes
     pull = np.column_stack([_dots(arms, su), _dots(arms, sv)])
     pushes = (at_high & (pull > 0)).astype(np.intp) - (at_low & (pull < 0))

@@ -1,5 +1,6 @@
 """The true surface of one of the kernel's faces."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -51,7 +52,7 @@ def _cone(surface: Any) -> Cone:
     return Cone(point, direction * np.sign(cone.SemiAngle()), cone.RefRadius(), abs(cone.SemiAngle()))
 
 
-_IDEAL = {
+_IDEAL: dict[Any, Callable[[Any], Shape]] = {
     Kind.GeomAbs_Plane: lambda s: Plane(*_axis(s.Plane())),
     Kind.GeomAbs_Cylinder: lambda s: Cylinder(*_axis(s.Cylinder()), s.Cylinder().Radius()),
     Kind.GeomAbs_Cone: _cone,

@@ -36,13 +36,13 @@ class Sheet:
     @cached_property
     def open_sides(self) -> Indices:
         order, counts = self.edges
-        return order[np.repeat(counts % 2 == 1, counts)]
+        return order.compress(np.repeat(counts % 2 == 1, counts))
 
     @cached_property
     def pairs(self) -> Indices:
         """(2, n): the sides of each edge that has just two."""
         order, counts = self.edges
-        return order[np.repeat(counts == 2, counts)].reshape(-1, 2).T
+        return order.compress(np.repeat(counts == 2, counts)).reshape(-1, 2).T
 
     def crosses(self) -> Array:
         a, b, c = (self.vertices[column] for column in self.triangles.T)
@@ -85,7 +85,8 @@ def distinct_rows(rows: Array | Indices) -> tuple[Indices, Indices]:
     for column, mixer in zip(bits.T, _MIXERS, strict=True):
         keys = (keys ^ column ^ (column >> np.uint64(32))) * mixer
         keys ^= keys >> np.uint64(29)
-    _, firsts, numbers = np.unique(keys, return_index=True, return_inverse=True)
+    distinct, numbers = np.unique(keys, return_inverse=True)
+    np.minimum.at(firsts := np.full(len(distinct), len(rows)), numbers, np.arange(len(rows)))
     if not np.array_equal(rows[firsts[numbers]], rows):  # two hashes are alike; this is ten times slower
         _, firsts, numbers = np.unique(rows, axis=0, return_index=True, return_inverse=True)
     order = firsts.argsort()

@@ -28,7 +28,7 @@ def find_cylinders(facets: Facets, rounding: float) -> list[tuple[Indices, Cylin
             is_taken[region] = True
             found.append((region, cylinder))
         # A free-form sheet may have a million facets: try ever fewer of them.
-        misses = 0 if cylinder else misses + 1
+        misses = 0 if cylinder else misses + 1 + len(region) // 5
         at += (misses // 100) ** 3
     return found
 

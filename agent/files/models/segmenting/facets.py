@@ -72,7 +72,7 @@ def facets_of(mesh: Mesh, rounding: float) -> Facets:
         np.bincount(border, (lengths * each)[soft], len(keys)) for each in (1, turns > 4 * noise)
     )
     low, high = np.divmod(keys, len(areas))
-    first, second, both_lengths = np.append(low, high), np.append(high, low), np.tile(length, 2)
+    first, second, both_lengths = np.append(low, high), np.append(high, low), np.tile(length.astype(float), 2)
     order = np.argsort(first + 1 / (2 + both_lengths))
     is_distinct = np.tile(clearly > length / 2, 2)
     return Facets(

@@ -84,6 +84,8 @@ def test_the_daemon_keeps_its_plan_until_the_plan_or_a_model_changes(plans):
     write(plans, "model = 'part.stl'")
     folder, path = PlanFolder(plans), plans / "part.stl"
     first, written = folder.load("p").plan, path.stat()
+    (plans / "other.toml").write_text(PLAN.format("model = 'cad/part.stl'"))
+    assert folder.load("other").plan is not first
     assert folder.load("p").plan is first
     path.write_bytes(binary_stl(block(high=(45, 30, 10))))
     os.utime(path, ns=(written.st_atime_ns, written.st_mtime_ns))
