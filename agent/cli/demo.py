@@ -25,7 +25,7 @@ from agent.terminal.progress import ProgressBar
 def command(parts: int | None, speed: float, pause: float | None) -> None:
     """Watch a simulated CMM measure good and bad parts.
 
-    It takes free ports when the usual ones are busy, reads no settings, and keeps nothing.
+    It takes free ports when the usual ones are busy, reads no settings, and keeps no results.
     """
     configure_logs("warning")
     console = Console(highlight=False)

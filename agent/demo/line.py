@@ -47,9 +47,9 @@ class Line:
 
     async def feed(self, daemon: Daemon, parts: int | None, stop: asyncio.Event) -> None:
         """Returns after `parts` parts, or when stopped."""
-        station, loaded = daemon.station, load_plan(plans_folder() / f"{PLAN}.toml")
+        station, loaded = daemon.station, await asyncio.to_thread(load_plan, plans_folder() / f"{PLAN}.toml")
         for number in itertools.islice(itertools.count(), parts):
-            await wait_for_event(stop, self.pause if number else min(self.pause, 1.0))
+            await wait_for_event(stop, self.pause if number else 0.0)
             while not station.vacant.is_set():
                 await station.vacant.wait()
             if stop.is_set() or (self.taken_over and parts is None):

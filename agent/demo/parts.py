@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-PLAN = "housing"
+PLAN = "carrier"
 
 # What every part has: the usual amount, and its scatter, in mm.
 _PROCESS = {
-    "top:bow": (0.007, 0.0015),
+    "deck:bow": (0.007, 0.0015),
     "front:lean": (0.008, 0.003),
     "bore:size": (0.006, 0.002),
     "bore:lobing": (0.005, 0.001),
@@ -17,15 +17,14 @@ _PROCESS = {
     "dowel1:size": (0.006, 0.003),
     "dowel2:size": (0.006, 0.003),
     "dowel2:offset": (0.004, 0.004),
-    "keyway:size": (0.0, 0.004),
-    "keyway:offset": (0.005, 0.004),
+    "cam:bow": (0.03, 0.008),
 }
 # Each spoils one characteristic and no other.
 FLAWS = {
+    "cam-profile": ("a swollen cam", "cam:bow", 0.16),
     "bore-roundness": ("a lobed bore", "bore:lobing", 0.021),
     "dowels-position": ("a dowel hole out of place", "dowel2:offset", 0.11),
-    "top-flatness": ("a bowed top", "top:bow", 0.035),
-    "keyway-width": ("a wide keyway", "keyway:size", 0.045),
+    "deck-flatness": ("a bowed deck", "deck:bow", 0.04),
 }
 
 

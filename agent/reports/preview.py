@@ -18,6 +18,8 @@ class Leg:
     """Of the stylus, from the ball toward the head."""
     tooling: str = ""
     """Tool and head angles, in words."""
+    count: int | None = None
+    """Of the points that it takes, where `touches` is only a sample of a scan."""
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ def render_preview(plan: Plan, preview: Preview) -> str:
     touches: Counter[str | None] = Counter()
     tooling: dict[str | None, dict[str, None]] = {}
     for leg in preview.legs:
-        touches[leg.feature] += len(leg.touches)
+        touches[leg.feature] += leg.count or len(leg.touches)
         tooling.setdefault(leg.feature, {})[leg.tooling] = None
     unreached = list(dict.fromkeys(each.feature for each in preview.unreached))
     pictures = {

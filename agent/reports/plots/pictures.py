@@ -8,7 +8,7 @@ from agent.reports.plots.face_maps import mapped_faces
 from agent.reports.plots.scene import scene_of, zone_clouds
 from agent.reports.plots.selection import plots_of
 from agent.reports.plots.zones import about_zone
-from metrology.inspection import Evaluation, FeaturePoints, evaluate
+from metrology.inspection import Evaluation, FeaturePoints, evaluate_partly
 from metrology.plan import Plan
 from metrology.result import Result
 
@@ -36,7 +36,7 @@ def pictures_of(
 
 def _evaluated_again(plan: Plan, result: Result, measured: Mapping[str, FeaturePoints]) -> Evaluation:
     """The stored result, with fresh traces."""
-    evaluation = evaluate(plan, measured, monte_carlo=False)
+    evaluation = evaluate_partly(plan, measured, result.not_measured, monte_carlo=False)
     stored = {c.id: c for c in result.characteristics}
     traces = {
         (key, feature): placed

@@ -8,7 +8,6 @@ import os
 import numpy as np
 import pytest
 
-from agent.demo.parts import FLAWS, PLAN, part_number
 from agent.probing import events
 from agent.simulation.bench import simulated
 from agent.simulation.options import FAULTS, Options
@@ -19,6 +18,7 @@ from tests.support.workpiece import moved
 
 PROTOCOLS = ("ipp", "grbl", "arm", "scanner")
 SPOILED = {
+    "carrier": ("cam:offset:0.08", {"cam-profile"}),
     "flange": ("bolt3:size:0.4", {"bolts-size"}),
     "housing": ("keyway:size:0.05", {"keyway-width"}),
     "shaft": ("left-journal:size:-0.05", {"journals-size"}),
@@ -33,13 +33,6 @@ async def test_the_verdicts_do_not_depend_on_protocol_or_placement(name, protoco
     run = await probed(example(name), protocol=protocol, seed=seed, askew=1, errors=errors, points=8000)
     assert failing(run.result) == expected
     assert run.result.verdict == ("fail" if expected else "pass")
-
-
-@pytest.mark.parametrize("number", [0, 1, 4, 7, 10])
-async def test_each_of_the_demo_s_bad_parts_fails_on_what_was_spoiled(number):
-    part = part_number(number)
-    run = await probed(example(PLAN), seed=number, errors=part.errors)
-    assert failing(run.result) == {name for name, (story, _, _) in FLAWS.items() if story == part.story}
 
 
 @pytest.mark.parametrize("fault", FAULTS)

@@ -8,6 +8,9 @@ from tests.support.browser import watched_page
 from tests.support.daemon import Daemon, Process
 from tests.support.mosquitto import Mosquitto
 
+MODEL_RESPONSES = """performance.getEntriesByType("resource")
+  .filter(({ name }) => name.includes("/bodies")).map((entry) => entry.decodedBodySize)"""
+
 
 def start(page, plan, serial):
     page.get_by_label("Plan").select_option(plan)
@@ -43,6 +46,10 @@ def test_the_demo_from_a_live_part_to_an_abort(browser, tmp_path):
             demo.wait_for_output("The machine is yours")
             expect(failed.locator(".plot.fail").first).to_be_visible()
             page.get_by_role("button", name="Back to live").click()
+
+            # Several runs have shown the model, and it was sent for one of them.
+            sizes = sorted(page.evaluate(MODEL_RESPONSES))
+            assert sizes[-2] < 100 < 50_000 < sizes[-1]
 
             start(page, "housing", "MINE-1")
             expect_verdict(page, "Measuring", "MINE-1")
