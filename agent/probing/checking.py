@@ -11,6 +11,7 @@ from agent.probing.planning.route import Route
 from agent.probing.planning.tooling import Stylus, head_angles
 from agent.probing.planning.touches import Touch
 from agent.probing.planning.unlisted import outside_extent
+from agent.probing.planning.visits import Visit
 from agent.probing.setup import Setup
 from agent.reports.preview import Leg, Preview, Unreached
 from drivers import Capability, MachineInfo
@@ -79,6 +80,9 @@ def _remarks(route: Route) -> list[str]:
         lists["The head goes to {}."] = [head_angles(rotate(pose, v.reach.stylus.axis)) for v in turned]
     else:
         lists["The part must stand clear of the table, down to `extent`, for {}."] = below
+        lists["With no model, nothing keeps the head off the table at {}: see that it has room."] = [
+            visit.feature for visit in turned if _is_head_low(visit)
+        ]
         lists["It enters `extent` at {}: the way to each must be free of unlisted material."] = [
             t.patch.feature
             for t in touches
@@ -91,6 +95,12 @@ def _remarks(route: Route) -> list[str]:
         *(f"Note: {notice}." for notice in dict.fromkeys(n for visit in route.visits for n in visit.notices)),
         *(f"Note: {notice}." for notice in length_notices(route.lengths)),
     ]
+
+
+def _is_head_low(visit: Visit) -> bool:
+    space, stylus = visit.reach.space, visit.reach.stylus
+    lowest = min(touch.start @ space.solid.up for touch in visit.touches)
+    return bool(stylus.axis @ space.solid.up < 0.3 and lowest - stylus.head_radius < space.room.table.height)
 
 
 def _drawn(step: Step) -> Array:

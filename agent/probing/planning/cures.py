@@ -123,7 +123,7 @@ def _ladders(reach: Reach, can_turn: bool, obstacle: Obstacle | None) -> list[li
     balls = [_ball(diameter) for diameter in _BALLS if diameter < 2 * stylus.radius - 0.1]
     longer = [length for length in _LENGTHS if length > stylus.length - stylus.length_assumed]
     lengths, rises = [_length(length) for length in longer], [_rise(rise) for rise in _RISES]
-    moved = [_without(obstacle)] if obstacle and obstacle.fixture else []
+    moved = [_STEADIER, _without(obstacle)] if obstacle and obstacle.fixture else []
     if obstacle and obstacle.name.startswith(TABLE):
         return [rises, head, balls, lengths]
     if member == "ball":
@@ -159,6 +159,17 @@ def _rise(rise: float) -> _Remedy:
         return _with_solid(reach, reach.space.machine_from_plan, box=box, extent=box)
 
     return _Remedy(f"with the part raised by {rise:g} mm (and `extent` that much lower)", applied)
+
+
+def _steadied(reach: Reach) -> Reach:
+    doubt = reach.space.doubt
+    assert doubt
+    shift, turn = min(doubt.expected.shift, 0.5), min(doubt.expected.turn, float(np.radians(0.2)))
+    less = replace(doubt, expected=replace(doubt.expected, shift=shift, turn=turn))
+    return replace(reach, space=reach.space.doubting(less))
+
+
+_STEADIER = _Remedy("with the part held within 0.5 mm and 0.2° (`misplacement`, `misalignment`)", _steadied)
 
 
 def _without(obstacle: Obstacle) -> _Remedy:

@@ -119,8 +119,9 @@ class ProvenReach(Reach):
         space, stylus, radius = self.space, self.stylus, self.stylus.radius
         points, normals, half_gaps, unsure = spots = self._spots(places)
         good, centres = self._ball_fits(places, spots, room), points + radius * normals
+        stricter = min(_STRICTER, abs(radius - stylus.shaft_radius) / 7)
         lifted = Sweep.at(centres + unsure[:, None] * normals)
-        good[good] = room.shaft_clear(lifted[good], stylus, self.tilt, air=unsure[good] + AIR + _STRICTER)
+        good[good] = room.shaft_clear(lifted[good], stylus, self.tilt, thicker=unsure[good] + stricter)
         if not good.any():
             return good
         searches = radius + space.doubt_along(points, normals) + _LEAST_SEARCH

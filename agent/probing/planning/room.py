@@ -20,7 +20,7 @@ AIR = 0.05
 """The least gap, in mm, that counts as clear."""
 MEMBERS = ("ball", "shaft", "probe's body", "head")
 _BODY_AIR = 0.5
-_FINEST, _FINEST_OF_A_BODY = 0.03, 0.7  # mm
+_FINEST, _FINEST_OF_A_BODY = 0.02, 0.7  # mm
 _COARSER = 5.0  # times, at which body and head are sampled
 _SMALL_ARM = 1.0  # mm
 _FAR = 40.0  # mm from a model's box, beyond which that box stands for it
@@ -73,14 +73,16 @@ class Room:
         stylus: Stylus,
         tilt: float,
         *,
-        air: Array | float = AIR,
+        thicker: Array | float = 0.0,
         airward: Array | None = None,
         far: Array | float = 0.0,
     ) -> Mask:
         """`tilt` is how far the shaft may lean. With `far`, it is also drawn back along itself by that."""
         length = np.minimum(stylus.length, self._to_open_air(sweep, stylus))
-        span = 0.0, length + far
-        return self._along("shaft", sweep, stylus.axis, span, stylus.shaft_radius + air, tilt, airward)
+        span, air = (0.0, length + far), min(AIR, abs(stylus.radius - stylus.shaft_radius) / 8)
+        return self._along(
+            "shaft", sweep, stylus.axis, span, stylus.shaft_radius + air + thicker, tilt, airward
+        )
 
     def body_clear(self, sweep: Sweep, stylus: Stylus, tilt: float, far: Array | float = 0.0) -> Mask:
         """Body, head and ram, each as the square bar around it.
