@@ -6,15 +6,14 @@ import numpy as np
 
 from metrology.features.faces import nearest
 from metrology.geometry.arrays import Array, Mask
-from metrology.solid.patches.cutouts import localised
 from metrology.solid.patches.patch import Patch
 from metrology.solid.patches.wall import Wall
 
-# Steps to a window, each with the most touches that it is used for. More than these take a scan.
-_STEPS = ((4, 600), (3, 4000))
+_STEPS = 4  # to a window
+_MOST = 5000  # touches; more take a scan
 _IN_A_RING = 8
-_FINER = 4
-_BARE = 0.19  # of a window: the farthest that a place may lie from a point
+_FINER = 8
+_BARE = 0.18  # of a window: the farthest that a place may lie from a point
 _IN_LINE = 1e-6
 
 
@@ -31,18 +30,20 @@ def densely(
     def on_all(points: Array) -> Mask:
         good = np.ones(len(points), dtype=bool)
         for patch in patches:
-            feet = patch.project(points[good])[1]
-            good[good] = (patch.inset(feet) >= margin - 1e-9) & allowed(patch, feet)
+            feet = patch.project(points)[1]
+            good &= patch.inset(feet) >= margin - 1e-9
+            if good.any():
+                good[good] = allowed(patch, feet[good])
         return good
 
-    for steps, most in _STEPS:
-        while _at_most(first, unit / steps) <= 20 * most:
-            points = _laid_out(first, sparse[0], unit / steps, margin, on_all)
-            if len(points) * len(patches) > max(most, 2 * sum(map(len, sparse))) or not len(points):
-                break
-            if len(points) >= len(sparse[0]):
-                return [patch.project(points)[1][:: (-1) ** at] for at, patch in enumerate(patches)]
-            steps += 1 + steps // 4
+    pitch, most = unit / _STEPS, max(_MOST, 2 * sum(map(len, sparse))) / len(patches)
+    while _at_most(first, pitch) <= 4 * most:
+        points = _laid_out(first, sparse[0], pitch, margin, on_all)
+        if not 0 < len(points) <= most:
+            break
+        if len(points) >= len(sparse[0]):
+            return [patch.project(points)[1][:: (-1) ** at] for at, patch in enumerate(patches)]
+        pitch = unit / np.ceil(1.2 * unit / pitch)
     return None
 
 
@@ -61,26 +62,25 @@ def _laid_out(
         is_good = allowed(points).reshape(len(levels), -1)
         is_good[is_good.sum(axis=1) < 4] = False
         return np.asarray(points[is_good.ravel()])
+    assert patch.layout.unit
     along = patch.layout.rows[0] if patch.layout.rows else patch.pose[:3, 0]
     axes, centre = np.array([along, np.cross(patch.axis, along)]), patch.pose[:3, 3]
     reach = np.abs((patch.samples() - centre) @ axes.T).max(axis=0) - margin
 
-    def rows(alongs: Array, offsets: Array) -> Array:
-        """Back and forth."""
-        places = [(u, v) for number, v in enumerate(offsets) for u in alongs[:: (-1) ** number]]
-        points = centre + np.array(places) @ axes
-        return np.asarray(points[allowed(points)])
-
     def grid(step: float, *, to_the_ends: bool) -> Array:
+        """Back and forth."""
         alongs, offsets = (_steps(-half, half, step, to_the_ends=to_the_ends) for half in reach)
         if not patch.layout.is_gridded:
             offsets = np.unique(((sparse - centre) @ axes[1] / _IN_LINE).round()) * _IN_LINE
-        return rows(alongs, offsets)
+        places = np.stack(np.meshgrid(alongs, offsets), axis=-1)
+        places[1::2] = places[1::2, ::-1]
+        return np.asarray(centre + places.reshape(-1, 2) @ axes)
 
     points = grid(pitch, to_the_ends=False)
-    if not len(points) or len(points) > 2 * _STEPS[-1][1]:
+    if not len(points := points[allowed(points)]):
         return points
-    return _with_the_bare_places(patch, points, grid(pitch / _FINER, to_the_ends=True))
+    places = grid(patch.layout.unit / _STEPS / _FINER, to_the_ends=True)
+    return _with_the_bare_places(points, places, _BARE * patch.layout.unit, allowed)
 
 
 def _steps(first: float, last: float, pitch: float, *, to_the_ends: bool) -> Array:
@@ -91,19 +91,19 @@ def _steps(first: float, last: float, pitch: float, *, to_the_ends: bool) -> Arr
     return np.asarray((first + last) / 2 + (np.arange(int(count + 1e-9) + 1) - int(count + 1e-9) / 2) * pitch)
 
 
-def _with_the_bare_places(patch: Patch, points: Array, places: Array) -> Array:
+def _with_the_bare_places(
+    points: Array, places: Array, reach: float, allowed: Callable[[Array], Mask]
+) -> Array:
     """Beside holes and along slanted edges. Each is touched after the point that is nearest to it."""
-    assert patch.layout.unit
-    reach, added = _BARE * patch.layout.unit, []
-    away, closest = nearest(points, places)
-    beyond = (
-        np.abs(localised(patch.pose, places) - localised(patch.pose, points[closest])).max(axis=1) > reach
-    )
-    places, away = places[beyond], away[beyond]
+    away, added = nearest(points, places)[0], []
+    is_bare = away > reach
+    if is_bare.any():
+        is_bare[is_bare] = allowed(places[is_bare])
+    places, away = places[is_bare], away[is_bare]
     while len(places):
         added.append(places[away.argmax()])
-        steps = np.linalg.norm(places - added[-1], axis=1)
-        places, away = places[steps > reach], np.minimum(away, steps)[steps > reach]
+        away = np.minimum(away, np.linalg.norm(places - added[-1], axis=1))
+        places, away = places[away > reach], away[away > reach]
     if not added:
         return points
     return np.insert(points, nearest(points, np.array(added))[1] + 1, added, axis=0)
