@@ -47,7 +47,7 @@ def _turns(places: Array, sides: Array) -> Array:
     turn = tried[best] + np.pi / 2 * ((lengths[best] > breadths[best]) != (sides[0] > sides[1]))
     turns = turn + np.array([0.0, np.pi / 2][: 2 if np.ptp(sides) < 0.1 * sides.max() else 1])
     turns = (turns + np.pi / 2) % np.pi - np.pi / 2
-    return np.asarray(turns[np.abs(turns).argsort()])
+    return np.asarray(turns[np.abs(turns).argsort()] if np.ptp(sides) < 0.01 * sides.max() else turns)
 
 
 def is_far_from(known: Array, places: Array, reach: float) -> Mask:

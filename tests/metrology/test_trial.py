@@ -25,3 +25,8 @@ def test_verdicts_agree_with_the_slow_gauge():
 )
 def test_an_awkward_good_part_passes(seed):
     assert set(try_part(seed).counts) - {"under half"} == {"parts", "good"}
+
+
+@pytest.mark.parametrize("seed", [8247, 21547, 24232])
+def test_a_twist_or_a_leaning_envelope_beyond_the_points_does_not_pass(seed):
+    assert try_part(seed).counts == ("parts", "bad", "inconclusive")
