@@ -96,7 +96,8 @@ def bow_of(places: Array, heights: Array) -> Bow:
     """By least squares. The places span about 1, and a bend that they hardly show is left out."""
     centre = places.mean(axis=0)
     terms = _powers(places - centre)
-    return Bow(centre, np.linalg.lstsq(terms.T @ terms, terms.T @ heights, rcond=1e-6)[0])
+    amounts = np.linalg.lstsq(terms.T @ terms, terms.T @ heights, rcond=1e-6)[0]
+    return Bow(centre, amounts.astype(np.float64))
 
 
 def _powers(arms: Array) -> Array:

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+import metrology
 from tests.support.sampled import edge, grid, top_face
-from tests.support.workpiece import X, Y, Z, assert_flips, block, callout, moved, size
+from tests.support.workpiece import X, Y, Z, assert_flips, block, callout, far_pose, moved, size
 
 STANDARDS = ["asme", "iso", "legacy"]
 
@@ -117,3 +118,18 @@ def test_a_line_profile_holds_its_features_together_in_each_section():
     entry = callout("line-profile", "a b c", direction=Y)
     assert_flips(pads(block()), entry | {"combined": True}, 0.02, within=2e-6)
     assert pads(block()).judge(entry | {"tolerance": 1e-5}).verdict == "pass"
+
+
+def test_stepped_shoulders_share_one_total_runout():
+    part = block().cylinder("d", [50, 30, 0], -Z, 20, 10).datums(D="d")
+    part.face("a", [50, 30, 5], Z, [8, 12]).face("b", [50, 30, 2], Z, [18, 24], error=0.02)
+    assert_flips(part, callout("total-runout", "a b", "D", combined=True), 0.02, within=1e-6)
+
+
+@pytest.mark.parametrize("kind", ["flatness", "parallelism", "cylindricity"])
+def test_each_feature_may_be_touched_with_another_ball(kind):
+    part = (journals if kind == "cylindricity" else pads)(block())
+    plan = part.plan(callout(kind, "a b c", "A" * (kind == "parallelism"), tolerance=0.021, combined=True))
+    measured = part.measured(far_pose(3), 1.0) | {"b": part.measured(far_pose(3), 2.5)["b"]}
+    (found,) = metrology.evaluate(plan, measured).result.characteristics
+    assert (found.verdict, found.value) == ("pass", pytest.approx(0.02, abs=2e-6))

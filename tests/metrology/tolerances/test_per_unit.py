@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import linprog
 
 from metrology.tolerances.heights import minimum_zone
-from metrology.tolerances.windows import Windows
+from metrology.tolerances.per_unit.windows import Windows
 from tests.support.sampled import edge, grid, pin, top_face
 from tests.support.workpiece import Workpiece, X, Y, Z, assert_flips, block, callout, far_pose
 
