@@ -12,7 +12,7 @@ from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, exp, invert
 from metrology.geometry.shapes import Shape
 from metrology.geometry.twist_space import ALL_MOTIONS, wrenches
-from metrology.identity.extents import Extent, extent_of
+from metrology.identity.extents import Extent, extent_of, faces_of
 from metrology.identity.walls import walls_beyond_faces
 from metrology.plan.reliance import tolerances_by_feature
 
@@ -143,9 +143,11 @@ def _limits_of(drawing: Drawing) -> dict[str, _Limits]:
     slack = min(max(_SLACK * mm, 0.03 * reach), 0.2 * reach)
     datums = {source for d in plan.datums.values() for name in d.features for source in plan.sources(name)}
     widest = {name: max(widths, default=0.0) for name, widths in tolerances.items()}
+    allowance = slack + max(widest.values()) / 2
+    faces = faces_of(drawing, allowance)
     return {
         name: _Limits(
-            extent_of(feature, slack + max(widest.values()) / 2, mm, is_datum=name in datums),
+            faces.get(name) or extent_of(feature, allowance, mm, is_datum=name in datums),
             slack,
             widest[name],
         )

@@ -7,10 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from metrology.features.drawing import Drawing
 from metrology.features.nominal import nominal_of
 from metrology.geometry.arrays import Array
-from metrology.geometry.shapes import Facets
+from metrology.geometry.shapes import Facets, Shape
+from metrology.model import Mesh
 from metrology.plan import features as plan
+from metrology.solid import solid_of
 
 _SHARE_OF_SPAN = 0.25
 BESIDE_SECTION = 10.0
@@ -65,7 +68,41 @@ class Spots:
         return worst if worst > self.allowance else 0.0
 
 
-Extent = Span | Spots
+@dataclass(frozen=True, eq=False)
+class Faces:
+    """The model's own trimmed faces."""
+
+    mesh: Mesh
+    mm_per_unit: float
+    shape: Shape
+    allowance: float
+
+    def overhang(self, points: Array) -> Array:
+        arms = points - self.mesh.feet(points * self.mm_per_unit) / self.mm_per_unit
+        normals = self.shape.normals(points)
+        return np.asarray(arms - np.einsum("ni,ni->n", arms, normals)[:, None] * normals)
+
+    def miss(self, points: Array) -> float:
+        misses = np.linalg.norm(self.overhang(points), axis=1)
+        return float(misses.max()) if np.mean(misses > self.allowance) >= 0.25 else 0.0
+
+
+Extent = Span | Spots | Faces
+
+
+def faces_of(drawing: Drawing, slack: float) -> dict[str, Faces]:
+    """For the features that are whole faces of the plan's model, and not a place or a section on one."""
+    model, found = drawing.plan.part_model, {}
+    for name, patches in solid_of(drawing.plan).patches.items() if model else ():
+        nominal, regions = drawing.nominal(name), [patch.region for patch in patches if patch.region]
+        if (
+            model
+            and len(regions) == len(patches) > 0
+            and not (nominal.is_section or nominal.type == "targets")
+        ):
+            mesh = model.mesh.part(np.concatenate([region.triangles for region in regions]))
+            found[name] = Faces(mesh, drawing.plan.mm_per_unit, nominal.shape, slack)
+    return found
 
 
 def extent_of(feature: plan.Measured, slack: float, mm: float, *, is_datum: bool) -> Extent:

@@ -64,7 +64,7 @@ class _Surface:
     """One patch of a feature, as its own points show it."""
 
     def __init__(self, bands: Bands, patch: Patch, own: Array, radius: float, held: bool) -> None:
-        self._bands, self._patch, self._radius = bands, patch, radius
+        self._bands, self._patch, self._radius, self._held = bands, patch, radius, held
         heights = patch.heights(own) - radius
         mine = np.abs(heights) < np.abs(heights).min() + bands.half_width(patch)  # a width has two faces
         self._own, self._level = own[mine], float(np.median(heights[mine]))
@@ -77,6 +77,7 @@ class _Surface:
         if not len(near):
             return
         near = near[distances(tree_of(self._own), points.centres[near], _SAME_POINT) == np.inf]  # a copy
+        near = near[~self._on_another_face(points.centres[near], points.radii[near])]
         heights, feet, normals = patch.project(points.centres[near])
         heights -= points.radii[near] + self._level
         rooms, counts = patch.room(feet), np.bincount(points.labels)
@@ -101,6 +102,13 @@ class _Surface:
             apart = near[~self._bands.on_any(points.centres[near], self._radius)]
             found = survey(self._bands, patch, self._own, points.centres[apart], self._radius)
             yield from np.unique(points.labels[apart[found.blemishes]])
+
+    def _on_another_face(self, centres: Array, radii: Array) -> Mask:
+        region = self._patch.region
+        if region is None or not self._held:
+            return np.zeros(len(centres), dtype=bool)
+        away = region.model.mesh.distance(centres)
+        return (np.abs(away - radii) < _CLEAR) & (region.mesh.distance(centres) > away + _CLEAR / 3)
 
     def _in_section(self, feet: Array) -> Mask:
         """A circle, a line or a point is only where it was touched, however far its surface runs."""

@@ -8,13 +8,14 @@ from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply
 from metrology.plan import MM_PER_UNIT, Plan
 from metrology.registration.naming import Naming
-from metrology.registration.neighbours import distances, some_of, tree_of
+from metrology.registration.neighbours import distances, largest_plane, some_of, tree_of
 from metrology.registration.posing import Sample, Scan, Target, beats, best_pose
 
 _MIRROR = np.array([-1.0, 1.0, 1.0])
 _POINTS = 40_000
 # Of the model's: a scan may be of one corner, or of a whole table.
 _LEAST_REACH, _MOST_REACH = 0.25, 20.0
+_LEAST_COVERAGE = 0.2
 
 
 def require_the_part(plan: Plan, target: Target, scan: Scan, naming: Naming | None) -> Naming:
@@ -26,11 +27,8 @@ def require_the_part(plan: Plan, target: Target, scan: Scan, naming: Naming | No
     is_whole = naming is not None and naming.is_of_the_part and not naming.missing
     half = len(plan.measured_features) / 2
     is_to_scale = naming is not None and naming.misfit < 0.05 and len(naming.missing) < half
-    if not (is_whole or is_to_scale) and (unit := _likely_unit(plan, target, scan)):
-        raise InputError(
-            f"the scan does not fit the model at the size it was read: it seems to be in {unit}, and was "
-            f"read as {plan.units}; give --units {unit}, or correct the unit that the file states"
-        )
+    if not (is_whole or is_to_scale) and (factor := _likely_factor(plan, target, scan, naming)):
+        raise InputError(_other_units(plan, factor))
     if naming is None:
         raise InputError(
             f"too few of the scan's points form a surface at the model's size to find the part; check their "
@@ -46,15 +44,30 @@ def require_the_part(plan: Plan, target: Target, scan: Scan, naming: Naming | No
     return naming
 
 
-def _likely_unit(plan: Plan, target: Target, scan: Scan) -> str | None:
+def _likely_factor(plan: Plan, target: Target, scan: Scan, naming: Naming | None) -> float | None:
+    """That between two units, by which the scan would fit the model much better."""
     reach = float(np.quantile(np.linalg.norm(scan.points - np.median(scan.points, axis=0), axis=1), 0.9))
-    for unit, mm in MM_PER_UNIT.items():
-        factor = mm / plan.mm_per_unit
-        if factor != 1 and _LEAST_REACH < factor * reach / target.reach < _MOST_REACH:
-            scaled = scan.transformed(factor)
-            if (pose := _best_pose(target, scaled)) is not None and _covers(target, scaled, pose):
-                return unit
-    return None
+    best, most = (
+        None,
+        max(_LEAST_COVERAGE, 1.3 * _coverage(target, scan, naming.plan_from_machine) if naming else 0),
+    )
+    for factor in {*_units(plan), 25.4, 1 / 25.4} - {1.0}:
+        if _LEAST_REACH < factor * reach / target.reach < _MOST_REACH:
+            pose = _best_pose(target, scaled := scan.transformed(factor))
+            if pose is not None and (coverage := _coverage(target, scaled, pose)) > most:
+                best, most = factor, coverage
+    return best
+
+
+def _units(plan: Plan) -> dict[float, str]:
+    return {mm / plan.mm_per_unit: unit for unit, mm in MM_PER_UNIT.items()}
+
+
+def _other_units(plan: Plan, factor: float) -> str:
+    size = f"{factor:.4g} times too small" if factor > 1 else f"{1 / factor:.4g} times too large"
+    unit = _units(plan).get(factor)
+    cure = f"it seems to be in {unit} (--units {unit})" if unit else "check the units that it was saved in"
+    return f"the scan is {size} for the model, read as {plan.units}: {cure}"
 
 
 def _is_mirrored(target: Target, scan: Scan, naming: Naming) -> bool:
@@ -72,21 +85,27 @@ def _best_pose(target: Target, scan: Scan) -> Array | None:
     return None if sample is None else best_pose(target, sample)
 
 
-def _covers(target: Target, scan: Scan, pose: Array) -> bool:
-    """Whether the points within the model's hull lie on it, and on a good part of it."""
+def _coverage(target: Target, scan: Scan, pose: Array) -> float:
+    """The share of the model that the scan lies on, less its largest flat; 0 if points within it do not."""
     points = apply(pose, scan.points)
     points = points[target.beyond_hull(points) < scan.radius + 0.5]
-    is_on = target.misses(np.eye(4)[None], points, scan.radius)[0] < 0.5
-    if np.count_nonzero(is_on) < max(50, 0.9 * len(points)):
-        return False
-    near = distances(tree_of(points[is_on]), target.points[:500], 0.1 * target.reach + scan.radius) < np.inf
-    return bool(near.mean() > 0.4)
+    on = points[target.misses(np.eye(4)[None], points, scan.radius)[0] < 0.5]
+    if len(on) < max(50, 0.9 * len(points)):
+        return 0.0
+    normal, level = largest_plane(on, 0.5)
+    places = target.points[:1000] + scan.radius * target.normals[:1000]
+    places = places[np.abs(places @ normal - level) > 0.5]
+    reach = min(1.5 * (target.area / len(on)) ** 0.5, 0.06 * target.reach)
+    return float(np.mean(distances(tree_of(on), places, reach) < np.inf))
 
 
 def _uncovered(naming: Naming) -> str:
     names = ", ".join(map(repr, naming.missing[:5]))
     if OFF_THE_MODEL not in naming.rows:
-        return f"the scan fits the model, but has no point on {names}, clear of its edges; scan that too"
+        return (
+            f"where the scan fits the model best, it has no point on {names}, clear of edges. Scan that too, "
+            "or look for another part or other units"
+        )
     off = apply(naming.plan_from_machine, naming.scan.points[naming.rows[OFF_THE_MODEL]])
     place = off[np.linalg.norm(off - np.median(off, axis=0), axis=1).argmin()] / naming.plan.mm_per_unit
     return (

@@ -37,7 +37,7 @@ class Contest:
         self._target, self._radius, self._others = target, sample.radius, others @ invert(pose)
         points = apply(pose, sample.even)
         near = np.linalg.norm(points - target.centre, axis=1) < 1.2 * target.reach + sample.radius
-        self._points = points[near]
+        self._points = points[near & target.off_the_table(points, sample.radius)]
         self._misses = target.misses(np.eye(4)[None], self._points, sample.radius)[0]
         self._fitting = np.flatnonzero(self._misses < _ON_THE_SURFACE)
         self._usual = float(np.quantile(self._misses[self._fitting], 0.7)) if len(self._fitting) else 0.0

@@ -15,7 +15,7 @@ from metrology.registration.posing.voting import guesses
 
 # How many poses go into each round, and how many points move them.
 _ROUNDS = ((40, 120), (12, 300))
-_FINAL_POINTS = 1500
+_FINAL_POINTS = 800
 _NEARLY_AS_WELL = 0.8
 _MOST_IMPROVEMENTS = 4
 
@@ -96,8 +96,13 @@ def _fit(target: Target, sample: Sample, pose: Array, gate: float, count: int = 
 
 def _polished(target: Target, sample: Sample, pose: Array) -> Array:
     """Ever fewer points pull, so that neither a fault nor a clamp bends the pose."""
-    points, poses = sample.picks[:_FINAL_POINTS], pose[None]
-    poses = settled(target, poses, points, [1.5, 1.0], sample.radius)
+    even = sample.even[: 20 * _FINAL_POINTS]
+    points = np.vstack([even, sample.picks])
+    is_kept = target.off_the_table(apply(pose, points), sample.radius)
+    # The picks favour the small faces, but a thin plate's sides have too few points for normals.
+    parts = np.split(points[is_kept], [np.count_nonzero(is_kept[: len(even)])])
+    points = np.vstack([part[:_FINAL_POINTS] for part in parts])
+    poses = settled(target, pose[None], points, [3.0, 2.0, 1.5, 1.0], sample.radius)
     misses = target.misses(poses, points, sample.radius)[0]
     usual = float(np.median(misses[misses < 1.0])) if (misses < 1.0).any() else 1.0
     gates = np.geomspace(0.7, max(6 * usual, 2 * target.alike), 4)

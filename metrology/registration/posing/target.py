@@ -5,13 +5,14 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from metrology.features.records import thinned
-from metrology.geometry.arrays import Array
+from metrology.geometry.arrays import Array, Mask
 from metrology.geometry.motion import apply, pose_from_axes
 from metrology.model import Model
-from metrology.registration.neighbours import some_of
+from metrology.registration.neighbours import largest_plane, some_of
 from metrology.registration.placement import SURFACE_ERROR
 
 _SAMPLES = 6000
+_FEWEST_ON_A_TABLE, _ROUGHNESS = 30, 0.2
 
 
 class Target:
@@ -34,6 +35,19 @@ class Target:
         """Roughly how far points lie outside the convex hull, and never more than they do."""
         directions, levels = self._hull
         return np.asarray((points @ directions.T - levels).max(axis=1))
+
+    def off_the_table(self, points: Array, radius: float) -> Mask:
+        """Which are not on a flat that goes on beside the model: it would pass for any face laid on it."""
+        sample = points[:3000]
+        beside = sample[self.beyond_hull(sample) > radius + 1.0]
+        if len(beside) >= _FEWEST_ON_A_TABLE:
+            normal, level = largest_plane(beside, _ROUGHNESS)
+            is_off, gaps = np.abs(points @ normal - level) > _ROUGHNESS, self.points @ normal - level
+            count = np.count_nonzero(np.abs(beside @ normal - level) <= _ROUGHNESS)
+            is_wide = count >= max(_FEWEST_ON_A_TABLE, 0.3 * np.count_nonzero(~is_off[: len(sample)]))
+            if is_wide and min(gaps.max(), -gaps.min()) < radius + 1.0:
+                return np.asarray(is_off)
+        return np.ones(len(points), dtype=bool)
 
     def is_symmetry(self, motion: Array) -> bool:
         """Whether it maps the whole model onto itself, so that no scan could tell it from none."""

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from metrology.geometry.arrays import Array, Indices, Mask
-from metrology.registration.neighbours import cell_keys, linked, one_per_cell, tree_of
+from metrology.registration.neighbours import cell_keys, linked, one_per_cell, some_of, tree_of
 from metrology.registration.posing import Target
+from metrology.registration.sorting.kinds import Kind
 from metrology.registration.sorting.seats import FARTHEST
 
 _CELLS_ON_THE_MODEL = 60_000
 _FEWEST, _MOST_BY_CHANCE = 4, 20
-_NEIGHBOURS = 8
+_NEIGHBOURS, _SPARSEST = 8, 3.0
 _CLAMP_REACH = 10.0  # beyond the hull: extra material does not stand out so far
 _CLAMP_GAP = 3.0
 
@@ -22,21 +23,25 @@ class Leftovers:
     is_fault: Mask
     is_clamp: Mask
     strays: int
+    clamp_feet: Array
+    """Where something that stands out like a clamp meets a feature in use."""
 
 
-def sift(target: Target, off: Array, on: Array, bears: Mask, radius: float) -> Leftovers:
-    """`on` are points of the part. `bears` says which of those `off` it are at a feature in use."""
+def sift(target: Target, off: Array, on: Array, kinds: Indices, radius: float) -> Leftovers:
+    """`on` are points of the part. `kinds` are of those `off` it."""
     is_fault, is_clamp = np.zeros((2, len(off)), dtype=bool)
-    if len(off) < _FEWEST or len(on) <= _NEIGHBOURS:
-        return Leftovers(is_fault, is_clamp, len(off))
+    if len(off) < 2 or len(on) <= _NEIGHBOURS:
+        return Leftovers(is_fault, is_clamp, len(off), off[:0])
     cell = (target.area / _CELLS_ON_THE_MODEL) ** 0.5
     _, firsts, cells = np.unique(cell_keys(off, cell), return_index=True, return_inverse=True)
-    points, bears = off[firsts], np.bincount(cells, bears) > 0
+    points, bears = off[firsts], np.bincount(cells, kinds >= Kind.OFF_A_FEATURE) > 0
     reaches = _local_spacing(points, on[one_per_cell(on, cell)])
     groups = linked(points, reaches)
     sizes = np.bincount(groups)
-    rows = np.flatnonzero(sizes[groups] >= _beyond_chance(sizes))
-    faults, clamps = np.zeros((2, len(points)), dtype=bool)
+    # Strays hardly ever lie just in a face's plane, so two will do over a small hole.
+    is_skin = np.bincount(groups[cells], kinds == Kind.OVER_A_HOLE) >= 2
+    rows = np.flatnonzero(((sizes >= _beyond_chance(sizes)) | is_skin)[groups])
+    faults, clamps, feet = np.zeros((3, len(points)), dtype=bool)
     if len(rows):
         heights = target.mesh.closest(points[rows]).heights - radius
         bodies = linked(points[rows], np.maximum(2 * reaches[rows], _CLAMP_GAP))
@@ -46,14 +51,19 @@ def sift(target: Target, off: Array, on: Array, bears: Mask, radius: float) -> L
         touches = _count_in(groups[rows], bears[rows] & (heights < FARTHEST / 2)) >= _FEWEST
         faults[rows] = is_near & (~stands_out | is_sunk | touches)
         clamps[rows] = ~faults[rows]
-    return Leftovers(faults[cells], clamps[cells], int(np.count_nonzero(~(faults | clamps)[cells])))
+        feet[rows] = stands_out & touches & ~is_sunk & (heights < FARTHEST / 2)
+    strays = int(np.count_nonzero(~(faults | clamps)[cells]))
+    return Leftovers(faults[cells], clamps[cells], strays, points[feet])
 
 
 def _local_spacing(points: Array, on: Array) -> Array:
     """Of the scan at the nearest place on the part, so that a fault in a sparse place hangs together too."""
     tree = tree_of(on)
+    usual = np.median(tree.query(on[some_of(len(on), 300)], min(_NEIGHBOURS + 1, tree.n))[0][:, -1])
     nearest, rows = np.unique(tree.query(points, eps=2)[1], return_inverse=True)
-    return np.asarray(1.2 * tree.query(on[nearest], min(_NEIGHBOURS + 1, tree.n))[0][:, -1][rows])
+    reaches = tree.query(on[nearest], min(_NEIGHBOURS + 1, tree.n))[0][:, -1]
+    # Far sparser than that, they are themselves strays, over a face that was not scanned.
+    return np.asarray(1.2 * np.where(reaches < _SPARSEST * usual, reaches, usual)[rows])
 
 
 def _beyond_chance(sizes: Indices) -> int:
@@ -71,22 +81,3 @@ def _count_in(groups: Indices, chosen: Mask) -> Array:
 
 def _any_in(groups: Indices, chosen: Mask) -> Mask:
     return _count_in(groups, chosen) > 0
-
-
-def lone_spikes(points: Array, heights: Array, area: float) -> Indices:
-    """The points of a face that stand off it alone, where all their neighbours agree on its height."""
-    if len(points) < 3 * _NEIGHBOURS:
-        return np.zeros(0, dtype=np.intp)
-    order = cell_keys(points, 2 * (area / len(points)) ** 0.5).argsort()
-    steps = np.diff(heights[order], prepend=heights[order[1]], append=heights[order[-2]])
-    noise = 1.05 * float(np.median(np.abs(steps))) + 1e-5
-    rows = order[np.minimum(np.abs(steps[1:]), np.abs(steps[:-1])) > 3.5 * noise]
-    if not len(rows):
-        return rows
-    around = heights[tree_of(points).query(points[rows], 2 * _NEIGHBOURS)[1][:, 1:]]
-    level = np.median(around, axis=1)
-    rises, others = heights[rows] - level, around - level[:, None]
-    is_alone = np.count_nonzero(others * np.sign(rises)[:, None] > 0.6 * np.abs(rises)[:, None], axis=1) < 2
-    return np.asarray(
-        rows[is_alone & (np.abs(rises) > 5 * np.maximum(1.5 * np.median(np.abs(others), axis=1), noise))]
-    )

@@ -6,27 +6,31 @@ from metrology.geometry.arrays import Indices, Mask
 from metrology.registration.sorting.seats import Lie, Seats
 from metrology.registration.sorting.zones import Zones
 
-_LEAST_BURR = 0.02
+_LEAST_BURR, _LEAST_SKIN = 0.02, 0.2
 
 
-def is_proud(zones: Zones, lie: Lie, seats: Seats, edges: Indices, radius: float) -> Mask:
-    """Which stand above one of the two faces, as the rest of it lies: a burr, or a hole that is not there.
+def excess_at(zones: Zones, lie: Lie, seats: Seats, edges: Indices, radius: float) -> tuple[Mask, Mask]:
+    """Which stand above one of the two faces, as the rest of it lies; and which of those carry the other on.
 
-    At a smooth joint a groove counts too. An edge may be broken, and a corner may hold a tool's radius.
+    The first are a burr, and the second a hole that is not there. At a smooth joint a groove counts too.
+    An edge may be broken, and a corner may hold a tool's radius.
     """
     sides, is_smooth = zones.edges.zones[edges], zones.edges.is_smooth[edges]
     leeway = np.maximum(zones.burr, _LEAST_BURR) + (lie.high - lie.low) / 2 + zones.model.sag
-    tops, bottoms = (lie.high + leeway)[sides], (lie.low - leeway)[sides]
-    heights = (
-        np.einsum("nki,ni->nk", zones.edges.normals[edges], seats.centres - zones.edges.starts[edges])
-        - radius
-    )
-    is_seated = (sides == seats.zones[:, None]) & (seats.rooms[:, None] > 0.01)
-    heights = np.where(is_seated, seats.heights[:, None], heights)
+    # A face that was not scanned may lie anywhere in its band, but a small hole cannot close up.
+    unseen = np.clip(0.25 * zones.outlines / (4 * np.pi), 0.2, zones.band)
+    tops = np.where(lie.is_seen, lie.high + leeway, unseen)[sides]
+    bottoms = np.where(lie.is_seen, lie.low - leeway, -unseen)[sides]
+    arms = seats.centres - zones.edges.starts[edges]
+    heights = np.einsum("nki,ni->nk", zones.edges.normals[edges], arms) - radius
+    is_own = sides == seats.zones[:, None]
+    heights = np.where(is_own & (seats.rooms[:, None] > 0.01), seats.heights[:, None], heights)
     at_a_joint = (seats.heights > tops.max(axis=1)) | (seats.heights < bottoms.min(axis=1))
-    found = np.where(is_smooth, at_a_joint, (heights > tops).any(axis=1) & ~zones.edges.is_hollow[edges])
-    # Where a third face rises from the edge's end, its points stand above the other two.
-    return np.asarray(found & (sides == seats.zones[:, None]).any(axis=1))
+    is_proud = (heights > tops).any(axis=1) & ~zones.edges.is_hollow[edges]
+    is_proud = np.where(is_smooth, at_a_joint, is_proud) & is_own.any(axis=1)
+    is_level = (heights > lie.low[sides] - _LEAST_BURR) & (heights < lie.high[sides] + _LEAST_BURR)
+    is_level &= lie.is_seen[sides]
+    return is_proud, is_proud & is_level.any(axis=1) & (heights.max(axis=1) > _LEAST_SKIN) & ~is_smooth
 
 
 def is_midway(zones: Zones, seats: Seats, radius: float) -> Mask:

@@ -65,6 +65,7 @@ class Lie:
         self._zones, self._radius = zones, radius
         self.band = zones.band.copy()
         self.low, self.high = np.full(zones.count, -_UNSEEN), np.full(zones.count, _UNSEEN)
+        self.is_seen = np.zeros(zones.count, dtype=bool)
         near = np.abs(seats.heights) < zones.band[seats.zones] + FARTHEST
         seats = seats[near & (seats.rooms > np.minimum(zones.margin[seats.zones], 0.5))]
         order = seats.zones.argsort(kind="stable")
@@ -94,6 +95,7 @@ class Lie:
             self.band[zone] += abs(float(np.median(seats.heights)))
             own = np.abs(seats.heights) < self.band[zone]
         if np.count_nonzero(own) >= _FEWEST:
+            self.is_seen[zone] = True
             skipped = 0.02 + 1 / np.count_nonzero(own)
             self.low[zone], self.high[zone] = np.quantile(seats.heights[own], [skipped, 1 - skipped])
 

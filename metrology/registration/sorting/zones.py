@@ -43,6 +43,8 @@ class Zones:
         self.is_named = np.array([bool(names) for names in self.features])
         self.is_in_use = np.array([bool(names & in_use) for names in self.features])
         self.edges = Edges(self)
+        self.outlines = np.bincount(self.edges.zones.ravel(), np.repeat(self.edges.lengths, 2), self.count)
+        """The length of each zone's edges."""
         self.margin = self._margins(plan)
         """From its edges, on a perfect part."""
 
@@ -50,8 +52,7 @@ class Zones:
         if plan.probing.edge_margin is not None:
             return np.full(self.count, plan.probing.edge_margin * plan.mm_per_unit)
         areas = np.bincount(self.of_triangle, self.model.mesh.areas, self.count)
-        outlines = np.bincount(self.edges.zones.ravel(), np.repeat(self.edges.lengths, 2), self.count)
-        return np.minimum(_EDGE_BREAK, areas / (2 * outlines + 1e-12))  # a quarter of the way across
+        return np.minimum(_EDGE_BREAK, areas / (2 * self.outlines + 1e-12))  # a quarter of the way across
 
 
 class Edges:
