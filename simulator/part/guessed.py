@@ -10,6 +10,7 @@ from metrology.solid import TOUCHING, Flat, Freeform, GuessedSolid, Patch, Solid
 from simulator.part.errors import NamedError
 from simulator.part.material import FEWEST_SCANNED
 from simulator.part.relief import Relief
+from simulator.part.walls import following_their_ends
 
 
 def _ends(face: Patch, wall: Wall) -> bool:
@@ -27,7 +28,9 @@ class GuessedPart:
         seed: int,
         waves: float,
     ) -> None:
-        self._solid = nominal if made == nominal.features else GuessedSolid(made, nominal.extent, nominal.up)
+        self._solid = nominal
+        if made != nominal.features:
+            self._solid = GuessedSolid(following_their_ends(nominal, made), nominal.extent, nominal.up)
         self._end_faces: dict[Patch, list[Patch]] = {
             wall: [face for face in self._solid.near(wall.box, TOUCHING) if _ends(face, wall)]
             for wall in self._solid.surfaces
