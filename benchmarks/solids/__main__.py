@@ -5,6 +5,8 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import structlog
+
 from benchmarks.solids.trial import try_solid
 
 
@@ -15,6 +17,7 @@ def main() -> int:
     parser.add_argument("--without-model", action="store_true", help="plan from the features alone")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="leave each seed's files in a folder there")
     given = parser.parse_args()
+    structlog.configure(wrapper_class=structlog.make_filtering_bound_logger("warning"))
     outcomes = []
     for seed in range(given.first, given.first + given.solids):
         if folder := given.keep and given.keep / str(seed):

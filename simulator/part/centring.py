@@ -95,8 +95,9 @@ def _fairest(uses: Array, rates: Array, reluctance: Array) -> Array:
     if np.abs(uses + rates @ amounts).max() < 10 * _CENTRED and np.abs(amounts).max() < FARTHEST:
         return np.asarray(amounts)
 
-    # A conflict must not be eased by a long move along a weak lever: a mm now counts as a whole tolerance.
-    return _least_worst(offsets, np.vstack([rates, np.eye(len(reluctance))]))
+    # A conflict must not be eased by a long move along a weak lever: a mm now counts as a whole tolerance,
+    # and a datum's as several.
+    return _least_worst(offsets, np.vstack([rates, np.diag(np.sqrt(reluctance / _RELUCTANCE))]))
 
 
 def _least_worst(offsets: Array, matrix: Array) -> Array:

@@ -10,7 +10,7 @@ from metrology.solid import TOUCHING, Flat, Freeform, GuessedSolid, Patch, Solid
 from simulator.part.errors import NamedError
 from simulator.part.material import FEWEST_SCANNED
 from simulator.part.relief import Relief
-from simulator.part.walls import following_their_ends
+from simulator.part.walls import meeting_their_ends
 
 
 def _ends(face: Patch, wall: Wall) -> bool:
@@ -30,7 +30,7 @@ class GuessedPart:
     ) -> None:
         self._solid = nominal
         if made != nominal.features:
-            self._solid = GuessedSolid(following_their_ends(nominal, made), nominal.extent, nominal.up)
+            self._solid = GuessedSolid(meeting_their_ends(nominal, made), nominal.extent, nominal.up)
         self._end_faces: dict[Patch, list[Patch]] = {
             wall: [face for face in self._solid.near(wall.box, TOUCHING) if _ends(face, wall)]
             for wall in self._solid.surfaces

@@ -45,9 +45,10 @@ def first_contact(material: Material, start: Array, end: Array, radius: float) -
 def rod_hits(material: Material, start: Array, end: Array, axis: Array, length: float, radius: float) -> bool:
     """The rod is round-ended, and runs along `axis` from a point that goes from `start` to `end`."""
     ends = np.array([start, end])
-    length = min(length, float(way_out(ends, axis, material.box + np.array([[-radius], [radius]])).max()))
-    if length < 0 or not _may_meet(material, np.vstack([ends, ends + length * axis]), radius):
+    if not _may_meet(material, np.vstack([ends, ends + length * axis]), radius):
         return False
+    length = min(length, float(way_out(ends, axis, material.box + np.array([[-radius], [radius]])).max()))
+    length = max(length, 0.0)
     sides = np.array([end - start, length * axis])
     spans = np.linalg.norm(sides, axis=1)
     counts = np.maximum(1, np.ceil(spans / max(radius, spans.max() / _FIRST_CELLS)))

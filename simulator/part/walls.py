@@ -1,50 +1,58 @@
-"""Without a model, a hole or a pin must be made longer or shorter to follow the faces that it ends in. mm."""
+"""Without a model, a hole or a pin must be made longer or shorter to meet what it ends in. mm."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
 
 from metrology.checking import with_values
 from metrology.features import nominal_of
-from metrology.geometry import Array, Cone
-from metrology.plan import Cylinder, Measured
+from metrology.geometry import Array
+from metrology.plan import Cone, Cylinder, Measured
 from metrology.solid import TOUCHING, Patch, Solid
 
 _AROUND = np.arange(8) / 8
 
 
-def following_their_ends(nominal: Solid, made: Mapping[str, Measured]) -> dict[str, Measured]:
+def meeting_their_ends(nominal: Solid, made: Mapping[str, Measured]) -> dict[str, Measured]:
     features = dict(made)
     for name, feature in made.items():
         if not isinstance(feature, Cylinder):
             continue
-        (wall,), axis = nominal.patches[name], np.array(feature.axis)
-        start, end = (_slide(nominal, made, wall, side) for side in (0.0, 1.0))
-        if (start or end) and feature.length + end - start > TOUCHING:
-            changes = {
-                "origin": feature.origin + start * axis,
-                "length": np.array(feature.length + end - start),
-            }
-            features[name] = with_values(feature, changes)
+        (wall,), slides = nominal.patches[name], [0.0, 0.0]
+        for side in (0, 1):
+            rim = wall.grid(np.array([float(side)]), _AROUND)
+            if not (end := _end_of(nominal, wall, rim)):
+                continue
+            slides[side] = float(
+                (_move(nominal, made, end, rim) - _move(nominal, made, name, rim)) @ wall.axis
+            )
+            if isinstance(cone := made[end], Cone) and cone.diameter < TOUCHING:  # a drill point
+                length = (feature.diameter - cone.diameter) / 2 / math.tan(math.radians(cone.angle / 2))
+                features[end] = cone.model_copy(update={"length": length})
+        if any(slides) and (length := feature.length + slides[1] - slides[0]) > TOUCHING:
+            origin = feature.origin + slides[0] * np.array(feature.axis)
+            features[name] = with_values(feature, {"origin": origin, "length": np.array(length)})
     return features
 
 
-def _slide(nominal: Solid, made: Mapping[str, Measured], wall: Patch, side: float) -> float:
-    """How far the face, seat or drill point at this end has moved along the wall, beyond the wall itself."""
-    rim = wall.grid(np.array([side]), _AROUND)
-
-    def moved(name: str) -> Array:
-        before, after = (nominal_of(features[name]).situation for features in (nominal.features, made))
-        middle = rim.mean(axis=0, keepdims=True)
-        return np.asarray(
-            after.foot(middle)[0] - middle[0] if before.kind == "plane" else after.point - before.point
-        )
-
+def _end_of(nominal: Solid, wall: Patch, rim: Array) -> str | None:
+    """The face, seat, countersink or drill point in which the wall has this rim."""
     for other in nominal.near(rim, TOUCHING):
-        kind = nominal.features[other.feature].type
-        is_end = kind == "plane" or isinstance(other.shape, Cone)
-        if not is_end or abs(other.axis @ wall.axis) < 0.999:
+        if (
+            nominal.features[other.feature].type not in ("plane", "cone")
+            or abs(other.axis @ wall.axis) < 0.999
+        ):
             continue
         if np.abs(other.heights(rim)).max() < TOUCHING and other.inset(rim).max() > -TOUCHING:
-            return float((moved(other.feature) - moved(wall.feature)) @ wall.axis)
-    return 0.0
+            return other.feature
+    return None
+
+
+def _move(nominal: Solid, made: Mapping[str, Measured], name: str, rim: Array) -> Array:
+    """Of a feature, by the rim."""
+    before, after = (nominal_of(features[name]).situation for features in (nominal.features, made))
+    middle = rim.mean(axis=0, keepdims=True)
+    if before.kind == "plane":
+        return np.asarray(after.foot(middle) - before.foot(middle)).ravel()
+    return np.asarray(after.point - before.point)

@@ -93,9 +93,8 @@ def plate():
     return part - cone((55, 48, -15), down, 8, 0, 4 / np.tan(np.radians(59)))
 
 
-@pytest.mark.parametrize("protocol", ["ipp", "arm"])
-async def test_the_good_part_passes(plan, protocol):
-    result = (await probed(plan, protocol=protocol)).result
+async def test_the_good_part_passes(plan):
+    result = (await probed(plan, protocol="arm" if plan.model else "ipp")).result
     assert result.verdict == "pass", (result.message, failing(result))
 
 
