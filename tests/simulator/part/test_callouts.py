@@ -1,9 +1,11 @@
-"""The good part passes callouts as drawings write them, and an error spoils each: with a model and without."""
+"""The good part passes callouts as drawings write them, and an error spoils each, with a model or not."""
 
 import numpy as np
 import pytest
 
 from agent.files.plans import load_plan
+from metrology.solid import solid_of
+from simulator.part import NamedError, Workpiece
 from tests.support.simulated import failing, probed
 from tests.support.solids import box, cone, cylinder
 
@@ -94,8 +96,16 @@ def plate():
 
 
 async def test_the_good_part_passes(plan):
-    result = (await probed(plan, protocol="arm" if plan.model else "ipp")).result
+    result = (await probed(plan, protocol="arm")).result
     assert result.verdict == "pass", (result.message, failing(result))
+
+
+def test_a_seat_that_is_made_higher_is_not_cut_away_by_its_counterbore(plan):
+    errors = [NamedError("port_seat", "offset", 0.3), NamedError("port_floor", "z", 0.3)]
+    part = Workpiece(solid_of(plan), np.eye(4), errors, waves=0)
+    for x, level in ((61.5, -4.7), (70, 0)):
+        contact = part.cast(np.array([x, 48, 9.0]), np.array([x, 48, -9.0]), 1.0)
+        assert contact.centre[2] == pytest.approx(level + 1, abs=1e-6)
 
 
 @pytest.mark.parametrize("errors", SPOILED, ids=["first", "second", "third"])
