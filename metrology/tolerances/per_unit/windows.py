@@ -18,7 +18,7 @@ _TILE = 0.5
 _HALF = 0.5 + 1e-12
 _FINEST = 1e-4
 _TIED = 1e-9
-_CLOSE = 1e-3
+_CLOSE = 5e-3
 # In zones of a few points. The first is spent on the value, the second only while the verdict is open.
 _EFFORT, _MOST_EFFORT = 6_000, 60_000
 _POINTS_PER_EFFORT = 3_000
@@ -116,9 +116,11 @@ class Windows:
 
     def _holding(self, cell: _Cell) -> Array | None:
         """The centre of a window that holds all the points that the cell's zone rests on."""
-        centre = ((cell.support.min(axis=0) + cell.support.max(axis=0)) / 2).clip(cell.low, cell.high)
-        is_held = self._reached(cell.support, centre - _TIED, centre + _TIED).all()
-        return centre if is_held or (self.is_round and (cell.high - cell.low).max() < _FINEST) else None
+        if not self.is_round:
+            low, high = cell.support.min(axis=0), cell.support.max(axis=0)
+            return ((low + high) / 2).clip(cell.low, cell.high) if (high - low).max() <= 1 + _TIED else None
+        radius, centre = _enclosing([complex(*place) for place in cell.support])
+        return np.array([centre.real, centre.imag]) if radius <= _HALF + _FINEST else None
 
     def _halved(self, cell: _Cell) -> list[tuple[Array, Array]]:
         first, last = (
@@ -148,3 +150,13 @@ class Windows:
             low, high = np.maximum(corner, least), np.minimum(corner + _TILE, most)
             if ((corner <= most + _TIED) & (corner + _TILE > least + _TIED)).all():
                 yield low, np.maximum(low, high), order[starts[at] : starts[at] + counts[at]] % len(own)
+
+
+def _enclosing(places: list[complex]) -> tuple[float, complex]:
+    """The radius and centre of the smallest circle around a few places."""
+    centres = [(a + b) / 2 for a, b in itertools.combinations_with_replacement(places, 2)]
+    for a, b, c in itertools.combinations(places, 3):
+        if abs(area := ((b - a).conjugate() * (c - a)).imag) > _TIED:
+            centres.append(a + (abs(b - a) ** 2 * (c - a) - abs(c - a) ** 2 * (b - a)) / (2j * area))
+    circles = ((max(abs(place - centre) for place in places), centre) for centre in centres)
+    return min(circles, key=lambda circle: circle[0])

@@ -149,3 +149,18 @@ def test_the_search_finds_what_trying_every_window_does(seed):
 def test_three_points_pass_no_window_however_large():
     part = top_face(block(), np.array([[20.0, 20], [80, 20], [50, 45]]), 0.0)
     assert part.evaluate(callout("flatness", "f", per=200, tolerance=0.01)).verdict == "error"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_round_window_of_a_fine_lattice_is_worse_than_the_one_found(seed):
+    random = np.random.default_rng(seed)
+    places, heights = random.uniform(0, 1.6, (20, 2)), random.normal(size=20)
+    steps = np.linspace(0, 1.6, 200)
+    held = np.unique(np.linalg.norm(grid(steps, steps)[:, None] - places, axis=2) <= 0.5, axis=0)
+
+    def zone_of(indices):
+        deviations, resting = minimum_zone(places[indices], heights[indices])
+        return np.ptp(deviations), indices[resting]
+
+    tried = max(zone_of(np.flatnonzero(each))[0] for each in held if each.sum() > 3)
+    assert Windows(places, True, zone_of, 3).worst(np.inf).value == pytest.approx(tried)
