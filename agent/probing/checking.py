@@ -54,7 +54,8 @@ def preview_path(plan: Plan, setup: Setup) -> Preview:
             touches = np.vstack([_drawn(step) for step in steps])
             angles = head_angles(rotate(setup.part_at, stylus.axis))
             tooling = ", ".join(filter(None, (stylus.tool, f"{2 * stylus.radius:g} mm ball", angles)))
-            legs.append(Leg(name, path, touches, stylus.axis, tooling))
+            count = sum(step.touch.count for step in steps)
+            legs.append(Leg(name, path, touches, stylus.axis, tooling, count=count))
     missed = [
         Unreached(name, why.reason, [why.cure] if why.cure else []) for name, why in route.unreached.items()
     ]

@@ -56,7 +56,7 @@ def evaluate_partly(
     judged = {each.id: each for each in result.characteristics}
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     message = f"not measured: {', '.join(names[:_MOST_NAMED])}{more}"
-    changes = {
+    changes: dict[str, object] = {
         "verdict": "inconclusive" if result.verdict == "pass" else result.verdict,
         "message": f"{result.message}; {message}" if result.verdict == "error" else message,
         "not_measured": not_measured,

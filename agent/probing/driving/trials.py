@@ -9,7 +9,6 @@ from agent.probing.driving.mounting import Mount, Mounter
 from agent.probing.driving.walker import Walker
 from agent.probing.errors import ProbingError
 from agent.probing.planning.cures import Unreached
-from agent.probing.planning.lengths import assumed_length
 from agent.probing.planning.route import Route
 from agent.probing.planning.tooling import Stylus, stated_radius, stylus_of
 from agent.probing.planning.visits import Visit, visit_again
@@ -24,8 +23,10 @@ _tried: WeakKeyDictionary[DrivenMachine, dict[Mount, MachineInfo]] = WeakKeyDict
 async def as_mounted(plan: Plan, visit: Visit, info: MachineInfo, machine_from_plan: Array) -> Visit | None:
     """The visit for the stylus that `info` describes, or None if that cannot make it."""
     axis = rotate(invert(machine_from_plan), info.tool_axis)
-    stylus = stylus_of(plan, visit.reach.stylus.tool, info.probe_radius, axis)
-    reach = replace(visit.reach, stylus=assumed_length(stylus, visit.reach.space.solid))
+    planned = visit.reach.stylus
+    held = stylus_of(plan, planned.tool, info.probe_radius, axis)
+    stylus = replace(planned, radius=held.radius, shaft_radius=held.shaft_radius, axis=axis)
+    reach = replace(visit.reach, stylus=stylus)
     return await asyncio.to_thread(visit_again, visit, reach, can_scan=Capability.SCAN in info.capabilities)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from agent.probing.planning.tooling import head_axis
 from agent.probing.planning.touches import Places, Reach
-from metrology.geometry import Array, rotate, unit, way_out
+from metrology.geometry import Array, Mask, rotate, unit, way_out
 from metrology.solid import Flat, Patch, Wall
 
 _ENOUGH = 0.4  # of a feature within reach, below which it is worth turning the head
@@ -56,7 +56,7 @@ def choices(reaches: Sequence[Reach], places: Places, in_use: Sequence[Array]) -
     used = {reach: any(reach.stylus.axis @ axis > _APART for axis in in_use) for reach in reaches}
     used[reaches[0]], tried = True, set()
 
-    def shares(rating: Array) -> Array:
+    def shares(rating: Array | Mask) -> Array:
         return np.array([part.mean() for part in np.split(rating, ends)])
 
     def alone(reach: Reach) -> Choice:

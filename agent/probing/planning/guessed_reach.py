@@ -90,7 +90,7 @@ class GuessedReach(Reach):
         if not space.sure.clear((lifted := centre + _JUST_BEFORE * normal)[None], stylus.radius + 0.15)[0]:
             return [Block("ball", lifted)]
         heights = np.arange(
-            stylus.radius, way_out(centre, stylus.axis, space.solid.box) + 1, stylus.radius / 2
+            stylus.radius, float(way_out(centre, stylus.axis, space.solid.box)) + 1, stylus.radius / 2
         )
         shaft = centre + np.outer(heights, stylus.axis)
         if len(struck := shaft[~space.sure.clear(shaft, stylus.shaft_radius)]):

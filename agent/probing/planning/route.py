@@ -125,6 +125,8 @@ def plan_route(
         else:
             unreached[name] = explain(name, reach, precedents, can_turn=can_turn)
     lengths = shortest_lengths(first, survey, visits)
+    if solid.model:  # so that no touch that is chosen again in a run needs more than was said
+        visits = [_shortened(visit, lengths) for visit in visits]
     return Route(first, found, survey, _by_tooling(visits, first.stylus), unreached, lengths)
 
 
@@ -171,6 +173,12 @@ def _for_any_lean(visit: Visit) -> Visit:
     points = np.array([touch.point for touch in visit.touches])
     is_likely = reach.usable_of(on_patches(reach.space.solid.patches[visit.feature], points)).all()
     return (visit.proven_for(reach) if is_likely else None) or visit
+
+
+def _shortened(visit: Visit, lengths: Mapping[str, float]) -> Visit:
+    stylus = visit.reach.stylus
+    shorter = replace(stylus, length=lengths.get(stylus.tool or "", stylus.length))
+    return replace(visit, reach=replace(visit.reach, stylus=shorter))
 
 
 def _distinct(axes: Sequence[Array]) -> list[Array]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -57,7 +58,7 @@ def plan_survey(
 
 
 def model_face(model: Model, face: int, feature: str) -> ModelFace:
-    return ModelFace(feature, ModelSurface.of(Region.of(model, face), samples=_ON_A_FACE))
+    return ModelFace(feature, ModelSurface.of(Region.of(model, face), samples=8))
 
 
 def _most_telling(
@@ -105,9 +106,15 @@ def _on_faces(reach: Reach, model: Model, datums: set[str]) -> Iterator[_Candida
     order = np.argsort(-np.array(areas) * weights, axis=1, kind="stable").T.ravel()
     large = [face for face in dict.fromkeys(order.tolist()) if sum(each[face] for each in areas) > 1.0]
     sure, kept = replace(reach, space=reach.space.sure), 0
-    for face in large[: 4 * _MOST_FACES]:
-        patch = model_face(model, face, names.get(face, ""))
-        if len(points := patch.shape.points[sure.usable(patch, patch.shape.points)]):
+    # A coarse STL has each facet of a round feature as a face, too narrow to be hit for sure.
+    faceted = [
+        p for p in ranked[::-1] if p.region and len(p.region.faces) > 4 and not isinstance(p, Freeform)
+    ]
+    faces = (model_face(model, face, names.get(face, "")) for face in large[: 4 * _MOST_FACES])
+    for patch in chain(faceted[:_MOST_PATCHES], faces):
+        assert patch.region
+        points = patch.project(patch.region.samples(_ON_A_FACE)[0])[1]
+        if len(points := points[sure.usable(patch, points)]):
             yield _Candidates.on(patch, points, _worth(solid, patch.feature, datums, flat=is_flat(patch)))
             if (kept := kept + 1) == _MOST_FACES:
                 return

@@ -34,12 +34,12 @@ class Table:
             return np.asarray((lows >= self.height).all(axis=1))
         turn = doubt.expected.turn
         rises = doubt.misplacement(flat).reshape(lows.shape) + turn * spreads[:, None]
-        is_under = (lows >= self.height + rises).all(axis=1)
+        is_under = np.asarray((lows >= self.height + rises).all(axis=1))
         if len(rest := np.flatnonzero(~is_under)):
             bottom, ways, rim = self._foot
             beyond = np.maximum((points[rest] @ ways.T - rim).max(axis=2) + spreads[rest, None], 0.0)
             is_under[rest] = (lows[rest] >= bottom + turn * beyond).all(axis=1)
-        return np.asarray(is_under)
+        return is_under
 
     @cached_property
     def _foot(self) -> tuple[float, Array, Array]:

@@ -11,6 +11,7 @@ from agent.probing.planning.room import Block
 from agent.probing.planning.space import Space
 from agent.probing.planning.tooling import Habits, Stylus
 from drivers import CircleScan, LineScan, Stroke
+from drivers.vectors import scan_steps
 from metrology.geometry import Array, Mask, apply, rotate, way_out
 from metrology.solid import Patch
 
@@ -38,6 +39,10 @@ class Touch:
     """Where a scan ends."""
     track: Array | None = None
     """The points of its track at which a scan was looked at."""
+
+    @property
+    def count(self) -> int:
+        return scan_steps(self.scan) + 1 if self.scan else 1
 
     @property
     def stations(self) -> list["Touch"]:

@@ -11,12 +11,12 @@ from agent.probing.planning.places import margin_of, named_points, on_patches, t
 from agent.probing.planning.room import AIR
 from agent.probing.planning.scans import SCANNED_TYPES, scans_of
 from agent.probing.planning.touches import Places, Reach, Touch
-from drivers.vectors import scan_steps
 from metrology.geometry import Array, Mask
 from metrology.solid import Patch, point_count, spread
 
 _MOSTLY = 0.75
 _NAMED_POINT_SLACK = 0.5  # mm; the plan's own points may lie on an edge
+_BY_A_CORNER = 0.6  # mm beyond the ball
 _SHUNNED = (0.5, 1.0, 2.5)  # mm about a point that failed its proof, in each further try
 
 
@@ -37,7 +37,7 @@ class Visit:
 
     @property
     def count(self) -> int:
-        return sum(scan_steps(touch.scan) + 1 if touch.scan else 1 for touch in self.touches)
+        return sum(touch.count for touch in self.touches)
 
     def proven_for(self, reach: Reach) -> "Visit | None":
         """The same points with another stylus, if it reaches them all."""
@@ -63,10 +63,19 @@ def plan_visits(
         return _named_visits(name, points, reaches)[0]
     roomy = reach.with_room(places)
     for choice in choices(reaches, roomy, in_use):
-        fitting = min(len(kept) / len(all_) for (_, kept), (_, all_) in zip(roomy, places, strict=True))
+        fitting = min(_fitting(*each, kept, reach) for each, (_, kept) in zip(places, roomy, strict=True))
         if visits := _spread_visits(name, replace(choice, share=choice.share * fitting), can_scan):
             return visits
     return []
+
+
+def _fitting(patch: Patch, places: Array, kept: Array, reach: Reach) -> float:
+    """The share at which the ball has room, but for the band along a corner that no ball gets to."""
+    if len(kept) == len(places):
+        return 1.0
+    surface, band = patch.region or patch, reach.stylus.radius + _BY_A_CORNER
+    inner, kept_inner = (np.count_nonzero(surface.room(at) > band) for at in (places, kept))
+    return float(len(kept) / (len(kept) + inner - kept_inner))
 
 
 def missed_points(name: str, points: Array, reaches: Sequence[Reach]) -> np.ndarray:

@@ -95,7 +95,8 @@ async def test_the_ball_is_brought_out_of_a_bore_slowly_and_never_through_the_pa
 
 
 def test_a_route_is_planned_once_and_again_when_its_grounds_change_or_its_entry_is_damaged(folder):
-    plan = plan_in(folder, h=BORE | {"scan": True, "count": 60}, front=None, left=None)
+    line = {"type": "line", "origin": [5, 8, 0], "direction": [1, 0, 0], "length": 30, "normal": [0, 0, 1]}
+    plan = plan_in(folder, edge=line | {"scan": True, "count": 60}, front=None, left=None)
     scanning = MachineInfo("scans", capabilities=frozenset({Capability.SCAN}))
     first, planned = route_of(plan, scanning), routes_planned()
     assert route_of(load_plan(folder / "plan.toml").plan, scanning) is first
@@ -114,9 +115,9 @@ def test_a_route_is_planned_once_and_again_when_its_grounds_change_or_its_entry_
 
 
 def test_the_bush_has_its_keyway_measured(cli, shared, tmp_path):
-    bush().save(tmp_path / "bush.stl", sag=0.005, angle=0.1)
+    bush().save(tmp_path / "bush.step")
     text = (shared / "faults" / "bush.toml").read_text(encoding="utf-8")
-    (tmp_path / "bush.toml").write_text(f'model = "bush.stl"\n{text}', encoding="utf-8")
+    (tmp_path / "bush.toml").write_text(f'model = "bush.step"\n{text}', encoding="utf-8")
     result = cli("run", tmp_path / "bush.toml", "--machine", "sim://", "--partial", "--json").json()
     assert set(result["not_measured"]) == {"back", "recess"}
     verdicts = {each["id"]: each["verdict"] for each in result["characteristics"]}
