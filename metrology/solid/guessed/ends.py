@@ -8,15 +8,17 @@ import numpy as np
 
 from metrology.geometry.arrays import Array
 from metrology.geometry.boxes import way_out
-from metrology.geometry.shapes import Cone
+from metrology.geometry.shapes import Cone, Cylinder
 from metrology.solid.guessed.rays import TOUCHING, Crossing, Rays
 from metrology.solid.patches.cutouts import Side
 from metrology.solid.patches.flat import Flat
+from metrology.solid.patches.patch import Patch
 from metrology.solid.patches.wall import Wall
 
 BESIDE_SECTION = 3.0  # mm of wall assumed on either side of a section, where nothing tells more
 _BELOW_SECTION = 10.0  # mm from a hole's section to its assumed floor
 _SINK = 1.0  # mm into the wall at which a section that is drawn on an edge is probed
+_FLOOR_WITHIN = 3.0  # mm of its hole's end, as on a part that is made to the wrong depth
 _SHORT = 0.02  # mm by which a cutout stops short of a floor or an end face
 
 
@@ -74,7 +76,7 @@ def _look_beyond(
 ) -> _End:
     sign = 2.0 * side - 1
     origin, direction = wall.on_axis(wall.ends[side]), sign * wall.axis
-    if wall.internal and (point := _drill_point(wall, origin, direction, walls)):
+    if wall.internal and (point := _drill_point(wall, direction, walls)):
         return _End(sign, 0.0, Crossing(0.0, -1.0, point), False, bool(direction @ up < -0.5))
     crossings = [c for c in rays.crossings(origin, direction, wall) if _can_end(wall, c)]
     crossing = crossings[0] if crossings else None
@@ -95,6 +97,7 @@ def _look_beyond(
         and other.heights(beyond)[0] > 0
         for other in walls
     )
+    leads_on |= _is_drill_point(wall) and any(is_floor_of(wall, hole) for hole in walls)
     return _End(
         sign,
         max(crossing.distance, 0.0) if crossing else gap,
@@ -104,15 +107,34 @@ def _look_beyond(
     )
 
 
-def _drill_point(wall: Wall, end: Array, direction: Array, walls: Sequence[Wall]) -> Wall | None:
-    """The cone that closes the hole at this end. A ray down the axis may slip through its tip."""
-    for cone in walls:
-        if cone.internal and isinstance(cone.shape, Cone) and cone.shape.radius < _SHORT and not wall.guessed:
-            closes = cone.axis @ direction < -0.999 and abs(cone.radius - wall.radius) < TOUCHING
-            place = cone.on_axis(0.0 if cone is wall else cone.ends[1])
-            if closes and np.linalg.norm(place - end) < TOUCHING:
-                return cone
-    return None
+def is_floor_of(patch: Patch, hole: Wall) -> bool:
+    """Whether it is a face or a drill's point that just fills the hole, at about the depth of an end."""
+    if isinstance(patch, Flat) and not patch.guessed:
+        rim, radius = patch.centre, float(patch.half.max())
+    elif isinstance(patch, Wall) and _is_drill_point(patch):
+        rim, radius = patch.on_axis(patch.ends[1]), patch.radius
+    else:
+        return False
+    facing = float(patch.axis @ hole.axis)
+    arm = rim - hole.on_axis(hole.ends[int(facing < 0)])
+    return bool(
+        isinstance(hole.shape, Cylinder)
+        and hole.internal
+        and not hole.guessed
+        and abs(facing) > 0.999
+        and max(abs(radius - hole.radius), np.linalg.norm(np.cross(arm, hole.axis))) < TOUCHING
+        and abs(arm @ hole.axis) < min(_FLOOR_WITHIN, 0.9 * hole.spans[0])
+    )
+
+
+def _is_drill_point(wall: Wall) -> bool:
+    return wall.internal and isinstance(wall.shape, Cone) and wall.shape.radius < _SHORT
+
+
+def _drill_point(wall: Wall, direction: Array, walls: Sequence[Wall]) -> Wall | None:
+    """The cone that closes the wall at this end. A ray down the axis may slip through its tip."""
+    points = (cone for cone in walls if _is_drill_point(cone) and cone.axis @ direction < 0)
+    return next((cone for cone in points if cone is wall or is_floor_of(cone, wall)), None)
 
 
 def _can_end(wall: Wall, crossing: Crossing) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from metrology.geometry.arrays import Array
 from metrology.geometry.shapes import Cone, Cylinder, Plane
+from metrology.solid.guessed.ends import is_floor_of
 from metrology.solid.guessed.rays import TOUCHING
 from metrology.solid.patches.closed import Closed
 from metrology.solid.patches.cutouts import Side
@@ -51,6 +52,8 @@ def _mind_the_middle(ring: Disc, walls: Sequence[Wall]) -> None:
 def pierce(patch: Patch, by: Patch, space: Side) -> None:
     """Cut `space`, which a hole or a pin takes up, out of `patch`, if it goes through it."""
     if not by.internal and not isinstance(patch, Flat):
+        return
+    if isinstance(by, Wall) and is_floor_of(patch, by):
         return
     samples = patch.samples()
     inside = space.sign * by.heights(samples)

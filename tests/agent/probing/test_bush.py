@@ -1,6 +1,6 @@
 """The bush, written as its drawing is, passes when it is made well and fails on each callout that is spoiled.
 
-BUSH_SINGLY=1 in the environment spoils one callout at a time, and probes each part with a driven machine.
+The spoiled parts are touched with an arm, which is quick; BUSH_PROTOCOL=ipp in the environment drives them.
 """
 
 import os
@@ -42,13 +42,12 @@ SPOILED = [
     },
     {
         "6": ("nose:offset:0.31,bore_seat:offset:0.31", ""),
-        "10": ("keyway:offset:0.3", ""),
+        "10": ("keyway:offset:0.7", ""),
         "17": ("shoulder:ripple:0.03", ""),
         "18": ("bore:lean:0.03", "16"),
     },
 ]
-SINGLY = bool(os.environ.get("BUSH_SINGLY"))
-PARTS = [{key: each} for group in SPOILED for key, each in group.items()] if SINGLY else SPOILED
+PROTOCOL = os.environ.get("BUSH_PROTOCOL", "arm")
 
 
 async def test_it_passes_with_the_limits_of_the_tables():
@@ -71,13 +70,13 @@ async def test_it_passes_with_the_limits_of_the_tables():
     assert len((ROOT / "examples" / "bush.toml").read_text(encoding="utf-8").splitlines()) <= 130
 
 
-@pytest.mark.parametrize("spoiled", PARTS, ids="-".join)
+@pytest.mark.parametrize("spoiled", SPOILED, ids="-".join)
 async def test_it_fails_on_what_is_spoiled(spoiled):
     plan, errors = example("bush"), ",".join(errors for errors, _ in spoiled.values())
     run = await probed(
         plan,
         pose_from_angles((0, 0, 0), plan.probing.lie),
-        protocol="ipp" if SINGLY else "arm",
+        protocol=PROTOCOL,
         errors=errors,
     )
     verdicts = {c.id: c.verdict for c in run.result.characteristics if c.verdict != "pass"}

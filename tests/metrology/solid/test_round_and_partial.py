@@ -5,6 +5,7 @@ import pytest
 
 import metrology
 from metrology.solid import hand_places, solid_of
+from simulator.part import NamedError, Workpiece
 
 PLATE = """
 format = 1
@@ -91,3 +92,12 @@ def test_no_face_is_touched_where_an_arc_or_a_counterbore_has_taken_it_away(plat
 )
 def test_the_guessed_material(plate, point, distance):
     assert plate.distance(np.array([point], dtype=float), 20.0)[0] == pytest.approx(distance, abs=0.03)
+
+
+@pytest.mark.parametrize("shift", [-1.2, -0.3, 0.3, 1.2])
+def test_a_ball_meets_a_seat_and_a_drill_s_point_at_the_depth_that_they_are_made_to(plate, shift):
+    errors = [NamedError(name, "z", shift) for name in ("drilled_seat", "drilled_floor")]
+    part = Workpiece(plate, np.eye(4), errors, waves=0.0)
+    for x, height in ((36, -4 + 1), (31.5, -14 + 1.5 + 2**0.5)):
+        contact = part.cast(np.array([x, 20, 5.0]), np.array([x, 20, -20.0]), 1.0)
+        assert contact.centre[2] == pytest.approx(height + shift, abs=1e-6)

@@ -236,3 +236,12 @@ def test_touches_that_follow_the_pitch_find_a_thread_s_axis(standard, code, pitc
     part.tables["unchecked"] = [{"id": "h-thread", "waived": True}]
     assert part.evaluate(position | {"tolerance": 0.102}, ball=1.0).verdict == "pass"
     assert part.evaluate(position | {"tolerance": 0.098}, ball=1.0).verdict == "fail"
+
+
+def test_level_rings_in_a_thread_do_not_pass():
+    rings = Workpiece().cylinder("h", [50, 30, -3], -Z, 6, 8.376).surfaces["h"][0]
+    part = tapped("M10", 1.5, 0.0, rings)
+    part.tables["unchecked"] = [{"id": "h-thread", "waived": True}]
+    result = part.evaluate(callout("position", "h", "A B C", tolerance=0.4), ball=1.0)
+    assert result.verdict == "inconclusive"
+    assert "do not follow the pitch" in result.message
