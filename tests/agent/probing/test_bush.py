@@ -42,7 +42,7 @@ SPOILED = [
     },
     {
         "6": ("nose:offset:0.31,bore_seat:offset:0.31", ""),
-        "10": ("keyway:offset:0.7", ""),
+        "10": ("keyway:lean:0.2", "12 13"),
         "17": ("shoulder:ripple:0.03", ""),
         "18": ("bore:lean:0.03", "16"),
     },
