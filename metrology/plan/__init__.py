@@ -22,6 +22,7 @@ from metrology.plan.features import (
     Width,
 )
 from metrology.plan.model import MM_PER_UNIT, Plan
+from metrology.plan.threads import thread_of
 
 __all__ = [
     "FORM",
@@ -48,4 +49,5 @@ __all__ = [
     "Unchecked",
     "Wedge",
     "Width",
+    "thread_of",
 ]
