@@ -14,5 +14,5 @@ def render_report(plan: Plan | None, result: Result, measured: Mapping[str, Feat
     """Figures and verdicts are those of `result`. The plan and the points only add the plots."""
     pictures = pictures_of(plan, result, measured, for_print=True)
     scene = pictures["scene"]
-    pictures["bodies"] = bodies_of(plan) if plan and scene and scene["pose"] else None
+    pictures["bodies"] = bodies_of(plan) if plan and scene else None
     return standalone_page("report", pictures, result=result, plan=plan, has_scene=scene is not None)

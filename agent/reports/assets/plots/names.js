@@ -6,10 +6,7 @@ const LEADERS = d3.cross([20, 36, 56, 80, 110, 145, 185], d3.range(16));
 const ELBOW_ROOM = 45;
 const LONGEST_NAME = 28;
 
-/**
- * Each of `named` has `feature`, the `places` where it shows, and perhaps a `kind`. Earlier ones choose first.
- * Gives the features that show nowhere.
- */
+/** Each of `named` has `feature`, the `places` where it shows, and perhaps a `kind`. Earlier ones choose first. */
 export function drawNames(svg, named) {
   const size = named.length > 40 ? 9 : 11;
   const inView = ([x, y]) => x > 0 && x < STILL.width && y > 0 && y < STILL.height;
@@ -39,7 +36,6 @@ export function drawNames(svg, named) {
     put(leaders, "circle", { class: `leader ${kind}`, cx: anchor[0], cy: anchor[1], r: 1 });
     label(names, text, spot.x, spot.y, "middle", `callout ${kind}`).append("title").text(feature);
   }
-  return named.filter(({ places }) => !places.length).map(({ feature }) => feature);
 }
 
 /** Near the middle of these places, but away from other anchors, as coaxial features would all take the same. */

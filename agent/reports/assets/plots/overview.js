@@ -3,15 +3,17 @@ import { colourKey, reachOf, shadeOf } from "./colours.js";
 import { drawNames } from "./names.js";
 import { painted } from "./paint.js";
 import { keyBelow, put, triples } from "./paper.js";
+import { roughPose } from "./rough_pose.js";
 import { drawOutline, drawSides } from "./still.js";
 import { inPlan } from "./vectors.js";
 
 /** With `allSides`, more drawings follow if the part hides a feature in the first. */
 export function drawOverview(container, scene, bodies, allSides = false) {
-  const own = (point) => (scene.pose ? inPlan(point, scene.pose) : point);
+  const pose = scene.pose ?? roughPose(bodies, scene.clouds);
+  const own = (point) => (pose ? inPlan(point, pose) : point);
   const clouds = scene.clouds.map((cloud) => ({ ...cloud, points: triples(cloud.points).map(own) }));
   const points = clouds.flatMap((cloud) => cloud.points);
-  const subject = { points, up: upOf(scene.pose), bodies: scene.pose && bodies, outlines: scene.pose ? scene.outlines : [] };
+  const subject = { points, up: upOf(pose), bodies: pose && bodies, outlines: pose ? scene.outlines : [] };
   const hasPart = Boolean(subject.bodies?.part);
   const reach = reachOf(clouds);
   const paints = hasPart ? clouds.map((cloud) => painted(bodies, cloud, reach)).filter(Boolean) : [];
@@ -31,7 +33,8 @@ export function drawOverview(container, scene, bodies, allSides = false) {
     }
     for (const [cx, cy] of contacts.filter(shows).map(at)) put(svg, "circle", { class: "peak", cx, cy, r: 5.5 });
     const named = clouds.map(({ feature, points }) => ({ feature, places: points.filter(shows).map(at) }));
-    return drawNames(svg, named);
+    drawNames(svg, named);
+    return named.filter(({ places }) => !places.length).map(({ feature }) => feature);
   }
 
   const frame = put(d3.select(container), "figure", { class: "plot overview" });
@@ -40,6 +43,8 @@ export function drawOverview(container, scene, bodies, allSides = false) {
   key("", `${scene.count.toLocaleString("en")} points${reach ? ", each against its feature's fit" : ""}`);
   if (contacts.length) key("peak", `contacts of ${datums}`);
   if (subject.bodies?.fixtures.length) key("fixture", "fixtures");
+  if (pose && !scene.pose) key("", "the part is placed roughly");
+  if (subject.bodies?.thinned) key("", "the model is drawn simplified");
   key("hint", "drag to turn");
   if (reach) colourKey(frame, reach, scene.unit);
 }

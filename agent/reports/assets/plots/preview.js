@@ -2,8 +2,8 @@
 import { TONES, tinted, unpackBodies } from "./bodies.js";
 import { drawNames } from "./names.js";
 import { keyBelow, put, triples } from "./paper.js";
-import { drawOutline, drawSides } from "./still.js";
-import { blend, minus } from "./vectors.js";
+import { areaOf, drawOutline, drawSides } from "./still.js";
+import { blend, minus, tripleAt } from "./vectors.js";
 
 const planned = JSON.parse(document.getElementById("pictures").textContent);
 const solids = planned.bodies && unpackBodies(planned.bodies);
@@ -28,8 +28,19 @@ function dressPreview(svg, sight) {
   const inTurn = d3.sort(features, ({ feature }) => feature !== choice.feature);
   // Backward, so that the first lies on top where features share a face.
   const named = d3.reverse(inTurn).map((feature) => ({ ...feature, places: drawFeature(svg, feature, sight) })).reverse();
+  const hidden = named.filter(({ places }) => !places.length);
+  for (const each of hidden) if (each.unreached || each.feature === choice.feature) each.places = drawHidden(svg, each, sight);
   for (const leg of choice.legs) drawLeg(svg, leg, sight);
-  return drawNames(svg, named);
+  drawNames(svg, named);
+  return hidden.map(({ feature }) => feature);
+}
+
+/** Faintly, through the part. Gives places on it. */
+function drawHidden(svg, { feature, kind, triangles }, { at }) {
+  const corners = triangles.map((number) => tripleAt(solids.part.triangles, number).map((vertex) => at(tripleAt(solids.part.vertices, vertex))));
+  put(svg, "path", { class: `hidden-face ${kind}`, d: areaOf(corners) });
+  const own = triples(planned.features.find((each) => each.feature === feature).places).map(at);
+  return corners.length ? corners.map((triangle) => [0, 1].map((axis) => d3.mean(triangle, (corner) => corner[axis]))) : own;
 }
 
 /** Gives the places where it shows. */
@@ -74,7 +85,7 @@ const drawing = put(d3.select("#overview"), "figure", { class: "plot overview" }
 const redraw = drawSides(drawing, d3.select("#sides"), subject, dressPreview);
 const legend = keyBelow(drawing);
 if (solids?.part) legend("named", "features");
-if (features.some(({ unreached }) => unreached)) legend("unreached", "out of reach");
+if (features.some(({ unreached }) => unreached)) legend("unreached", "out of reach, pale where the part hides it");
 if (solids?.fixtures.length) legend("fixture", "fixtures");
 if (legs.length) legend("route", "path and touches");
 if (legs.some(({ feature }) => feature === null)) legend("finding", "finding the part");

@@ -107,10 +107,13 @@ export function drawOutline(svg, { rings, skin }, at, kind = "") {
   const loops = rings.map((ring) => triples(ring).map(at));
   const band = () => d3.pairs(d3.zip(...loops), ([a, b], [c, d]) => [a, b, d, c]);
   const pieces = { flat: () => loops, tube: band, none: () => [] }[skin]();
-  // All one way round, or they would cancel where they overlap.
-  const filled = pieces.map((piece) => `M${(d3.polygonArea(piece) < 0 ? d3.reverse(piece) : piece).join("L")}Z`);
-  put(svg, "path", { class: `nominal skin ${kind}`, d: filled.join("") });
+  put(svg, "path", { class: `nominal skin ${kind}`, d: areaOf(pieces) });
   put(svg, "path", { class: `nominal ${kind}`, d: loops.map((loop) => `M${loop.join("L")}`).join("") });
+}
+
+/** Polygons as one path. All run one way round, or they would cancel where they overlap. */
+export function areaOf(polygons) {
+  return polygons.map((polygon) => `M${(d3.polygonArea(polygon) < 0 ? d3.reverse(polygon) : polygon).join("L")}Z`).join("");
 }
 
 /** Right, up and toward the eye. */

@@ -4,14 +4,19 @@ import { unpackBodies } from "../plots/bodies.js";
 
 const MOST_HELD = 4;
 let held = [];
+let latest = Promise.resolve();
 
 /** Null if the server has no model of this run: the view then draws outlines. */
-export async function bodiesOfRun(runId) {
-  const offered = held;
-  const known = new URLSearchParams(offered.map(({ digest }) => ["held", digest]));
-  const packed = await get(`${runPath(runId)}/bodies?${known}`).catch(() => null);
+export function bodiesOfRun(runId) {
+  // In turn, so that each request knows what the one before has brought.
+  return (latest = latest.then(() => fetchBodies(runId)).catch(() => null));
+}
+
+async function fetchBodies(runId) {
+  const known = new URLSearchParams(held.map(({ digest }) => ["held", digest]));
+  const packed = await get(`${runPath(runId)}/bodies?${known}`);
   if (!packed) return null;
-  const bodies = [...held, ...offered].find(({ digest }) => digest === packed.digest) ?? unpackBodies(packed);
+  const bodies = held.find(({ digest }) => digest === packed.digest) ?? unpackBodies(packed);
   held = [bodies, ...held.filter((other) => other !== bodies)].slice(0, MOST_HELD);
   return bodies;
 }

@@ -4,9 +4,9 @@ import { byId, fill, identity } from "../app/dom.js";
 import { colourKey, reachOf } from "../plots/colours.js";
 import { drawOverview, firmestFrame } from "../plots/overview.js";
 import { keyBelow } from "../plots/paper.js";
+import { roughPose } from "../plots/rough_pose.js";
 import { compose } from "./composition.js";
 import { bodiesOfRun } from "./held_bodies.js";
-import { likelyPose } from "./live_pose.js";
 import { LiveRun } from "./live_run.js";
 import { Stage } from "./stage.js";
 
@@ -75,9 +75,9 @@ export class PartView {
       const clouds = live.clouds();
       const [datums, frame] = firmestFrame(live.frames);
       const isRough = bodies?.part && frame?.free !== 0;
-      const pose = isRough ? likelyPose(bodies, clouds, [frame?.matrix, this.#lastPose]) : frame?.matrix;
-      const legend = `ball centres against provisional fits${isRough && pose ? "; the part is placed roughly" : ""}`;
-      return { ...live, clouds, reach: reachOf(clouds), datums, frame, pose, bodies, chosen, legend };
+      const pose = isRough ? roughPose(bodies, clouds, [frame?.matrix, this.#lastPose]) : frame?.matrix;
+      const legend = "ball centres against provisional fits";
+      return { ...live, clouds, reach: reachOf(clouds), datums, frame, pose, isRough, bodies, chosen, legend };
     });
   }
 
@@ -96,7 +96,8 @@ export class PartView {
       const reach = zone?.reach ?? reachOf(scene.clouds);
       const against = zone ? `; the colours span the zone of ${opened.id}` : " against their features' fits";
       const legend = `${count} points${reach ? against : ""}`;
-      return { ...scene, scene, clouds, reach, datums, frame, bodies, chosen, legend, paints: true };
+      const pose = scene.pose ?? roughPose(bodies, clouds, [this.#lastPose]);
+      return { ...scene, scene, clouds, reach, datums, frame, pose, isRough: !scene.pose, bodies, chosen, legend, paints: true };
     });
   }
 
@@ -117,6 +118,7 @@ export class PartView {
     if (picture.reach) colourKey(footer, picture.reach, picture.unit);
     const key = keyBelow(footer);
     if (picture.legend) key("", picture.legend);
+    if (picture.pose && picture.isRough) key("", "the part is placed roughly");
     if (picture.pose && picture.bodies?.thinned) key("", "the model is drawn simplified");
     if (picture.frame) key("contact", `contacts and axes of ${picture.datums}`);
   }

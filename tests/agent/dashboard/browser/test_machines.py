@@ -9,7 +9,7 @@ from tests.support.daemon import Daemon, Process
 from tests.support.mosquitto import Mosquitto
 
 MODEL_RESPONSES = """performance.getEntriesByType("resource")
-  .filter(({ name }) => name.includes("/bodies")).map((entry) => entry.decodedBodySize)"""
+  .filter(({ name }) => name.includes("/bodies?")).map((entry) => entry.decodedBodySize)"""
 
 
 def start(page, plan, serial):

@@ -42,11 +42,12 @@ def test_what_is_out_of_reach_is_red_named_and_explained(browser, tmp_path):
         red, _, blue, _ = page.locator("#overview .touch").evaluate(COLOUR_UNDER)
         assert blue > 1.2 * red, "the touch lies on its feature's face"
 
-        # Turned half round, the block hides its front.
+        # Turned half round, the block hides its front, which then shows through it.
         box = page.locator("#overview .still").bounding_box()
         page.mouse.move(box["x"] + 100, box["y"] + 100)
         page.mouse.down()
         page.mouse.move(box["x"] + 100 + 377, box["y"] + 100)
         page.mouse.up()
-        expect(page.locator("#overview .names .unreached")).to_have_count(0)
+        expect(page.locator("#overview .hidden-face.unreached")).to_have_count(1)
+        expect(page.locator("#overview .names .unreached title")).to_have_text("front")
         assert page.locator("#overview canvas").evaluate(RED_SHARE) == 0
