@@ -63,7 +63,7 @@ def _steps(vertices: Array, around: Sequence[_Corners]) -> Array:
         heights, normals = corners.misses(vertices)
         stiffness[corners.vertices] += normals[:, :, None] * normals[:, None]
         pull[corners.vertices] -= heights[:, None] * normals
-    return np.linalg.solve(stiffness, pull[:, :, None])[:, :, 0]
+    return np.asarray(np.linalg.solve(stiffness, pull[:, :, None])[:, :, 0])
 
 
 def _strays(model: Model, corners: _Corners, vertices: Array) -> Array:
@@ -78,4 +78,5 @@ def _strays(model: Model, corners: _Corners, vertices: Array) -> Array:
         return at_corners
     triangles = vertices[corners.vertices][corners.triangles]
     middles = (triangles + np.roll(triangles, 1, axis=1)) / 2
-    return np.maximum(at_corners, np.abs(face.heights(middles.reshape(-1, 3))).reshape(-1, 3).max(axis=1))
+    at_middles = np.abs(face.heights(middles.reshape(-1, 3))).reshape(-1, 3).max(axis=1)
+    return np.asarray(np.maximum(at_corners, at_middles))
