@@ -24,7 +24,7 @@ def assumed_length(stylus: Stylus, solid: Solid) -> Stylus:
     if solid.model is None or math.isfinite(stylus.length):
         return stylus
     height = float(np.ptp(corners_of(solid.box) @ solid.up))
-    length = max(_LONGEST_USUAL, _STEP * math.ceil(height / _STEP + 1))
+    length = max(_LONGEST_USUAL, _STEP * math.floor(height / _STEP + 1))
     return replace(stylus, length=length, length_assumed=True)
 
 

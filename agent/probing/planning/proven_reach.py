@@ -129,9 +129,10 @@ class ProvenReach(Reach):
         far = self._way_to_the_box(centres, stylus.axis)
         good[good] = room.body_clear(stroke[good], stylus, self.tilt, far[good])
         wanted, left = self._approaches_wanted(points, normals, half_gaps), good.copy()
-        radii = radius + AIR + np.maximum(unsure, space.doubt_along(points, normals))
+        radii = radius + AIR + unsure
+        more = np.maximum(space.doubt_along(points, normals) - unsure, 0.0)[:, None] * normals
         for share in SHORTER:
-            starts = Sweep.at(centres + share * wanted[:, None] * normals)[left]
+            starts = Sweep.at(centres + share * wanted[:, None] * normals).widened(more)[left]
             left[left] = ~room.way_clear(starts, stylus.axis, radii[left], far[left])
             if not left.any():
                 break
