@@ -138,5 +138,7 @@ def _left_open(finding: Finding, count: int) -> str:
     for sweep in finding.free:
         way = (sweep.direction * np.sign(max(sweep.direction, key=abs))).round(2) + 0.0
         motions.append(f"{'slide along' if sweep.pivot is None else 'turn about'} {way.tolist()}")
+    if sum(sweep.pivot is not None for sweep in finding.free) > 2:
+        motions = ["turn any way"]
     ways = f"the part may {' and '.join(motions)}" if motions else f"it fits the model in {count} poses"
     return f"symmetry leaves the scan's pose open: {ways}; --part-at would settle it"

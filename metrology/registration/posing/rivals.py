@@ -10,11 +10,11 @@ from metrology.geometry.motion import apply, invert
 from metrology.registration.neighbours import distances, some_of, tree_of
 from metrology.registration.posing.sample import Sample
 from metrology.registration.posing.settling import CUBE_TURNS, distinct, settled
-from metrology.registration.posing.sweeps import STEP, Sweep, sweeps_of
+from metrology.registration.posing.sweeps import STEP, Sweep, sweeps_of, through_walls
 from metrology.registration.posing.target import Target
 
 _ON_THE_SURFACE = 1.0  # mm
-_FEWEST_VOTES = 5
+_FEWEST_VOTES, _LEAST_MOVE = 5, 0.3
 _ORDINARY, _ON_SMALL_FACES, _MISFITS = 80, 120, 120
 _MOST_TRIED, _MOST_FROM_A_SWEEP = 6, 200
 
@@ -54,6 +54,7 @@ class Contest:
         tried = tried[self._costs(tried, feet[:16]) < 8]
         costs = self._costs(tried, misfits, self._radius) + self._covered(tried, misfits)
         tried = distinct(tried[costs.argsort()[: 20 * _MOST_TRIED]], feet, 4 * STEP)[:_MOST_TRIED]
+        tried = np.concatenate([tried, self._through_walls])
         radii = np.repeat([0.0, self._radius], [len(feet), len(misfits)])
         tried = settled(target, tried, np.vstack([feet, misfits]), [1.5, 1.0, 0.7, 0.5, 0.3], radii)
         tried = settled(target, tried, feet, [1.0, 0.3, 0.1])  # a clamp among the misfits may have pulled
@@ -75,6 +76,7 @@ class Contest:
             tried.append(motions[np.concatenate([_spanning(rows) for rows in valleys])][:_MOST_FROM_A_SWEEP])
             freely += [(sweep, motions[rows[len(rows) // 3]]) for rows in valleys if _is_wide(rows, motions)]
         found = distinct(self._settled(np.concatenate(tried)), points, 2 * STEP)
+        found = np.concatenate([found[1:], self._settled(self._through_walls)])
         ties = [motion for motion in found if self._moves(motion) and self._is_tie(motion)]
         free = (s for s, motion in freely if ties and self._is_tie(self._settled(motion[None])[0]))
         self.free = list(dict.fromkeys(free))
@@ -91,7 +93,7 @@ class Contest:
 
     def _moves(self, motion: Array) -> bool:
         feet = self._feet[0][:_ORDINARY]
-        return bool(np.linalg.norm(apply(motion, feet) - feet, axis=1).max() > 2 * STEP)
+        return bool(np.linalg.norm(apply(motion, feet) - feet, axis=1).max() > _LEAST_MOVE)
 
     def _settled(self, motions: Array) -> Array:
         """On the feet, which have none of the part's errors, so that a symmetry comes out exact."""
@@ -123,6 +125,10 @@ class Contest:
         tried = distinct(np.concatenate([turns, self._others]), feet, gate / 2)
         tried = settled(target, tried, feet, np.geomspace(gate, 0.4, 5))
         return distinct(tried[np.quantile(target.misses(tried, feet), 0.7, axis=1) < 0.3], feet, 2 * STEP)
+
+    @cached_property
+    def _through_walls(self) -> Array:
+        return through_walls(self._target, *(rows[:_ORDINARY] for rows in self._feet))
 
     @cached_property
     def _swept(self) -> list[tuple[Sweep, Array]]:

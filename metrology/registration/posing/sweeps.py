@@ -15,6 +15,7 @@ _FEWEST_STEPS, _MOST_STEPS = 120, 1440
 # A motion is weakly held if the points feel less of it than this, in the mean square.
 _WEAK = 0.03
 _MOST_AXES = 4
+_DEPTHS = np.array([0.3, 0.6, 1.2, 2.4])
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,21 @@ def sweeps_of(target: Target, feet: Array, normals: Array, lookalikes: Array) ->
             found.append(sweep)
     values, vectors = np.linalg.eigh(normals.T @ normals / len(normals))
     return found + [Sweep(way, None) for way in vectors.T[values < _WEAK]]
+
+
+def through_walls(target: Target, feet: Array, normals: Array) -> Array:
+    """The shifts that take many of the feet to the other side of a thin wall, where they fit as well."""
+    mesh = target.mesh
+    behind = mesh.nearest((feet[:, None] - _DEPTHS[:, None] * normals[:, None]).reshape(-1, 3)).reshape(
+        len(feet), -1
+    )
+    is_opposed = np.einsum("nki,ni->nk", mesh.normals[behind], normals) < -0.99
+    rows = np.flatnonzero(is_opposed.any(axis=1))
+    arms = mesh.centres[behind[rows, is_opposed[rows].argmax(axis=1)]] - feet[rows]
+    shifts = normals[rows] * np.einsum("ni,ni->n", arms, normals[rows])[:, None]
+    _, firsts, counts = np.unique(shifts.round(1) + 0.0, axis=0, return_index=True, return_counts=True)
+    shifts = shifts[firsts[counts >= 0.1 * len(feet)]]
+    return motions(0 * shifts, target.centre, shifts)
 
 
 def _weak_turns(target: Target, feet: Array, normals: Array) -> Iterator[Sweep]:

@@ -6,7 +6,7 @@ from metrology.geometry.arrays import Indices, Mask
 from metrology.registration.sorting.seats import Lie, Seats
 from metrology.registration.sorting.zones import Zones
 
-_LEAST_BURR, _LEAST_SKIN = 0.02, 0.2
+_LEAST_BURR, _LEAST_SKIN, _WIDEST_SKIN = 0.02, 0.2, 1.5
 
 
 def excess_at(zones: Zones, lie: Lie, seats: Seats, edges: Indices, radius: float) -> tuple[Mask, Mask]:
@@ -29,7 +29,7 @@ def excess_at(zones: Zones, lie: Lie, seats: Seats, edges: Indices, radius: floa
     is_proud = (heights > tops).any(axis=1) & ~zones.edges.is_hollow[edges]
     is_proud = np.where(is_smooth, at_a_joint, is_proud) & is_own.any(axis=1)
     is_level = (heights > lie.low[sides] - _LEAST_BURR) & (heights < lie.high[sides] + _LEAST_BURR)
-    is_level &= lie.is_seen[sides]
+    is_level &= lie.is_seen[sides] & ~lie.is_seen[sides[:, ::-1]] & (heights[:, ::-1] < _WIDEST_SKIN)
     return is_proud, is_proud & is_level.any(axis=1) & (heights.max(axis=1) > _LEAST_SKIN) & ~is_smooth
 
 
