@@ -122,7 +122,7 @@ def is_floor_of(patch: Patch, hole: Wall) -> bool:
         and hole.internal
         and not hole.guessed
         and abs(facing) > 0.999
-        and max(abs(radius - hole.radius), np.linalg.norm(np.cross(arm, hole.axis))) < TOUCHING
+        and max(abs(radius - hole.radius), float(np.linalg.norm(np.cross(arm, hole.axis)))) < TOUCHING
         and abs(arm @ hole.axis) < min(_FLOOR_WITHIN, 0.9 * hole.spans[0])
     )
 
