@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Annotated, Literal, Self, get_args
 
-from pydantic import AfterValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, model_validator
 
 from metrology.plan.fields import Flag, Limits, Number, PlanTable, Positive
 from metrology.plan.iso286 import checked_class
@@ -53,6 +53,11 @@ def _size_modifiers(given: object) -> object:
 
 
 _Modifiers = SizeModifier | Literal["E"] | tuple[SizeModifier, SizeModifier]
+_CheckedModifiers = Annotated[
+    _Modifiers,
+    PlainValidator(_size_modifiers, json_schema_input_type=_Modifiers),
+    PlainSerializer(lambda given: given),  # or a pair is dumped as JSON with a warning
+]
 GeneralCode = Annotated[str, Field(max_length=60), AfterValidator(_a_code)]
 
 
@@ -84,9 +89,7 @@ class LimitKeys(PlanTable):
     """Size: whether the envelope must lie in the limits. By default, as the standard has it."""
     fit: Literal["l2"] | None = None
     """Size: judge the least-squares size alone, as ISO's (GG) does."""
-    size_modifier: (
-        Annotated[_Modifiers, PlainValidator(_size_modifiers, json_schema_input_type=_Modifiers)] | None
-    ) = None
+    size_modifier: _CheckedModifiers | None = None
     """Two-point (LP), least-squares (GG), largest inscribed (GX) or smallest circumscribed (GN) size, or
     the envelope requirement (E). A pair is for the lower and the upper limit."""
 

@@ -14,7 +14,7 @@ def xml(**children):
             return xml(**value)
         return "".join(f"<Id>{id}</Id>" for id in value) if isinstance(value, list) else value
 
-    return "".join(f"<{tag}>{content(value)}</{tag}>" for tag, value in children.items())
+    return "".join(f"<{tag}>{content(value)}</{tag.split()[0]}>" for tag, value in children.items())
 
 
 def plus_minus(amount):
@@ -74,7 +74,8 @@ class QifFile:
             Features=lists("FeatureDefinitions", "FeatureNominals", "FeatureItems"),
             Characteristics=lists("CharacteristicDefinitions", "CharacteristicNominals"),
         )
-        body += lists("DatumDefinitions", "DatumReferenceFrames") + self.extra
+        body += lists("DatumDefinitions", "DatumReferenceFrames", "FeatureZones", "ThreadSpecifications")
+        body += self.extra
         return (
             f'<QIFDocument xmlns="http://qifstandards.org/xsd/qif3" versionQIF="3.0.0">{body}</QIFDocument>'
         )

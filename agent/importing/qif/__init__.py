@@ -18,7 +18,10 @@ from agent.importing.qif.features import Catalogue, Drawn
 from agent.importing.qif.features.stated import Keys
 from agent.importing.qif.plan_text import PlanText, with_parents
 from agent.importing.qif.remarks import gaps_of, remarks_on, why_empty
+from agent.importing.qif.threads import gauges_of
+from agent.importing.qif.touches import provide_touches
 from agent.importing.qif.vetting import datums_of, features_of, vet
+from agent.importing.qif.words import drawing_number
 from metrology.checking import parse_plan
 from metrology.errors import PlanError
 
@@ -39,7 +42,10 @@ class ImportedPlan:
 
 
 def import_plan(path: Path, unstated_unit: str | None = None) -> ImportedPlan:
-    """The text always passes `parse_plan`. Raises BadInputError if the file holds nothing to measure."""
+    """Raises BadInputError if the file holds nothing to measure.
+
+    The text passes `parse_plan`, given the CAD models that it names, if any.
+    """
     document = Document(read_bytes(path, QIF_LIMIT), path, unstated_unit)
     own = own_keys(document.root.find("Product/PartSet/Part"))
     taken = _points_on_the_part(document) if own is None else {}
@@ -47,20 +53,26 @@ def import_plan(path: Path, unstated_unit: str | None = None) -> ImportedPlan:
     datums = Datums(catalogue, bool(taken))
     callouts = Characteristics(catalogue, datums).callouts()
     top, places = _top(document, own, callouts), 9 if own is None else 12
-    vet(callouts, top, places)
+    # Only with its models can a plan be checked that names them, and they are not in the file.
+    if not (models := _models_named(top)):
+        vet(callouts, catalogue.items(), top, places)
 
     entries = [entry for callout in callouts for entry in callout.entries]
     features = with_parents([*catalogue.items(), *features_of(entries)])
     if not features:
         raise BadInputError(f"{path}: {why_empty(document, callouts)}")
-    unchecked = [entry for callout in callouts for entry in callout.unchecked]
+    unchecked = [entry | callout.words for callout in callouts for entry in callout.unchecked]
     required = [callout for callout in callouts if callout.is_requirement]
     whole = sum(not callout.unchecked for callout in required)
     in_part = sum(bool(callout.unchecked and callout.entries) for callout in required)
     share = f"Of {len(required)} toleranced characteristics, {whole} were carried over whole"
     remarks = [f"{share} and {in_part} in part." if in_part else f"{share}."]
+    if models:
+        remarks.append(f"It needs {', '.join(models)} beside it, as the plan that it comes from did.")
     if own is None:
-        unchecked += gaps_of(document, features, {callout.id for callout in callouts})
+        provide_touches(callouts)
+        ids = {callout.id for callout in callouts}
+        unchecked += gauges_of(features, ids) + gaps_of(document, features, ids)
         has_unit = bool(unstated_unit or text_of(document.root, "FileUnits/PrimaryUnits/LinearUnit/UnitName"))
         remarks += remarks_on(entries, features, has_model=catalogue.solid.box is not None, has_unit=has_unit)
         stand = _stand(features) if catalogue.solid.box is None else 0.0
@@ -80,14 +92,21 @@ def import_plan(path: Path, unstated_unit: str | None = None) -> ImportedPlan:
     text.datums(datums_of(entries) if own is None else datums.all())
     for callout in callouts:
         for entry in callout.entries:
-            text.characteristic(entry, callout.notes)
+            text.characteristic(entry, callout.notes, callout.words)
     for keys in unchecked:
         text.table("[[unchecked]]", keys)
     try:
-        parse_plan(str(text), f"{path}, as a plan")
+        if not models:
+            parse_plan(str(text), f"{path}, as a plan")
     except PlanError as error:
         raise BadInputError(str(error)) from None
     return ImportedPlan(str(text), whole, in_part, len(required), remarks, unchecked)
+
+
+def _models_named(top: Keys) -> list[str]:
+    fixtures = top.get("fixtures")
+    names = [top.get("model"), *(fixtures if isinstance(fixtures, list) else ())]
+    return [name for name in names if isinstance(name, str)]
 
 
 def _points_on_the_part(document: Document) -> dict[str, PointTable]:
@@ -113,6 +132,7 @@ def _top(document: Document, own: Keys | None, callouts: list[Callout]) -> Keys:
         "format": 1,
         "part": name[:200],
         "revision": text_of(part, "Version") or None,
+        "drawing": drawing_number(document, part),
         "units": document.units,
     }
     if own is not None:

@@ -3,13 +3,14 @@
 from dataclasses import dataclass, field
 
 from agent.files.qif.document import unique_name
-from agent.files.qif.elements import Element, NotCarriedError, in_words, kind_of, text_of
+from agent.files.qif.elements import Element, NotCarriedError, in_words, is_true, kind_of, text_of
 from agent.importing.qif.datums import Frame
 from agent.importing.qif.features import Drawn
 from agent.importing.qif.features.stated import Keys
 
 OF_ANY = "Attributes Description Name CharacteristicDesignator KeyCharacteristic"
 OF_ANY += " FreeState StatisticalCharacteristic"
+AS_ONE = "CommonZone CommonTolerance UnitedOrContinuousFeature"
 
 
 @dataclass(eq=False)
@@ -21,6 +22,8 @@ class Entry:
     frame: Frame = field(default_factory=Frame)
     needs_alignment: bool = False
     """It is judged in the plan's own coordinates."""
+    anchors: list[Drawn] = field(default_factory=list)
+    """Further features, which fix where its limited zone lies."""
 
 
 @dataclass(eq=False)
@@ -35,6 +38,8 @@ class Callout:
     entries: list[Entry] = field(default_factory=list)
     unchecked: list[Keys] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    words: Keys = field(default_factory=dict)
+    """For each of its entries, checked or not."""
 
     @property
     def kind(self) -> str:
@@ -43,6 +48,10 @@ class Callout:
     @property
     def is_requirement(self) -> bool:
         return bool(self.entries) or not all(entry.get("waived") for entry in self.unchecked)
+
+    @property
+    def is_combined(self) -> bool:
+        return any(is_true(self.definition, tag) for tag in AS_ONE.split())
 
     def part_id(self, suffix: str) -> str:
         return unique_name(f"{self.id}/{suffix}", self.ids)
@@ -61,5 +70,5 @@ class Callout:
 def refuse_unknown(element: Element, understood: str) -> None:
     """To pass over a modifier would change what is judged, so only the listed ones may be there."""
     for child in element:
-        if child.tag not in understood.split() and text_of(child) != "false":
+        if child.tag not in understood.split() and text_of(child) not in ("false", "0"):
             raise NotCarriedError(f"plans lack its modifier: {in_words(child.tag)}")

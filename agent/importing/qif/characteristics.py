@@ -1,24 +1,29 @@
 """Each characteristic of the file as entries of a plan, or as the reason why it has none."""
 
+from contextlib import suppress
 from functools import cached_property
 
 from agent.files.qif.document import unique_name
 from agent.files.qif.elements import Element, NotCarriedError, in_words, is_true, kind_of, own_keys, text_of
 from agent.importing.qif import dimensions
-from agent.importing.qif.callout import OF_ANY, Callout, refuse_unknown
+from agent.importing.qif.callout import AS_ONE, OF_ANY, Callout, refuse_unknown
 from agent.importing.qif.datums import Datums
 from agent.importing.qif.features import Catalogue, Drawn
 from agent.importing.qif.features.measured import algorithm_of
 from agent.importing.qif.geometric import convert_geometric
 from agent.importing.qif.limits import limits_of
 from agent.importing.qif.own import own_entry
+from agent.importing.qif.portions import limited
 from agent.importing.qif.sizes import MEASURES, size_entries
+from agent.importing.qif.surfaces import are_surfaces, surface_entries
+from agent.importing.qif.threads import leave_to_gauge
+from agent.importing.qif.words import words_of
 from agent.importing.qif.zones import TYPES
 
+_OWNER = "SurfaceFeatureNominalId"
 _BETWEEN = ("DistanceBetween", "DistanceFrom", "AngleBetween", "AngleFrom")
-_OF_DIMENSION = (
-    f"{OF_ANY} Tolerance LimitsAndFitsSpecification DimensionType EnvelopeRequirement Independency"
-)
+_OF_DIMENSION = f"{OF_ANY} Tolerance DimensionType Independency SeparateZone"
+_OF_SIZE = f"{_OF_DIMENSION} {AS_ONE} LimitsAndFitsSpecification EnvelopeRequirement DimensionModifiers"
 
 
 class Characteristics:
@@ -38,6 +43,8 @@ class Characteristics:
             except NotCarriedError as error:
                 callout.entries, callout.unchecked, callout.notes = [], [], []
                 callout.leave_out(str(error))
+            if own_keys(callout.nominal) is None:
+                callout.words = words_of(callout)
         return callouts
 
     def _named(self, item: Element) -> Callout:
@@ -57,9 +64,14 @@ class Characteristics:
             callout.leave_out("a basic or reference dimension: it has no tolerance")
             callout.unchecked[0]["waived"] = True
         elif callout.kind in TYPES:
-            convert_geometric(self._document, self._datums, callout, self._features(callout))
+            convert_geometric(self._catalogue, self._datums, callout, self._features(callout))
         elif callout.kind in (*MEASURES, *_BETWEEN, "LinearCoordinate"):
             self._dimensional(callout, self._features(callout))
+        elif callout.kind == "Thread":
+            threaded = []
+            with suppress(NotCarriedError):
+                threaded = self._features(callout)
+            leave_to_gauge(self._document, callout, threaded)
         else:
             raise NotCarriedError("plans have no such characteristic")
         if is_true(callout.definition, "FreeState"):
@@ -69,11 +81,11 @@ class Characteristics:
 
     def _features(self, callout: Callout) -> list[Drawn]:
         document = self._document
-        if callout.nominal.find("FeatureZoneIds") is not None:
-            raise NotCarriedError("it applies to a limited zone of its feature, which plans lack")
         elements = document.follow_all(callout.item, "FeatureItemIds")
         elements = elements or document.follow_all(callout.nominal, "FeatureNominalIds")
         elements += self._measured_on.get(callout.item, [])
+        zones = [] if elements else document.follow_all(callout.nominal, "FeatureZoneIds")
+        elements += [document.follow(zone, _OWNER) for zone in zones if zone.find(_OWNER) is not None]
         if callout.nominal.find("OriginReference/FeatureNominalId") is not None:
             elements.append(document.follow(callout.nominal, "OriginReference/FeatureNominalId"))
         features = self._catalogue.all_of(elements)
@@ -97,11 +109,18 @@ class Characteristics:
         return found
 
     def _dimensional(self, callout: Callout, features: list[Drawn]) -> None:
-        refuse_unknown(callout.definition, _OF_DIMENSION)
-        document = self._document
-        limits = limits_of(document, callout, angular=callout.kind.startswith("Angle"))
-        if callout.kind in MEASURES:
+        is_size = callout.kind in MEASURES and not are_surfaces(callout, features)
+        refuse_unknown(callout.definition, _OF_SIZE if is_size else _OF_DIMENSION)
+        document, limits = self._document, limits_of(self._document, callout)
+        if limits.low is not None and limits.low == limits.high:
+            raise NotCarriedError("the file gives it no tolerance")
+        features, within = limited(self._catalogue, callout.nominal, features)
+        if within:
+            raise NotCarriedError("it applies to a limited zone, which plans have for no size or distance")
+        if is_size:
             entries = size_entries(callout, features, limits)
+        elif callout.kind in MEASURES:
+            entries = surface_entries(self._catalogue, callout, features, limits)
         elif callout.kind in _BETWEEN:
             pairs = [self._pair(pair) for pair in callout.nominal.iterfind("FeatureNominalPairs/*")]
             build = (

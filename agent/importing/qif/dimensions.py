@@ -10,7 +10,7 @@ from agent.files.qif.elements import NotCarriedError, direction, text_of
 from agent.importing.qif.callout import Callout, Entry
 from agent.importing.qif.features import Drawn
 from agent.importing.qif.features.stated import Keys
-from agent.importing.qif.limits import Limits, coordinate_limits
+from agent.importing.qif.limits import Limits
 from metrology.geometry import Array, unit
 
 Pair = tuple[Drawn, Drawn]
@@ -23,17 +23,35 @@ def distance_entries(
     callout: Callout, features: list[Drawn], pairs: list[Pair], limits: Limits
 ) -> list[Entry]:
     given = _analysis(callout)
-    directive = text_of(callout.nominal, "MeasurementDirective").lower()
+    directive = _directive(callout)
     entries = []
     for pair in pairs or _paired(features, given, limits):
-        keys: Keys = {"type": "distance", "limits": limits.as_keys()} | _reading(callout, pair, given, limits)
-        if directive in ("minimum", "maximum"):
-            if any(drawn.geometry.has_size for drawn in pair):
-                raise NotCarriedError("it runs to the edge of a feature of size; plans measure to centres")
-            keys["measure"] = directive
-        _refuse_depth_of_section(pair, _span(pair, keys))
+        keys: Keys = {"type": "distance"} | limits.as_keys()
+        if directive and any(drawn.geometry.has_size for drawn in pair):
+            keys |= {"measure": _to_a_wall(pair, directive, given), "nominal": limits.nominal}
+        else:
+            keys |= _reading(callout, pair, given, limits) | {"measure": directive}
+            _refuse_depth_of_section(pair, _span(pair, keys))
         entries.append(Entry(keys, list(pair)))
     return entries
+
+
+def _directive(callout: Callout) -> str | None:
+    name = text_of(callout.nominal, "MeasurementDirective/*") or text_of(
+        callout.nominal, "MeasurementDirective"
+    )
+    if name not in ("", "UNDEFINED", "AVERAGE", "MINIMUM", "MAXIMUM"):
+        raise NotCarriedError(f"plans lack its way of measuring: {name[:200]}")
+    return name.lower() if name in ("MINIMUM", "MAXIMUM") else None
+
+
+def _to_a_wall(pair: Pair, directive: str, given: Keys) -> str:
+    """The least distance is between the near sides, and the greatest from the far side."""
+    between = _span(pair, {})
+    is_straight = np.allclose(np.linalg.norm(_span(pair, given)), np.linalg.norm(between), atol=1e-6)
+    if not is_straight or not {drawn.keys["type"] for drawn in pair} <= {"cylinder", "plane"}:
+        raise NotCarriedError("it runs to the edge of a feature of size, and not straight to a cylinder's")
+    return "wall" if directive == "minimum" else "across"
 
 
 def _analysis(callout: Callout) -> Keys:
@@ -131,7 +149,7 @@ def angle_entries(callout: Callout, features: list[Drawn], pairs: list[Pair], li
             raise NotCarriedError(
                 f"it is {limits} degrees, which {pair[0].name} and {pair[1].name} do not make"
             )
-        entries.append(Entry({"type": "angle", "limits": limits.as_keys()} | given, list(pair)))
+        entries.append(Entry({"type": "angle"} | limits.as_keys() | given, list(pair)))
     return entries
 
 
@@ -149,6 +167,4 @@ def coordinate_entry(document: Document, callout: Callout, features: list[Drawn]
     for drawn in features:
         if not limits.suit(nominal := float(drawn.geometry.situation.point @ along) - offset):
             raise NotCarriedError(f"it is {limits}, but {drawn.name} is drawn at {nominal:g}")
-    return Entry(
-        {"type": "coordinate", "direction": along, "limits": coordinate_limits(limits, offset)}, features
-    )
+    return Entry({"type": "coordinate", "direction": along} | limits.as_keys(offset=offset), features)

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from agent.files.qif.document import Document
-from agent.files.qif.elements import Element, NotCarriedError, is_true, need
+from agent.files.qif.elements import Element, NotCarriedError, is_true, need, text_of
 from agent.importing.qif.callout import Callout
+from agent.importing.qif.features.stated import Keys
 
 _UNBOUNDED = 1e6
 
@@ -14,44 +15,54 @@ class Limits:
     low: float | None
     high: float | None
     target: float | None
+    fit: str | None = None
+    """A class of ISO 286, in place of the ends."""
 
     def suit(self, nominal: float, *, exactly: bool = False) -> bool:
         """Whether they are meant for this nominal. Targets are rounded, and limits may lie beside them."""
         band = None if self.low is None or self.high is None else self.high - self.low
         if self.target is None:
-            low, high = self.as_keys(-_UNBOUNDED)
+            low = -_UNBOUNDED if self.low is None else self.low
+            high = _UNBOUNDED if self.high is None else self.high
             return low - (band or 0) <= nominal <= high + (band or 0)
         rounding = 0.0 if exactly else min(0.02 * abs(self.target), _UNBOUNDED if band is None else band)
         return abs(nominal - self.target) <= max(rounding, 1e-4 * abs(self.target), 1e-6)
 
-    def as_keys(self, least: float = 0.0, times: float = 1.0) -> list[float]:
-        low = least if self.low is None else self.low * times
-        return [low, _UNBOUNDED if self.high is None else self.high * times]
+    @property
+    def nominal(self) -> str | None:
+        return None if self.target is None else f"{self.target:.9f}".rstrip("0").rstrip(".")
+
+    def as_keys(self, times: float = 1.0, offset: float = 0.0) -> Keys:
+        if self.fit:
+            return {"iso_fit": self.fit, "nominal": self.nominal}
+        low, high = (None if end is None else end * times + offset for end in (self.low, self.high))
+        return {"min": low, "max": high} if None in (low, high) else {"limits": [low, high]}
 
     def __str__(self) -> str:
-        return "{:g} to {:g}".format(*self.as_keys()) if self.target is None else f"{self.target:g}"
+        if self.target is not None:
+            return f"{self.target:g}"
+        ends = {"at least": self.low, "at most": self.high}
+        return " and ".join(f"{words} {end:g}" for words, end in ends.items() if end is not None)
 
 
-def limits_of(document: Document, callout: Callout, *, angular: bool) -> Limits:
+def limits_of(document: Document, callout: Callout) -> Limits:
     def value(holder: Element, tag: str) -> float | None:
         if holder.find(tag) is None:
             return None
         return (
             float(document.angles(holder, tag, pmi=True)[0])
-            if angular
+            if callout.kind.startswith("Angle")
             else document.length(holder, tag, pmi=True)
         )
 
-    if callout.definition.find("LimitsAndFitsSpecification") is not None:
-        raise NotCarriedError("its limits are given as an ISO fit; write them as numbers")
+    target = value(callout.nominal, "TargetValue")
+    if (fit := callout.definition.find("LimitsAndFitsSpecification")) is not None:
+        return Limits(None, None, target, _fit_class(fit))
     tolerance = holder = need(callout.definition, "Tolerance")
     if tolerance.find("DefinitionId") is not None:
         holder = document.follow(tolerance, "DefinitionId")
-    ends, target = (
-        [value(holder, "MinValue"), value(holder, "MaxValue")],
-        value(callout.nominal, "TargetValue"),
-    )
-    if ends[0] == ends[1]:
+    ends = [value(holder, "MinValue"), value(holder, "MaxValue")]
+    if ends == [None, None]:
         raise NotCarriedError("the file gives it no tolerance")
     if not is_true(tolerance, "DefinedAsLimit"):
         if target is None:
@@ -60,5 +71,9 @@ def limits_of(document: Document, callout: Callout, *, angular: bool) -> Limits:
     return Limits(ends[0], ends[1], target)
 
 
-def coordinate_limits(limits: Limits, offset: float) -> list[float]:
-    return [end + offset for end in limits.as_keys(-_UNBOUNDED)]
+def _fit_class(fit: Element) -> str:
+    """Capitals are a hole's, and the file may say so by `zoneVariance` alone."""
+    code = text_of(fit, "FormVariance") + text_of(fit, "Grade").upper().removeprefix("IT").strip()
+    if not code:
+        raise NotCarriedError("the file does not say which ISO fit it has")
+    return {"HOLE": code.upper(), "SHAFT": code.lower()}.get(fit.get("zoneVariance", ""), code)

@@ -13,7 +13,19 @@ from agent.importing.qif.features import Drawn
 from agent.importing.qif.features.stated import Keys, plain
 
 _WIDTH = 110
-_FIRST_KEYS = ("id", "type", "features", "tolerance", "limits", "modifier", "datums")
+_FIRST_KEYS = (
+    "id",
+    "type",
+    "features",
+    "tolerance",
+    "nominal",
+    "iso_fit",
+    "limits",
+    "min",
+    "max",
+    "modifier",
+    "datums",
+)
 
 
 def with_parents(features: Iterable[Drawn]) -> list[Drawn]:
@@ -48,12 +60,14 @@ class PlanText:
             value = {"feature": feature} | datum.keys if datum.keys else feature
             self._lines += [*comment(datum.note), *self._pairs({datum.label: value})]
 
-    def characteristic(self, entry: Entry, notes: Sequence[str] = ()) -> None:
+    def characteristic(self, entry: Entry, notes: Sequence[str] = (), words: Keys | None = None) -> None:
         keys = {
             "features": [drawn.name for drawn in entry.features],
             "datums": entry.frame.references or None,
         }
-        self.table("[[characteristics]]", dict.fromkeys(_FIRST_KEYS) | entry.keys | keys, notes)
+        self.table(
+            "[[characteristics]]", dict.fromkeys(_FIRST_KEYS) | entry.keys | keys | (words or {}), notes
+        )
 
     def _pairs(self, keys: Keys) -> list[str]:
         lines = []

@@ -1,7 +1,7 @@
 """The file's features as a plan's, each converted when it is first asked for."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import get_args
 
@@ -11,11 +11,11 @@ from agent.files.points.table import PointTable
 from agent.files.qif.document import Document, unique_name
 from agent.files.qif.elements import Element, NotCarriedError, kind_of, own_keys
 from agent.importing.qif.features.constructed import evident_construction, stated_construction
-from agent.importing.qif.features.flat import plane_of_faces
+from agent.importing.qif.features.flat import plane_of_faces, surface_of_faces
 from agent.importing.qif.features.measured import algorithm_of, criterion_for, shape_keys, with_side
 from agent.importing.qif.features.opposed import width_through
 from agent.importing.qif.features.stated import Keys, Stated, geometry_of
-from agent.importing.qif.model import Solid
+from agent.importing.qif.model import Face, Solid
 from metrology.errors import MetrologyError
 from metrology.features import Nominal, construct
 from metrology.geometry import Array
@@ -36,6 +36,7 @@ class Drawn:
     parents: list["Drawn"] = field(default_factory=list)
     is_assumed: bool = False
     has_points: bool = False
+    faces: list[Face] = field(default_factory=list)
 
 
 class Catalogue:
@@ -47,7 +48,7 @@ class Catalogue:
         for item in document.all("Features/FeatureItems/*"):
             self._items.setdefault(document.lookup(item.find("FeatureNominalId")), item)
         self._converted: dict[Element, list[Drawn] | str] = {}
-        self._flat_faces: dict[Element, Drawn] = {}
+        self._of_faces: dict[tuple[Element, ...], Drawn] = {}
 
     def of(self, element: Element) -> list[Drawn]:
         """The feature for an item or a nominal; for a group or a pattern, its members."""
@@ -100,10 +101,17 @@ class Catalogue:
             return [self._evident(name, stated)]
         keys = shape_keys(stated)
         if own is not None:
-            return [Drawn(name, keys | {"probe_points": None} | own, geometry_of(keys))]
+            return [self._own(name, keys, own)]
         if keys["type"] in ("point", "line") and keys["normal"] is None and stated.taken is None:
             return [self._edge(name, stated)]
         return [self._measured(name, keys, stated, algorithm_of(element, nominal))]
+
+    def _own(self, name: str, keys: Keys, own: Keys) -> Drawn:
+        """One that this program wrote. A surface that names a model's faces takes its points from them."""
+        is_modelled = keys["type"] == "surface" and "faces" in own and own.get("type") == "surface"
+        unsaid = dict.fromkeys(("probe_points", "points", "normals") if is_modelled else ["probe_points"])
+        mouths = self.all_of([element for element, other in self.names.items() if other == own.get("mouth")])
+        return Drawn(name, keys | unsaid | own, geometry_of(keys), parents=mouths)
 
     def _is_constructed(self, element: Element) -> bool:
         is_stated = self.nominal(element).find("Constructed") is not None
@@ -119,8 +127,9 @@ class Catalogue:
             stated.notes.append(
                 "Least squares, to compare with the file's results. Delete `fit` for the standard's."
             )
+        has_points = stated.taken is not None
         return Drawn(
-            name, keys, geometry_of(keys), stated.notes, [], stated.is_assumed, stated.taken is not None
+            name, keys, geometry_of(keys), stated.notes, [], stated.is_assumed, has_points, stated.faces
         )
 
     def _constructed(self, name: str, construction: str, parents: list[Drawn], notes: list[str]) -> Drawn:
@@ -155,14 +164,23 @@ class Catalogue:
         elements = self.solid.faces_at(edges[0]) if edges else []
         if len(elements) != 2 or not all(self.solid.face(element).is_flat for element in elements):
             raise NotCarriedError("it has no normal, so it cannot be probed")
-        return self._constructed(name, "intersection", [self._flat_face(e) for e in elements], [])
+        return self._constructed(name, "intersection", [self.of_faces([e]) for e in elements], [])
 
-    def _flat_face(self, element: Element) -> Drawn:
-        if element not in self._flat_faces:
-            face = self.solid.face(element)
-            keys = plane_of_faces([face], face.outline[0], face.normal, self.solid.gap)
-            self._flat_faces[element] = self.add(f"face_{element.get('id')}", keys, "A face of the model.")
-        return self._flat_faces[element]
+    def of_faces(self, elements: list[Element]) -> Drawn:
+        """A feature for faces of the model: a plane if they lie in one, else a surface."""
+        if (key := tuple(elements)) not in self._of_faces:
+            faces, gap = [self.solid.face(element) for element in elements], self.solid.gap
+            anchor, normal = faces[0].outline[0], faces[0].normal
+            is_plane = all(
+                face.is_flat
+                and face.normal @ normal > 0
+                and np.abs((face.outline - anchor) @ normal).max() < gap
+                for face in faces
+            )
+            keys = plane_of_faces(faces, anchor, normal, gap) if is_plane else surface_of_faces(faces)
+            note = "A face of the model." if len(faces) == 1 else "Faces of the model."
+            self._of_faces[key] = replace(self.add(f"face_{elements[0].get('id')}", keys, note), faces=faces)
+        return self._of_faces[key]
 
     @cached_property
     def _box(self) -> Array:

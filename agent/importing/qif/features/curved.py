@@ -16,23 +16,23 @@ _ASSUMED_LENGTH_MM = 5.0
 def circle(stated: Stated) -> Keys:
     origin, axis = stated.point("Location"), stated.direction("Normal")
     diameter = stated.length_if_given("Diameter") or 2 * stated.length("Radius")
-    touches = _on_arcs(stated, origin, axis, [(0.0, diameter)])
-    return {"type": "circle", "origin": origin, "axis": axis, "diameter": diameter, "probe_points": touches}
+    return {"type": "circle", "origin": origin, "axis": axis, "diameter": diameter} | _arc(stated, axis)
 
 
 def cylinder(stated: Stated) -> Keys:
     origin, axis = stated.point("Axis/AxisPoint"), stated.direction("Axis/Direction")
     diameter, length = stated.length("Diameter"), stated.length_if_given("Length")
-    start, end = _span(stated, origin, axis, (0.0, length) if length and not stated.faces else None)
+    start, end = span(stated, origin, axis, (0.0, length) if length and not stated.faces else None)
     origin, length = origin + start * axis, end - start
-    touches = _partial(stated, origin, axis, length, diameter, diameter)
+    is_modelled = stated.faces and _sweep(stated) is not None
+    reach = {"probe_points": _on_faces(stated)} if is_modelled else _arc(stated, axis)
     if _is_closed(stated, origin, axis, diameter) and not _is_closed(
         stated, origin + length * axis, axis, diameter
     ):
         # A plan's hole starts at its mouth.
         origin, axis = origin + length * axis, -axis
     keys = {"origin": origin, "axis": axis, "length": length, "diameter": diameter}
-    return {"type": "cylinder", **keys, "probe_points": touches}
+    return {"type": "cylinder", **keys, **reach}
 
 
 def cone(stated: Stated) -> Keys:
@@ -49,7 +49,7 @@ def cone(stated: Stated) -> Keys:
         has_small_end = stated.definition.find("SmallEndDistance") is not None
         small_end = stated.length("SmallEndDistance") if has_small_end else -diameter / gain
         ends = small_end, stated.length("LargeEndDistance")
-    start, end = _span(stated, origin, axis, ends)
+    start, end = span(stated, origin, axis, ends)
     origin, diameter, length = origin + start * axis, max(diameter + start * gain, 0.0), end - start
     touches = _partial(stated, origin, axis, length, diameter, diameter + length * gain)
     keys = {"origin": origin, "axis": axis, "length": length, "diameter": diameter, "angle": angle}
@@ -79,7 +79,7 @@ def ellipse(stated: Stated) -> Keys:
     }
 
 
-def _span(
+def span(
     stated: Stated, origin: Array, axis: Array, given: tuple[float, float] | None
 ) -> tuple[float, float]:
     """From where to where along its axis it runs."""
@@ -98,7 +98,7 @@ def _span(
 
 def _is_closed(stated: Stated, end: Array, axis: Array, diameter: float) -> bool:
     """Whether a hole's bottom or a step lies at this end: a neighbouring face within its diameter."""
-    for face in stated.solid.neighbours(stated.solid.entities(stated.nominal, "Face")):
+    for face in stated.solid.neighbours(stated.faces):
         arms = face.outline - end
         is_within = np.linalg.norm(np.cross(arms, axis), axis=1).max() < diameter / 2 + stated.solid.gap
         if is_within and np.abs(arms @ axis).min() < stated.solid.gap:
@@ -112,6 +112,14 @@ def _sweep(stated: Stated) -> Array | None:
         return None
     ends = stated.document.angles(stated.nominal, "Sweep/DomainAngle")
     return np.radians(ends[[0, -1]]) if np.ptp(ends) < 359 else None
+
+
+def _arc(stated: Stated, axis: Array) -> Keys:
+    if (ends := _sweep(stated)) is None:
+        return {}
+    start, middle = stated.direction("Sweep/DirBeg"), float(ends.mean())
+    x_axis = math.cos(middle) * start + math.sin(middle) * np.cross(axis, start)
+    return {"arc": math.degrees(np.ptp(ends)), "x_axis": x_axis}
 
 
 def _partial(

@@ -8,7 +8,7 @@ from agent.importing.qif.features.stated import Keys, Stated, as_touched
 from agent.importing.qif.model import Face, spread
 from metrology.geometry import Array, unit
 
-_PLANE_POINTS = 16
+PLANE_POINTS = 16
 _SURFACE_POINTS = 48
 _FEWEST_ON_A_FACE = 4
 _ASSUMED_SPAN_MM = 10.0
@@ -47,7 +47,11 @@ def plane(stated: Stated) -> Keys:
     anchor, normal = stated.point("Location"), stated.direction("Normal")
     if stated.faces and stated.faces[0].normal @ normal < 0:
         normal = -normal
-    if not stated.faces and (boundary := _boundary(stated, normal)) is not None:
+    if not stated.faces and (circle := stated.nominal.find("Circle")) is not None:
+        centre, diameter = stated.point("Circle/CenterPoint"), stated.document.length(circle, "Diameter")
+        centre = centre - ((centre - anchor) @ normal) * normal
+        return {"type": "plane", "origin": centre, "normal": normal, "diameter": diameter}
+    if not stated.faces and (boundary := _boundary(stated)) is not None:
         stated.faces = [Face.of_polygon(boundary, normal, stated.solid.margin)]
     if stated.faces:
         x_axis = stated.direction("Rectangle/LengthDirection") if stated.has("Rectangle") else None
@@ -66,20 +70,16 @@ def plane_of_faces(
     keys = {"type": "plane", **rectangle.keys}
     if np.any([face.holds(rectangle.grid, gap) for face in faces], axis=0).all():
         return keys
-    touches = spread(np.vstack([face.touches for face in faces]), _PLANE_POINTS)
+    touches = spread(np.vstack([face.touches for face in faces]), PLANE_POINTS)
     return keys | {"probe_points": as_touched(touches)}
 
 
-def _boundary(stated: Stated, normal: Array) -> Array | None:
+def _boundary(stated: Stated) -> Array | None:
     document = stated.document
     if stated.has("PolyLine") or stated.has("PolyLineBinary"):
         return document.points(stated.nominal, "PolyLine")
     if (rectangle := stated.nominal.find("Rectangle")) is not None:
         return document.in_rectangle(rectangle, np.array([[0, 0], [1, 0], [1, 1], [0, 1]]))
-    if (circle := stated.nominal.find("Circle")) is not None:
-        turns, x_axis = np.linspace(0, 2 * np.pi, 48, endpoint=False), plain_x_axis(normal)
-        spokes = np.outer(np.cos(turns), x_axis) + np.outer(np.sin(turns), np.cross(normal, x_axis))
-        return document.point(circle, "CenterPoint") + spokes * document.length(circle, "Diameter") / 2
     return None
 
 
@@ -109,7 +109,11 @@ def defined_surface(stated: Stated) -> Keys:
 def faces_as_surface(stated: Stated) -> Keys:
     if not stated.faces:
         raise NotCarriedError("it is of a kind that plans lack, and the file has no faces for it")
-    each = max(_SURFACE_POINTS // len(stated.faces), _FEWEST_ON_A_FACE)
-    rows = np.vstack([spread(face.touches, min(each, _PLANE_POINTS)) for face in stated.faces])
     stated.notes.append(f"Points taken from {len(stated.faces)} of the model's faces.")
+    return surface_of_faces(stated.faces)
+
+
+def surface_of_faces(faces: list[Face]) -> Keys:
+    each = max(_SURFACE_POINTS // len(faces), _FEWEST_ON_A_FACE)
+    rows = np.vstack([spread(face.touches, min(each, PLANE_POINTS)) for face in faces])
     return {"type": "surface", "points": as_touched(rows), "normals": rows[:, 3:].round(6)}

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from agent.files.qif.elements import Element, NotCarriedError, kind_of, text_of
-from agent.importing.qif.features import curved, flat, opposed
+from agent.importing.qif.features import curved, flat, opposed, threaded
 from agent.importing.qif.features.stated import Keys, Stated, geometry_of
 
 _READERS: dict[str, Callable[[Stated], Keys]] = {
@@ -21,6 +21,7 @@ _READERS: dict[str, Callable[[Stated], Keys]] = {
         curved.sphere: "Sphere SphericalSegment",
         curved.torus: "Torus ToroidalSegment",
         curved.ellipse: "Ellipse EllipticalArc",
+        threaded.threaded: "Threaded",
         opposed.width: "OppositeParallelPlanes",
         opposed.wedge: "OppositeAngledPlanes",
         opposed.parallel_lines: "OppositeParallelLines",
@@ -35,10 +36,7 @@ _MATES = {"MAXINSCRIBED": "internal", "MINCIRCUMSCRIBED": "external"}
 
 
 def shape_keys(stated: Stated) -> Keys:
-    kind = kind_of(stated.nominal)
-    if kind == "Threaded":
-        raise NotCarriedError("it is a thread, which needs a gauge")
-    return with_side(stated, _READERS.get(kind, flat.faces_as_surface)(stated))
+    return with_side(stated, _READERS.get(kind_of(stated.nominal), flat.faces_as_surface)(stated))
 
 
 def with_side(stated: Stated, keys: Keys) -> Keys:

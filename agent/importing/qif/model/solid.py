@@ -44,12 +44,20 @@ class Solid:
     def faces_at(self, edge: Element) -> list[Element]:
         return [face for face, edges in self._edges_of.items() if edge in edges]
 
-    def neighbours(self, faces: list[Element]) -> Iterator[Face]:
-        own = {edge for face in faces for edge in self._edges_of.get(face, ())}
-        for element, edges in self._edges_of.items():
-            if element not in faces and own & edges:
-                with suppress(NotCarriedError):
-                    yield self.face(element)
+    def neighbours(self, faces: list[Face]) -> Iterator[Face]:
+        for element in self.next_to(faces):
+            with suppress(NotCarriedError):
+                yield self.face(element)
+
+    def next_to(self, faces: list[Face]) -> list[Element]:
+        """The faces that share an edge with these."""
+        own = [element for element, face in self._faces.items() if face in faces]
+        rim = {edge for element in own for edge in self._edges_of.get(element, ())}
+        return [element for element, edges in self._edges_of.items() if element not in own and rim & edges]
+
+    def is_covered_by(self, faces: list[Face]) -> bool:
+        """Whether these are all of its faces."""
+        return all(self._faces.get(element) in faces for element in self._edges_of)
 
     def normals_at(self, points: Array) -> list[Array]:
         """Of the flat faces that hold all of these points."""

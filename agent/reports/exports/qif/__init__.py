@@ -13,9 +13,16 @@ from agent.reports.exports.qif.characteristics import (
     characteristic_elements,
     unchecked_elements,
 )
-from agent.reports.exports.qif.features import feature_elements, feature_measurement, point_set
+from agent.reports.exports.qif.features import (
+    feature_elements,
+    feature_measurement,
+    point_set,
+    thread_specifications,
+)
 from agent.reports.exports.qif.placement import alignment, placed_fit, placed_points
+from agent.reports.exports.qif.portions import feature_zones
 from agent.reports.exports.qif.tree import Ids, counted, leaf, node, own_attribute, references
+from agent.reports.exports.qif.words import external_definitions
 from metrology.inspection import FeaturePoints
 from metrology.plan import Plan
 from metrology.result import Result
@@ -28,8 +35,10 @@ def render_qif(plan: Plan, result: Result, measured: Mapping[str, FeaturePoints]
     ids = Ids()
     features = [feature_elements(name, feature, ids) for name, feature in plan.features.items()]
     judged = {c.id: c for c in result.characteristics}
-    characteristics = [characteristic_elements(c, plan, judged.get(c.id), ids) for c in plan.characteristics]
-    characteristics += [unchecked_elements(entry, index, ids) for index, entry in enumerate(plan.unchecked)]
+    characteristics = [
+        characteristic_elements(c, plan, result, judged.get(c.id), ids) for c in plan.characteristics
+    ]
+    characteristics += [unchecked_elements(entry, at, plan, ids) for at, entry in enumerate(plan.unchecked)]
     root = node(
         "QIFDocument",
         leaf("QPId", str(uuid.uuid4())),
@@ -43,6 +52,7 @@ def render_qif(plan: Plan, result: Result, measured: Mapping[str, FeaturePoints]
         frames.datum_definitions(plan, ids),
         frames.coordinate_systems(plan, ids),
         counted("DatumReferenceFrames", (frames.reference_frame(d, ids) for d in frames.frames_of(plan))),
+        thread_specifications(plan, ids),
         _product(plan, ids),
         node(
             "Features",
@@ -50,6 +60,7 @@ def render_qif(plan: Plan, result: Result, measured: Mapping[str, FeaturePoints]
             counted("FeatureNominals", (f.nominal for f in features)),
             counted("FeatureItems", (f.item for f in features)),
         ),
+        feature_zones(plan, ids),
         _characteristics(characteristics, ids),
         _results(plan, result, measured, characteristics, ids),
         versionQIF="3.0.0",
@@ -81,7 +92,12 @@ def _units(plan: Plan) -> Element:
 def _product(plan: Plan, ids: Ids) -> Element:
     keys = own_attribute(plan.model_dump(mode="json", exclude_defaults=True, exclude=_IN_QIF))
     part = node(
-        "Part", keys, leaf("ModelNumber", plan.part), leaf("Version", plan.revision or None), id=ids("part")
+        "Part",
+        keys,
+        leaf("ModelNumber", plan.part),
+        leaf("Version", plan.revision or None),
+        external_definitions(plan, ids),
+        id=ids("part"),
     )
     return node("Product", counted("PartSet", [part]), node("RootPart", leaf("Id", ids("part"))))
 

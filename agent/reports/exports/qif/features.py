@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from agent.files.qif.elements import Element
-from agent.reports.exports.qif.tree import Ids, counted, leaf, node, own_attribute, references
+from agent.reports.exports.qif.tree import Children, Ids, counted, leaf, node, own_attribute, references
+from metrology.geometry import Array
 from metrology.inspection import FeaturePoints
-from metrology.plan import Feature
+from metrology.plan import Feature, Plan
 from metrology.result import FeatureResult
-
-Children = list[Element | None]
 
 _KINDS = {
     "width": "OppositeParallelPlanes",
@@ -37,7 +36,15 @@ class _Geometry:
 
 
 def _kind(feature: Feature) -> str:
-    return _KINDS.get(feature.type, feature.type.title())
+    return "Threaded" if getattr(feature, "thread", None) else _KINDS.get(feature.type, feature.type.title())
+
+
+def thread_specifications(plan: Plan, ids: Ids) -> Element | None:
+    codes = dict.fromkeys(f.thread for f in plan.features.values() if f.type == "cylinder" and f.thread)
+    texts = (
+        node("TextThreadSpecification", leaf("TextSpecification", c), id=ids("thread", c)) for c in codes
+    )
+    return counted("ThreadSpecifications", (node("ThreadSpecification", text) for text in texts))
 
 
 def feature_elements(name: str, feature: Feature, ids: Ids) -> FeatureElements:
@@ -93,37 +100,60 @@ def _geometry(name: str, keys: dict[str, Any], ids: Ids) -> _Geometry:
         return _rectangular(keys, side)
     if kind in ("slot", "ellipse"):
         return _section(keys, side)
+    sweep = _sweep(keys)
     if kind in ("cylinder", "cone"):
         axis = node("Axis", put("AxisPoint", "origin"), put("Direction", "axis"))
+        if "thread" in keys:
+            specification = leaf("ThreadSpecificationId", ids("thread", keys["thread"]))
+            return _Geometry([side, specification, put("Length", "length")], [axis])
         ends = (
             [put("Length", "length")]
             if kind == "cylinder"
             else [put("LargeEndDistance", "length"), leaf("SmallEndDistance", 0)]
         )
-        return _Geometry([side, put("Diameter", "diameter"), put("FullAngle", "angle"), *ends], [axis])
+        return _Geometry([side, put("Diameter", "diameter"), put("FullAngle", "angle"), *ends], [axis, sweep])
     if kind == "torus":
         diameters = [put("MinorDiameter", "tube_diameter"), put("MajorDiameter", "diameter")]
         return _Geometry([side, *diameters], [put("Location", "origin"), put("AxisVector", "axis")])
     placement = [put("Location", "origin"), put("Direction", "direction"), put("Length", "length")]
     return _Geometry(
-        [side, put("Diameter", "diameter")], [*placement, put("Normal", "normal"), put("Normal", "axis")]
+        [side, put("Diameter", "diameter")],
+        [*placement, put("Normal", "normal"), put("Normal", "axis"), sweep],
+    )
+
+
+def _sweep(keys: dict[str, Any]) -> Element | None:
+    if "arc" not in keys:
+        return None
+    half, middle = np.radians(keys["arc"] / 2), np.array(keys["x_axis"])
+    start = np.cos(half) * middle - np.sin(half) * np.cross(keys["axis"], middle)
+    return node("Sweep", leaf("DirBeg", start), leaf("DomainAngle", (0, keys["arc"])))
+
+
+def circle(centre: Array, normal: Array, diameter: float) -> Element:
+    return node("Circle", leaf("CenterPoint", centre), leaf("Diameter", diameter), leaf("Normal", normal))
+
+
+def rectangle(centre: Array, normal: Array, along: Array, length: float, width: float) -> Element:
+    across = np.cross(normal, along)
+    return node(
+        "Rectangle",
+        leaf("Length", length),
+        leaf("CornerPoint", centre - along * length / 2 - across * width / 2),
+        leaf("Width", width),
+        leaf("WidthDirection", across),
+        leaf("LengthDirection", along),
     )
 
 
 def _rectangular(keys: dict[str, Any], side: Element | None) -> _Geometry:
-    origin, normal, along = (np.array(keys.pop(key)) for key in ("origin", "normal", "x_axis"))
-    across = np.cross(normal, along)
-    length, depth = keys.pop("size")
+    origin, normal = np.array(keys.pop("origin")), np.array(keys.pop("normal"))
+    placed = [leaf("Location", origin), leaf("Normal", normal)]
+    if "diameter" in keys:
+        return _Geometry([], [*placed, circle(origin, normal, keys["diameter"][1])])
+    along, (length, depth) = np.array(keys.pop("x_axis")), keys.pop("size")
     if keys["type"] == "plane":
-        rectangle = node(
-            "Rectangle",
-            leaf("Length", length),
-            leaf("CornerPoint", origin - along * length / 2 - across * depth / 2),
-            leaf("Width", depth),
-            leaf("WidthDirection", across),
-            leaf("LengthDirection", along),
-        )
-        return _Geometry([], [leaf("Location", origin), leaf("Normal", normal), rectangle])
+        return _Geometry([], [*placed, rectangle(origin, normal, along, length, depth)])
     taper = leaf("TaperAngle", keys.pop("angle") / 2) if "angle" in keys else None
     ends = node("EndType", leaf("SlotEndEnum", "OPEN"))
     return _Geometry(
@@ -131,7 +161,7 @@ def _rectangular(keys: dict[str, Any], side: Element | None) -> _Geometry:
         [
             node("CenterPlane", leaf("Point", origin), leaf("Normal", normal)),
             leaf("LengthVector", along),
-            leaf("DepthVector", across),
+            leaf("DepthVector", np.cross(normal, along)),
         ],
     )
 
@@ -156,7 +186,7 @@ def feature_measurement(
         f"{_kind(feature)}FeatureMeasurement",
         leaf("FeatureItemId", ids("item", name)),
         counted("PointList", [leaf("WholePointSetId", ids("points", name))] if has_points else []),
-        *(_fitted(feature.type, fitted) if fitted else []),
+        *(_fitted(_kind(feature), fitted) if fitted else []),
         id=ids("measurement", name),
     )
 
@@ -179,18 +209,19 @@ def _fitted(kind: str, fit: FeatureResult) -> Children:
         leaf("MajorDiameter", fit.diameter),
     ]
     children: dict[str, Children] = {
-        "point": [location],
-        "constructed": [],
-        "line": [location, leaf("Direction", fit.direction), form],
-        "plane": [location, normal, form],
-        "circle": [location, normal, diameter, form],
-        "cylinder": [axis, diameter, form],
-        "cone": [axis, diameter, leaf("FullAngle", fit.angle), form],
-        "sphere": [location, diameter, form],
-        "torus": [location, *torus, form],
-        "width": [median, width, form],
-        "wedge": [median, width, leaf("TaperAngle", fit.angle and fit.angle / 2), form],
-        "slot": [normal, width, leaf("Length", fit.length), form],
+        "Point": [location],
+        "Group": [],
+        "Line": [location, leaf("Direction", fit.direction), form],
+        "Plane": [location, normal, form],
+        "Circle": [location, normal, diameter, form],
+        "Cylinder": [axis, diameter, form],
+        "Threaded": [axis],
+        "Cone": [axis, diameter, leaf("FullAngle", fit.angle), form],
+        "Sphere": [location, diameter, form],
+        "Torus": [location, *torus, form],
+        "OppositeParallelPlanes": [median, width, form],
+        "OppositeAngledPlanes": [median, width, leaf("TaperAngle", fit.angle and fit.angle / 2), form],
+        "OppositeParallelLines": [normal, width, leaf("Length", fit.length), form],
     }
     return children.get(kind, [form])
 

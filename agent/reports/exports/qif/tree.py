@@ -14,6 +14,8 @@ from agent.reports.exports.figures import decimal, xml_text
 # Validators need only keep 18 digits of an xs:decimal.
 _PLACES = 12
 
+Children = list[Element | None]
+
 
 def node(tag: str, *children: Element | None, **attributes: object) -> Element:
     element = etree.Element(f"{{{NAMESPACE}}}{tag}", nsmap={None: NAMESPACE})  # type: ignore[dict-item]

@@ -4,30 +4,10 @@ import numpy as np
 import pytest
 
 from agent.errors import BadInputError
-from agent.importing.qif import import_plan
-from metrology import FeaturePoints, evaluate, parse_plan
+from metrology import FeaturePoints, evaluate
 from tests.support.qif_file import QifFile, plus_minus, xml
 
 ROUND_ZONE = {"ZoneShape": {"DiametricalZone": ""}}
-
-
-@pytest.fixture
-def qif():
-    """A plate with one sound characteristic, and what the others need."""
-    file = QifFile()
-    file.top, file.holes = file.plane("top"), [file.hole("left", 20), file.hole("right", 60)]
-    file.a, file.b = file.datum("A", file.top), file.datum("B", file.holes[0])
-    file.characteristic("Flatness", "flat", [file.top], {"ToleranceValue": 0.1})
-    return file
-
-
-@pytest.fixture
-def plan_of(tmp_path):
-    def plan_of(file, **options):
-        (tmp_path / "a.qif").write_text(str(file), "utf-8")
-        return parse_plan(import_plan(tmp_path / "a.qif", **options).text)
-
-    return plan_of
 
 
 def test_a_composite_position_with_modifiers(qif, plan_of):
@@ -70,7 +50,7 @@ def left_out(qif):
         "names no feature": ("Flatness", [], {"ToleranceValue": 0.1}, {}),
         "points to nothing": ("Flatness", [9999], {"ToleranceValue": 0.1}, {}),
         "not numbers": ("Flatness", step, {"ToleranceValue": "0,1"}, {}),
-        "tangent plane": ("Parallelism", step, level | {"TangentPlane": "true"}, {}),
+        "no flat face": ("Perpendicularity", qif.holes, level | {"TangentPlane": "true"}, {}),
         "degrees of freedom": ("Parallelism", step, level | {"DatumReferenceFrameId": custom}, {}),
         "no datum": ("Parallelism", step, {"ToleranceValue": 0.1}, {}),
         "which feature it is": (
@@ -80,8 +60,8 @@ def left_out(qif):
             {},
         ),
         "limited zone": ("Flatness", step, {"ToleranceValue": 0.1}, {"FeatureZoneIds": [1]}),
-        "share one zone": ("Flatness", [qif.top, *step], {"CommonZone": "true", "ToleranceValue": 0.1}, {}),
-        "which way they face": ("Position", qif.holes, level | {"ZoneShape": {"NonDiametricalZone": ""}}, {}),
+        "not drawn in line": ("Cylindricity", qif.holes, {"CommonZone": "true", "ToleranceValue": 0.1}, {}),
+        "needs `direction`": ("Position", qif.holes, level | {"ZoneShape": {"NonDiametricalZone": ""}}, {}),
         "needs size limits": ("Position", qif.holes, level | {"MaterialCondition": "MAXIMUM"}, {}),
         "does not apply": ("Cylindricity", step, {"ToleranceValue": 0.1}, {}),
         "is drawn 10": ("Diameter", qif.holes, band, {"TargetValue": 12}),
@@ -170,9 +150,7 @@ def test_the_probe_keeps_to_the_material_of_an_l_shaped_face_and_of_an_arc(qif, 
     assert np.all((np.minimum(x, y) >= 3) & (np.minimum(x, y) <= 17))
     assert min(x.max(), y.max()) > 50
     # Its axis points down, so a quarter turn from +X goes toward -Y.
-    x, y, _ = (np.array(features["arc"].probe_points) - [0, 25, 0]).T
-    assert np.all((x > 0) & (y < 0))
-    assert np.allclose(np.hypot(x, y), 5, atol=1e-4)
+    assert (features["arc"].arc, *features["arc"].x_axis) == pytest.approx((90, 0.5**0.5, -(0.5**0.5), 0))
 
 
 def test_a_magnified_model_is_brought_to_its_true_size_but_its_tolerances_are_not(qif, plan_of):

@@ -18,17 +18,12 @@ from tests.support.bench import PLAN
 RADII = {"bracket": "0", "dcx": "0.995606", "cheese-block": "2.49978271104"}
 
 
-@pytest.fixture(scope="module")
-def schema(shared):
-    return etree.XMLSchema(etree.parse(shared / "data/qif/schema/QIFDocument.xsd"))
-
-
-def rounded(value):
+def rounded(value, places=9):
     if isinstance(value, dict):
-        return {key: rounded(item) for key, item in value.items()}
+        return {key: rounded(item, places) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [rounded(item) for item in value]
-    return round(value, 9) if isinstance(value, float) else value
+        return [rounded(item, places) for item in value]
+    return round(value, places) if isinstance(value, float) else value
 
 
 @pytest.mark.parametrize("name", RADII)
