@@ -21,6 +21,10 @@ from agent.importing.qif.words import words_of
 from agent.importing.qif.zones import TYPES
 
 _OWNER = "SurfaceFeatureNominalId"
+_REPORTS = (
+    "Results//CharacteristicMeasurements/*",
+    "MeasurementsResults//CharacteristicActuals/*",
+)  # QIF 3, 2
 _BETWEEN = ("DistanceBetween", "DistanceFrom", "AngleBetween", "AngleFrom")
 _OF_DIMENSION = f"{OF_ANY} Tolerance DimensionType Independency SeparateZone"
 _OF_SIZE = f"{_OF_DIMENSION} {AS_ONE} LimitsAndFitsSpecification EnvelopeRequirement DimensionModifiers"
@@ -102,8 +106,9 @@ class Characteristics:
         """Some exporters list only a pattern's first feature with its characteristic, but report on all."""
         lookup = self._document.lookup
         found: dict[Element | None, list[Element]] = {}
-        for report in self._document.all("Results//CharacteristicMeasurements/*"):
-            fits = [fit for fit in map(lookup, report.iterfind("FeatureMeasurementIds/*")) if fit is not None]
+        for report in self._document.all(*_REPORTS):
+            references = report.findall("FeatureMeasurementIds/*") or report.findall("FeatureActualIds/*")
+            fits = [fit for fit in map(lookup, references) if fit is not None]
             items = [item for fit in fits if (item := lookup(fit.find("FeatureItemId"))) is not None]
             found.setdefault(lookup(report.find("CharacteristicItemId")), []).extend(items)
         return found

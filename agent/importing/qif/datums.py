@@ -51,7 +51,8 @@ class Datums:
                 raise NotCarriedError("one of its datums has no precedence")
             return _PRECEDENCE.index(precedence)
 
-        compartments = [self._compartment(each) for each in sorted(element.iterfind("Datums/*"), key=rank)]
+        listed = element.findall("Datums/*") or element.findall("Datum")  # QIF 2.0 has no list
+        compartments = [self._compartment(each) for each in sorted(listed, key=rank)]
         return Frame(tuple(text for text, _ in compartments), tuple(d for _, ds in compartments for d in ds))
 
     @cached_property

@@ -199,3 +199,11 @@ def test_entities_are_neither_expanded_nor_fetched(qif, plan_of, tmp_path):
 def test_a_file_that_is_no_plan_is_refused(plan_of, text, cause):
     with pytest.raises(BadInputError, match=cause):
         plan_of(text)
+
+
+def test_qif_2_keeps_its_datums_and_all_of_a_pattern(shared):
+    def only(case, file):
+        return parse_plan(import_plan(shared / "faults/files" / case / file).text).characteristics[0]
+
+    assert only("qif2-datums", "pad.qif").datums == ("A",)
+    assert only("qif2-pattern", "holes.qif").features == ("left", "right")
