@@ -56,6 +56,8 @@ def import_plan(path: Path, unstated_unit: str | None = None) -> ImportedPlan:
     # Only with its models can a plan be checked that names them, and they are not in the file.
     if not (models := _models_named(top)):
         vet(callouts, catalogue.items(), top, places)
+    if own is None and provide_touches(callouts):
+        vet(callouts, catalogue.items(), top, places)
 
     entries = [entry for callout in callouts for entry in callout.entries]
     features = with_parents([*catalogue.items(), *features_of(entries)])
@@ -70,7 +72,6 @@ def import_plan(path: Path, unstated_unit: str | None = None) -> ImportedPlan:
     if models:
         remarks.append(f"It needs {', '.join(models)} beside it, as the plan that it comes from did.")
     if own is None:
-        provide_touches(callouts)
         ids = {callout.id for callout in callouts}
         unchecked += gauges_of(features, ids) + gaps_of(document, features, ids)
         has_unit = bool(unstated_unit or text_of(document.root, "FileUnits/PrimaryUnits/LinearUnit/UnitName"))
@@ -95,12 +96,16 @@ def import_plan(path: Path, unstated_unit: str | None = None) -> ImportedPlan:
             text.characteristic(entry, callout.notes, callout.words)
     for keys in unchecked:
         text.table("[[unchecked]]", keys)
+    if not models:
+        _require_sound(str(text), path)
+    return ImportedPlan(str(text), whole, in_part, len(required), remarks, unchecked)
+
+
+def _require_sound(text: str, path: Path) -> None:
     try:
-        if not models:
-            parse_plan(str(text), f"{path}, as a plan")
+        parse_plan(text, f"{path}, as a plan")
     except PlanError as error:
         raise BadInputError(str(error)) from None
-    return ImportedPlan(str(text), whole, in_part, len(required), remarks, unchecked)
 
 
 def _models_named(top: Keys) -> list[str]:

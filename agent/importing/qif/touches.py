@@ -15,24 +15,28 @@ _STEPS_IN_A_UNIT = 4
 _STEPS_IN_A_PORTION = 5
 
 
-def provide_touches(callouts: list[Callout]) -> None:
-    """The plan would lay them itself, but it knows nothing of the face's holes and outline."""
-    judged = [(c, entry, drawn) for c in callouts for entry in c.entries for drawn in entry.features]
-    for callout, entry, drawn in judged:
-        has_holes = any(len(face.loops) > 1 for face in drawn.faces)
-        if drawn.keys["type"] != "plane" or not (has_holes or drawn.keys.get("probe_points") is not None):
-            continue
-        if per := entry.keys.get("per"):
+def provide_touches(callouts: list[Callout]) -> bool:
+    """Whether any were needed. The plan would lay them itself, but it knows no face's holes or outline."""
+    judged = [(c, e.keys, drawn) for c in callouts for e in c.entries for drawn in e.features]
+    needy = [
+        (c, k, drawn) for c, k, drawn in judged if (k.get("per") or k.get("within")) and _is_ragged(drawn)
+    ]
+    for callout, keys, drawn in needy:
+        if per := keys.get("per"):
             unit = float(np.min(per["diameter"] if isinstance(per, dict) else per))
             _add(callout, drawn, drawn.keys, np.array(drawn.keys["size"]) * _STEPS_IN_A_UNIT / unit)
-        if within := entry.keys.get("within"):
+        if within := keys.get("within"):
             size = within.get("size") or [within["diameter"]] * 2
             _add(callout, drawn, within | {"size": size}, np.full(2, _STEPS_IN_A_PORTION))
+    return bool(needy)
+
+
+def _is_ragged(drawn: Drawn) -> bool:
+    has_gaps = drawn.keys.get("probe_points") is not None or any(len(face.loops) > 1 for face in drawn.faces)
+    return drawn.keys["type"] == "plane" and bool(drawn.faces) and has_gaps
 
 
 def _add(callout: Callout, drawn: Drawn, area: dict[str, Array], steps: Array) -> None:
-    if not drawn.faces:
-        return
     known = drawn.keys.get("probe_points")
     if known is None:
         known = spread(np.vstack([face.touches for face in drawn.faces]), PLANE_POINTS)[:, :3]

@@ -4,7 +4,7 @@ from agent.files.qif.document import Document
 from agent.files.qif.elements import Element, NotCarriedError, is_true, numbers, own_keys, text_of
 from agent.importing.qif.features.curved import span
 from agent.importing.qif.features.stated import Keys, Stated
-from metrology.plan.threads import thread_of
+from metrology.plan import thread_of
 
 
 def threaded(stated: Stated) -> Keys:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from agent.errors import BadInputError
-from metrology import FeaturePoints, evaluate
+from agent.importing.qif import import_plan
+from metrology import FeaturePoints, evaluate, parse_plan
 from tests.support.qif_file import QifFile, plus_minus, xml
 
 ROUND_ZONE = {"ZoneShape": {"DiametricalZone": ""}}

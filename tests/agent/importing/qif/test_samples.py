@@ -136,3 +136,13 @@ def test_the_points_samples_other_values_agree_or_differ_for_a_reason(cheese):
 
     # Its zone is two planes about a line in space, and the file does not say which way they face.
     assert reported.keys() - ours.keys() == {"PARALLELISM1"}
+
+
+def test_words_and_a_flatness_per_unit(samples):
+    plan = parse_plan(imported(samples / "simplePlan.QIF").text)
+    first = plan.characteristics[0]
+    assert (plan.drawing, first.criticality, first.drawing_zone) == ("#1", "minor", "SHEET1/C2")
+    plan = parse_plan(imported(samples / "nist_ctc_03_asme1_ap242.qif").text)
+    assert [(c.id, c.tolerance, c.per.size) for c in plan.characteristics if c.per] == [
+        ("Flatness.1", 0.005, (0.25, 0.25))
+    ]
