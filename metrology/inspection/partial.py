@@ -58,7 +58,7 @@ def evaluate_partly(
     message = f"not measured: {', '.join(names[:_MOST_NAMED])}{more}"
     changes: dict[str, object] = {
         "verdict": "inconclusive" if result.verdict == "pass" else result.verdict,
-        "message": f"{result.message}; {message}" if result.verdict == "error" else message,
+        "message": "; ".join(filter(None, (message, result.message))),
         "not_measured": not_measured,
         "warnings": [
             *(f"{name!r} was not measured: {why}" for name, why in not_measured.items()),

@@ -6,7 +6,7 @@ import numpy as np
 
 from agent.probing.errors import ProbingError
 from agent.probing.planning.cures import Unreached
-from agent.probing.planning.keep_out import box_around, headroom, overhangs
+from agent.probing.planning.keep_out import box_around, growth_for, headroom
 from agent.probing.planning.route import Route
 from agent.probing.planning.tooling import Stylus
 from agent.probing.planning.touches import Touch
@@ -37,7 +37,7 @@ class ClearanceBox:
         """With the ball outside this, body and head are outside the box."""
         if stylus not in self._kept_out:
             tilt = self.route.first.space.misalignment
-            self._kept_out[stylus] = self.box + overhangs(self.route.solid, stylus, self.pose, tilt)
+            self._kept_out[stylus] = self.box + growth_for(self.route.solid, stylus, self.pose, tilt)
         return self._kept_out[stylus]
 
     def above(self, point: Array, stylus: Stylus) -> Array:

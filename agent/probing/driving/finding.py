@@ -25,8 +25,9 @@ class Finder:
         self.placement = placement = self.placement.refined(self._sightings, steps=3)
         worst = max(self._sightings, key=lambda seen: abs(placement.deviations(seen)[0]))
         if (off := abs(float(placement.deviations(worst)[0]))) > _DISAGREEING:
+            name = repr(worst.patch.feature) if worst.patch.feature else "a face of the model"
             raise ProbingError(
-                f"the first touches disagree: {worst.patch.feature!r} lies {off:.1f} mm from where the "
+                f"the first touches disagree: {name} lies {off:.1f} mm from where the "
                 "others put it. Is this the right part, and is it seated?"
             )
         shift, turn = np.linalg.norm(placement.twist.reshape(2, 3), axis=1)

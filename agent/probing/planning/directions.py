@@ -1,12 +1,12 @@
 """The directions of the stylus from which to touch a feature: few, and those in use already if they serve."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from agent.probing.planning.tooling import head_axis
-from agent.probing.planning.touches import Places, Reach
+from agent.probing.planning.touches import Places, Reach, by_patch, those_of
 from metrology.geometry import Array, Mask, rotate, unit, way_out
 from metrology.solid import Flat, Patch, Wall
 
@@ -16,6 +16,7 @@ _NEARLY_ALL = 0.9
 _WORTH_ANOTHER = 0.15  # more of a face, for which one feature gets another direction
 _IN_USE = 0.1  # what a direction gains by costing no further turn
 _MOST_FOR_A_FEATURE = 8
+_MOST_TRIED = 4
 _NOTCH = 7.5  # degrees between the positions of an indexing head
 _TILTS = (90.0, 45.0, 15.0, 82.5, 67.5)
 _UPWARD_TILTS = (97.5, 105.0)
@@ -50,50 +51,46 @@ def choices(reaches: Sequence[Reach], places: Places, in_use: Sequence[Array]) -
     """The best first. The first of `reaches` is the stylus as it is mounted."""
     if not all(len(points) for _, points in places):
         return
-    modelled = reaches[0].space.solid.model is not None
-    ends = np.cumsum([len(points) for _, points in places])[:-1]
-    ratings: dict[Reach, Array] = {}
-    used = {reach: any(reach.stylus.axis @ axis > _APART for axis in in_use) for reach in reaches}
-    used[reaches[0]], tried = True, set()
-
-    def shares(rating: Array | Mask) -> Array:
-        return np.array([part.mean() for part in np.split(rating, ends)])
+    mounted, modelled = reaches[0], reaches[0].space.solid.model is not None
+    used = {mounted, *(r for r in reaches if modelled and any(r.stylus.axis @ a > _APART for a in in_use))}
+    enough, enough_to_turn = (_ENOUGH_OF_A_MODEL, _NEARLY_ALL) if modelled else (_ENOUGH, np.inf)
+    ratings, scores, untried = dict[Reach, Array](), dict[Reach, float](), []
 
     def alone(reach: Reach) -> Choice:
-        tried.add(reach)
-        return Choice([reach], float(shares(ratings[reach] > 0).min()))
+        return Choice([reach], float(_shares(ratings[reach] > 0, places).min()))
 
     for reach in reaches:
         ratings[reach] = _rating(reach, places)
-        enough = _ENOUGH if reach is reaches[0] else np.inf
-        if modelled:
-            enough = _ENOUGH_OF_A_MODEL if used[reach] else _NEARLY_ALL
-        if shares(ratings[reach]).min() >= enough:
+        scores[reach] = float(_shares(ratings[reach], places).min())
+        if scores[reach] >= (enough if reach in used else enough_to_turn):
             yield alone(reach)
+        elif scores[reach]:
+            untried.append(reach)
+    if modelled and max(scores.values()) < enough and (group := _together(ratings, used, places)):
+        yield group
+    untried.sort(key=lambda reach: -round(scores[reach], 1) - _IN_USE * (modelled and reach in used))
+    yield from map(alone, untried[: _MOST_TRIED if modelled else None])
 
-    def merit(reach: Reach) -> float:
-        return round(float(shares(ratings[reach]).min()), 1) + _IN_USE * (modelled and used[reach])
 
-    ranked = [reach for reach in sorted(reaches, key=merit, reverse=True) if shares(ratings[reach]).all()]
-    if modelled and (not ranked or shares(ratings[ranked[0]]).min() < _ENOUGH_OF_A_MODEL):
-        group, covered = list[Reach](), np.zeros(len(ratings[reaches[0]]), dtype=bool)
-        while len(group) < _MOST_FOR_A_FEATURE and shares(covered).min() < _ENOUGH_OF_A_MODEL:
-            before = shares(covered)
-            after = {reach: shares(covered | (ratings[reach] == 1)) for reach in reaches}
-            gains = {
-                r: (np.sqrt(a) - np.sqrt(before)).sum() * (1 + 2 * _IN_USE * used[r])
-                for r, a in after.items()
-            }
-            best = max(gains, key=gains.__getitem__)
-            if not (
-                (after[best] - before >= _WORTH_ANOTHER * (1 - before)) | ((before == 0) & (after[best] > 0))
-            ).any():
-                break
-            group.append(best)
-            covered |= ratings[best] == 1
-        if len(group) > 1 and shares(covered).all():
-            yield Choice([leaning(reach) for reach in group], float(shares(covered).min()))
-    yield from (alone(reach) for reach in ranked[: 4 if modelled else None] if reach not in tried)
+def _together(ratings: Mapping[Reach, Array], used: set[Reach], places: Places) -> Choice | None:
+    """Each next direction is the one that adds most, to the least reached faces above all."""
+    group, covered = list[Reach](), np.zeros(sum(len(points) for _, points in places), dtype=bool)
+    while (
+        len(group) < _MOST_FOR_A_FEATURE and (before := _shares(covered, places)).min() < _ENOUGH_OF_A_MODEL
+    ):
+        after = {reach: _shares(covered | (rating == 1), places) for reach, rating in ratings.items()}
+        gains = {reach: (np.sqrt(shares) - np.sqrt(before)).sum() for reach, shares in after.items()}
+        best = max(gains, key=lambda reach: gains[reach] * (1 + 2 * _IN_USE * (reach in used)))
+        if not (after[best] - before > _WORTH_ANOTHER * (1 - before) * (before > 0)).any():
+            break
+        group.append(best)
+        covered |= ratings[best] == 1
+    share = float(_shares(covered, places).min())
+    return Choice([leaning(reach) for reach in group], share) if len(group) > 1 and share else None
+
+
+def _shares(rating: Array | Mask, places: Places) -> Array:
+    return np.array([own.mean() for own in by_patch(rating, places)])
 
 
 def leaning(reach: Reach) -> Reach:
@@ -113,12 +110,8 @@ def _rating(reach: Reach, places: Places) -> Array:
     some = straight(reach).usable_of(places)
     if reach.space.solid.model is None or not some.any():
         return some.astype(np.float64)
-    ends = np.cumsum([len(points) for _, points in places])[:-1]
-    left = [
-        (patch, at[own]) for (patch, at), own in zip(places, np.split(some, ends), strict=True) if own.any()
-    ]
     rating = some / 2
-    rating[some] += leaning(reach).usable_of(left) / 2
+    rating[some] += leaning(reach).usable_of([each for each in those_of(places, some) if len(each[1])]) / 2
     return np.asarray(rating)
 
 

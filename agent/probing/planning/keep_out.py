@@ -14,7 +14,7 @@ def box_around(solid: Solid, machine_from_plan: Array, margin: float) -> Array:
     return np.array([corners.min(axis=0) - margin, corners.max(axis=0) + margin])
 
 
-def overhangs(solid: Solid, stylus: Stylus, machine_from_plan: Array, tilt: float) -> Array:
+def growth_for(solid: Solid, stylus: Stylus, machine_from_plan: Array, tilt: float) -> Array:
     """By how much to grow that box, so that with the ball beyond a side all of the probe is.
 
     It holds for the top, and for each side by which the ball can leave along the shaft.

@@ -1,7 +1,7 @@
 """A stylus whose length the plan does not state: how long it is taken to be, and how long it must be."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -15,7 +15,8 @@ from agent.probing.planning.visits import Visit
 from metrology.geometry import corners_of
 from metrology.solid import Solid
 
-_LONGEST_USUAL = 100.0  # mm
+_USUAL, _LONGEST_USUAL = 50.0, 100.0  # mm
+_MOSTLY, _WORTH_A_LONGER = 0.6, 0.15  # shares of a feature
 _STEP = 10.0  # mm
 
 
@@ -28,6 +29,23 @@ def assumed_length(stylus: Stylus, solid: Solid) -> Stylus:
     return replace(stylus, length=length, length_assumed=True)
 
 
+def with_usual_length(reach: Reach) -> Reach:
+    """A long stylus bends, and few shops have one at hand."""
+    if not reach.stylus.length_assumed:
+        return reach
+    return replace(reach, stylus=replace(reach.stylus, length=_USUAL))
+
+
+def short_if_possible(visits_with: Callable[[Reach], list[Visit]], reach: Reach) -> list[Visit]:
+    visits = visits_with(usual := with_usual_length(reach))
+    if usual is reach or (visits and visits[0].share >= _MOSTLY):
+        return visits
+    longer = visits_with(reach)
+    return (
+        longer if longer and (not visits or longer[0].share > visits[0].share + _WORTH_A_LONGER) else visits
+    )
+
+
 def shortest_lengths(first: Reach, survey: list[Step], visits: Sequence[Visit]) -> dict[str, float]:
     lengths: dict[str, float] = {}
     for reach, steps in [(first, survey), *((visit.reach, visit.steps) for visit in visits)]:
@@ -38,7 +56,7 @@ def shortest_lengths(first: Reach, survey: list[Step], visits: Sequence[Visit]) 
             )
             longest = min(reach.stylus.length, _STEP * math.ceil(diagonal / _STEP + 5))
             short, long = lengths.get(tool, _STEP), longest
-            if _serves(short, reach, steps):
+            if short >= longest or _serves(short, reach, steps):
                 long = short
             while long - short > _STEP:
                 middle = _STEP * ((short + long) // (2 * _STEP))

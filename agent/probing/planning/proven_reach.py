@@ -9,7 +9,7 @@ import numpy as np
 from agent.probing.planning.landing import Landing, is_on_face
 from agent.probing.planning.room import AIR, Block, Room
 from agent.probing.planning.sweeps import Sweep
-from agent.probing.planning.touches import SHORTER, Places, Reach, Touch
+from agent.probing.planning.touches import SHORTER, Places, Reach, Touch, those_of
 from metrology.geometry import Array, Mask
 from metrology.solid import Patch, Wall
 
@@ -40,11 +40,7 @@ class ProvenReach(Reach):
         return self._screen(places, replace(self.space.room, sampled=_SAMPLED))
 
     def with_room(self, places: Places) -> Places:
-        fits = self._ball_fits(places, self._spots(places), self.space.room)
-        ends = np.cumsum([len(points) for _, points in places])[:-1]
-        return [
-            (patch, points[own]) for (patch, points), own in zip(places, np.split(fits, ends), strict=True)
-        ]
+        return those_of(places, self._ball_fits(places, self._spots(places), self.space.room))
 
     def blocks(self, places: Places) -> list[Block]:
         self._screen(places, replace(self.space.room, sampled=_SAMPLED, blocks=(found := list[Block]())))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,12 @@ from agent.probing.planning.doubt import Doubt
 from agent.probing.planning.extent import extent_problems
 from agent.probing.planning.guessed_reach import GuessedReach
 from agent.probing.planning.hops import Step
-from agent.probing.planning.lengths import assumed_length, shortest_lengths
+from agent.probing.planning.lengths import (
+    assumed_length,
+    short_if_possible,
+    shortest_lengths,
+    with_usual_length,
+)
 from agent.probing.planning.places import flaw_of, on_patches
 from agent.probing.planning.proven_reach import ProvenReach
 from agent.probing.planning.space import Space
@@ -28,6 +34,7 @@ from metrology.solid import Solid, point_count, solid_of
 
 _UP = np.array([0.0, 0.0, 1.0])
 _MOST_TOUCHES = 20_000
+_FOUND_WITHIN = 1.5  # mm
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,18 +116,19 @@ def plan_route(
         stylus = assumed_length(stylus_of(plan, habits.tool, radius, axis @ part_at[:3, :3]), solid)
         return reach_of(plan, name, space, replace(stylus, head=habits.head))
 
-    first = reach_for(None, space)
-    assert space.doubt
-    survey, doubt = plan_survey(first, space.doubt, set(datums))
+    first, survey, doubt = _survey(reach_for(None, space), set(datums))
     found, visits, unreached = space.doubting(doubt), list[Visit](), {}
     precedents: Precedents = {}
     for name in dict.fromkeys([*datums, *plan.measured_features]):
         reach = reach_for(name, found)
         can_turn, can_scan = has_head and not reach.habits.head, Capability.SCAN in machine.capabilities
         in_use = [v.reach.stylus.axis for v in visits if v.reach.stylus.tool == reach.stylus.tool]
+        visits_with = partial(
+            plan_visits, name, can_turn=can_turn, can_scan=can_scan, in_use=_distinct(in_use)
+        )
         if flaw := flaw_of(name, solid) or _lack_of_tooling(reach, machine):
             unreached[name] = Unreached(flaw)
-        elif own := plan_visits(name, reach, can_turn=can_turn, can_scan=can_scan, in_use=_distinct(in_use)):
+        elif own := short_if_possible(visits_with, reach):
             visits += map(_for_any_lean, own)
         else:
             unreached[name] = explain(name, reach, precedents, can_turn=can_turn)
@@ -137,6 +145,16 @@ def first_touch(route: Route, radius: float) -> Step | None:
     assert route.first.space.doubt
     reach = replace(route.first, stylus=larger if route.solid.model else replace(stylus, radius=radius))
     return next(iter(plan_survey(reach, route.first.space.doubt, set(), most=1)[0]), None)
+
+
+def _survey(reach: Reach, datums: set[str]) -> tuple[Reach, list[Step], Doubt]:
+    """With a stylus of the usual length, unless that leaves the part's place in doubt."""
+    before, usual = reach.space.doubt, with_usual_length(reach)
+    assert before
+    steps, doubt = plan_survey(usual, before, datums)
+    if usual is reach or doubt.most(reach.space.solid.box) < _FOUND_WITHIN:
+        return usual, steps, doubt
+    return reach, *plan_survey(reach, before, datums)
 
 
 def _require_basics(solid: Solid) -> None:

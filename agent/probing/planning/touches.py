@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.probing.planning.keep_out import box_around, overhangs
+from agent.probing.planning.keep_out import box_around, growth_for
 from agent.probing.planning.room import Block
 from agent.probing.planning.space import Space
 from agent.probing.planning.tooling import Habits, Stylus
@@ -21,6 +21,15 @@ BEYOND_DOUBT = 2.0
 """mm by which a stroke outreaches the doubt."""
 
 Places = Sequence[tuple[Patch, Array]]
+
+
+def by_patch(values: np.ndarray, places: Places) -> list[np.ndarray]:
+    """Splits what is given for all the points together."""
+    return np.split(values, np.cumsum([len(points) for _, points in places])[:-1])
+
+
+def those_of(places: Places, kept: Mask) -> Places:
+    return [(patch, points[own]) for (patch, points), own in zip(places, by_patch(kept, places), strict=True)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,5 +133,5 @@ class Reach(ABC):
         space, pose = self.space, self.space.machine_from_plan
         margin = max(self.habits.clearance, self.stylus.radius + space.most_doubt + 1.0)
         box = box_around(space.solid, pose, margin + 3 * space.most_misplaced)
-        box += overhangs(space.solid, self.stylus, pose, space.misalignment)
+        box += growth_for(space.solid, self.stylus, pose, space.misalignment)
         return way_out(apply(pose, hubs), rotate(pose, way), box)

@@ -30,6 +30,8 @@ class Visit:
     notices: tuple[str, ...] = ()
     shared: bool = False
     """Other visits take the rest of its spread points."""
+    share: float = 1.0
+    """Of the feature, that they reach together."""
 
     @property
     def touches(self) -> list[Touch]:
@@ -145,13 +147,13 @@ def _spread_visits(name: str, choice: Choice, can_scan: bool) -> list[Visit]:
     if feature.scan:
         can_scan &= feature.type in SCANNED_TYPES and not shared
         if can_scan and (scans := scans_of(feature, patches, margin, reach)):
-            return [Visit(name, reach, linked(scans, reach), False, tuple(notices))]
+            return [Visit(name, reach, linked(scans, reach), False, tuple(notices), share=choice.share)]
         notices.append(f"{name!r} cannot be scanned here, so it is touched at {point_count(feature)} points")
     narrower = [margin / 2, margin / 4] if solid.model else [margin / 2]
     for kept in (margin, *(narrower if reach.habits.edge_margin is None else ())):
         if taken := _spread(name, reaches, kept):
             return [
-                Visit(name, each, linked(touches, each), False, tuple(notices), shared)
+                Visit(name, each, linked(touches, each), False, tuple(notices), shared, choice.share)
                 for each, touches in taken.items()
             ]
     return []
