@@ -25,6 +25,7 @@ def provide_touches(callouts: list[Callout]) -> bool:
         if per := keys.get("per"):
             unit = float(np.min(per["diameter"] if isinstance(per, dict) else per))
             _add(callout, drawn, drawn.keys, np.array(drawn.keys["size"]) * _STEPS_IN_A_UNIT / unit)
+            callout.notes.append(f"A wide notch or hole in {drawn.name} leaves form per unit inconclusive.")
         if within := keys.get("within"):
             size = within.get("size") or [within["diameter"]] * 2
             _add(callout, drawn, within | {"size": size}, np.full(2, _STEPS_IN_A_PORTION))
