@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from metrology.features.set_aside import OFF_THE_MODEL, within
-from metrology.geometry.arrays import Array
+from metrology.geometry.arrays import Array, Indices
 from metrology.geometry.motion import apply, invert
 from metrology.inspection.evaluation import evaluate
 from metrology.plan import Plan
@@ -17,7 +17,7 @@ from metrology.registration.posing import Finding, Scan, Target
 _POINTS_TO_COMPARE = 10_000
 _MOST_JUDGED = 64
 _FEWEST_ON_A_CLAMP, _CLEAR_OF_THE_PART = 20, 2.0
-_SAME_POINTS = 0.9
+_MOST_CHANGED = 0.05  # of the points on any face
 
 
 @dataclass(frozen=True)
@@ -36,30 +36,25 @@ def chosen(
     poses = _with_the_clamps_in_place(plan, target, few, [finding.pose, *finding.ties])
     if len(poses) == 1:
         return Choice(Naming.of(plan, scan, poses[0]))
-    notice, kinds = _left_open(finding, len(poses)), _of_each_kind(plan, few, poses)
+    notice, kinds = _left_open(finding, len(poses)), _of_each_kind(plan, target, few, poses)
     if len(kinds) == 1:
         return Choice(Naming.of(plan, scan, kinds[0]), notice)
     best, least, doubt = None, (np.inf, 0, 0), None
     if len(kinds) > _MOST_JUDGED:
         doubt = f"there are more than {_MOST_JUDGED} such poses to judge"
+    # Of a symmetric part, the side that was scanned is the one that the plan asks for.
+    is_symmetric = all(target.is_symmetry(pose @ invert(poses[0])) for pose in poses)
     for pose in kinds[:_MOST_JUDGED]:
         naming = Naming.of(plan, scan, pose)
         rank, why = _standing(naming, probing)
-        # Of a symmetric part, the side that was scanned is the one that the plan asks for.
-        if not (
-            naming.missing and target.is_symmetry(pose @ invert(poses[0])) and _all_symmetric(target, poses)
-        ):
+        if not (naming.missing and is_symmetric):
             doubt = doubt or why
         if rank < least:
             best, least = naming, rank
         if doubt and not any(least):
             break
     assert best is not None
-    return Choice(best, notice, None if least[1] else doubt)
-
-
-def _all_symmetric(target: Target, poses: list[Array]) -> bool:
-    return all(target.is_symmetry(pose @ invert(poses[0])) for pose in poses)
+    return Choice(best, notice, None if any(least) else doubt)
 
 
 def _standing(naming: Naming, probing: float | None) -> tuple[tuple[float, int, int], str | None]:
@@ -91,9 +86,10 @@ def _with_the_clamps_in_place(plan: Plan, target: Target, scan: Scan, poses: lis
     return [pose for pose, count in zip(poses, counts, strict=True) if count >= least]
 
 
-def _of_each_kind(plan: Plan, few: Scan, poses: list[Array]) -> list[Array]:
+def _of_each_kind(plan: Plan, target: Target, few: Scan, poses: list[Array]) -> list[Array]:
     """Poses are of a kind if they give the same points the same tolerances, as on a pattern of holes."""
     roles = {name: _role(plan, name) for name in plan.measured_features}
+    faces = target.model.face_of[target.mesh.nearest(apply(poses[0], few.points))]
     kinds: list[Array] = []
     seen: list[dict[Hashable, set[int]]] = []
     for pose in poses:
@@ -102,7 +98,7 @@ def _of_each_kind(plan: Plan, few: Scan, poses: list[Array]) -> list[Array]:
         for label, rows in naming.rows.items():
             own.setdefault(roles.get(label, label), set()).update(rows.tolist())
         own.pop(OFF_THE_MODEL, None)
-        if naming.missing or plan.ignore or not any(_are_alike(own, other) for other in seen):
+        if naming.missing or plan.ignore or not any(_are_alike(own, other, faces) for other in seen):
             kinds.append(pose)
             seen += [] if naming.missing else [own]
     return kinds
@@ -127,10 +123,12 @@ def _role(plan: Plan, name: str) -> Hashable:
     )
 
 
-def _are_alike(own: dict[Hashable, set[int]], other: dict[Hashable, set[int]]) -> bool:
-    return own.keys() == other.keys() and all(
-        len(rows & other[role]) >= _SAME_POINTS * len(rows | other[role]) for role, rows in own.items()
-    )
+def _are_alike(own: dict[Hashable, set[int]], other: dict[Hashable, set[int]], faces: Indices) -> bool:
+    if own.keys() != other.keys():
+        return False
+    changed = set().union(*(rows ^ other[role] for role, rows in own.items()))
+    counts = np.bincount(faces)
+    return bool((np.bincount(faces[list(changed)], minlength=len(counts)) <= _MOST_CHANGED * counts).all())
 
 
 def _left_open(finding: Finding, count: int) -> str:

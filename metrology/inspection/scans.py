@@ -61,7 +61,8 @@ def name_scan(
 class ModelLabeller:
     """A `Labeller` that holds every point to the end: the last few may be those that settle the pose."""
 
-    def __init__(self, plan: Plan, rough: Array | None) -> None:
+    def __init__(self, plan: Plan, rough: Array | None, *, partial: bool) -> None:
+        self._partial = partial
         self._plan, self._rough, self._review = plan, rough, Review()
         self._points: list[Array] = []
         self._normals: list[Array] = []
@@ -80,12 +81,12 @@ class ModelLabeller:
         normals = np.vstack(self._normals) if len(self._normals) == len(self._points) else None
         scan = Scan(np.vstack(self._points), self._radius, normals)
         self._points, self._normals, self.unplaced = [], [], 0
-        measured, notices = _named(self._plan, scan, self._rough, None, 1.0)
+        measured, notices = _named(self._plan, scan, self._rough, None, 1.0, partial=self._partial)
         rows = {
             label: taken.points if taken.normals is None else np.hstack([taken.points, taken.normals])
             for label, taken in measured.items()
         }
-        named = {name: rows.pop(name) for name in self._plan.measured_features}
+        named = {name: rows.pop(name) for name in self._plan.measured_features if name in rows}
         self._review = Review(set_aside=rows, notices=notices)
         return named
 
@@ -93,20 +94,23 @@ class ModelLabeller:
         return self._review
 
 
-def labeller_for(plan: Plan, part_at: Array) -> Labeller | ModelLabeller:
-    """For a live scanner, in mm. With a model, a `part_at` at the machine's origin counts as none."""
+def labeller_for(plan: Plan, part_at: Array, *, partial: bool = False) -> Labeller | ModelLabeller:
+    """For a live scanner, in mm. With a model, a `part_at` at the machine's origin counts as none.
+
+    A `partial` scan may miss some features.
+    """
     if plan.part_model is None:
         return Labeller(plan, part_at)
-    return ModelLabeller(plan, part_at if part_at[:3, 3].any() else None)
+    return ModelLabeller(plan, part_at if part_at[:3, 3].any() else None, partial=partial)
 
 
 def _named(
-    plan: Plan, scan: Scan, rough: Array | None, probing: float | None, scale: float
+    plan: Plan, scan: Scan, rough: Array | None, probing: float | None, scale: float, *, partial: bool = False
 ) -> tuple[dict[str, FeaturePoints], list[str]]:
     target = target_of(zones_of(plan).model)
     sample = Sample.of(scan, target)
     choice = None if sample is None else _placed(plan, target, scan, sample, rough, probing)
-    naming = require_the_part(plan, target, scan, choice.naming if choice else None)
+    naming = require_the_part(plan, target, scan, choice.naming if choice else None, partial=partial)
     assert choice is not None
     measured = naming.measured(scale)
     if choice.doubt:

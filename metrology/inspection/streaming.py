@@ -8,7 +8,7 @@ from metrology.datums.frames import Frames
 from metrology.errors import InputError, MetrologyError
 from metrology.features.drawing import Drawing
 from metrology.features.records import FeaturePoints
-from metrology.features.set_aside import open_pose_doubt, set_aside_labels
+from metrology.features.set_aside import POSE, marked_pose, open_pose_doubt, set_aside_labels
 from metrology.fitting import StreamingFit
 from metrology.geometry.arrays import Array
 from metrology.identity import recognise
@@ -111,7 +111,8 @@ class Inspection:
         if not measured:
             return {}
         try:
-            part = recognise(self._drawing, measured).part
+            pose = marked_pose(self._joined(POSE).points) if POSE in self._batches else None
+            part = recognise(self._drawing, measured, pose).part
         except MetrologyError:
             return {}  # the result will say why
         found: dict[str, FrameResult] = {}

@@ -18,7 +18,9 @@ _LEAST_REACH, _MOST_REACH = 0.25, 20.0
 _LEAST_COVERAGE = 0.2
 
 
-def require_the_part(plan: Plan, target: Target, scan: Scan, naming: Naming | None) -> Naming:
+def require_the_part(
+    plan: Plan, target: Target, scan: Scan, naming: Naming | None, *, partial: bool
+) -> Naming:
     """Raises `InputError` with the cause, unless the points are of this part and cover its features."""
     if naming and not naming.missing and OFF_THE_MODEL not in naming.rows:
         return naming
@@ -39,7 +41,7 @@ def require_the_part(plan: Plan, target: Target, scan: Scan, naming: Naming | No
             f"the scan fits the mirror image of {plan.model!r}, and not the model: the part is of the other "
             "hand, or one of the scanner's axes is reversed"
         )
-    if not is_whole:
+    if not (is_whole or (partial and naming.is_of_the_part and len(naming.missing) < 2 * half)):
         raise InputError(_uncovered(naming) if naming.is_of_the_part else _another_part(naming))
     return naming
 

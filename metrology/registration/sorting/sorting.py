@@ -68,8 +68,8 @@ def sort_points(zones: Zones, centres: Array, radius: float, normals: Array | No
         "on the table": counts[Kind.TABLE],
         "on the plan's fixtures": counts[Kind.FIXTURE],
         "on a clamp or another body": int(leftovers.is_clamp.sum()),
-        "lone strays": leftovers.strays,
-        "lone strays just off a feature": spikes,
+        "alone in the air": leftovers.strays,
+        "alone just off a feature": spikes,
     }
     return Sorting(named, faults, counts[Kind.FACE] + counts[Kind.EDGE], left_out, normals is not None)
 

@@ -11,7 +11,7 @@ from agent.files.models import read_model
 from agent.files.plans import load_plan
 from metrology.geometry import apply
 from metrology.inspection import labeller_for, name_scan
-from metrology.registration import centres_and_normals
+from tests.agent.cli.test_right_part import scanner
 from tests.support.model_scans import posed, random_pose, scan_of, surface_of
 from tests.support.solids import box, cylinder, sphere
 
@@ -96,6 +96,8 @@ SOLIDS = {
     "broken edges": lambda: block().fillet(0.4, lambda middle: middle[2] > 19.9),
     "in a vice": lambda: block() + box((80, 10, 0), (110, 40, 12)),
     "clamped": lambda: block() + box((25, 42, 20), (40, 80, 28)),
+    "sheet": lambda: box((0, 0, 0), (100, 60, 1)) + box((0, 0, 0), (1, 40, 25)),
+    "ell": lambda: box((0, 0, 0), (80, 60, 10)) - box((30, 20, -1), (81, 61, 11)),
     "twins": twins,
     "twins, one large": lambda: twins(8.2),
     "disc": lambda: cylinder((0, 0, 0), UP, 60, 15) + cylinder((0, 0, -5), UP, 30, 5),
@@ -246,6 +248,13 @@ def test_no_part_passes_on_a_lucky_pick_of_look_alike_holes(shop, name, upper, v
     assert verdict != "inconclusive" or "in another it does not pass near" in result.message
 
 
+def test_a_sheet_that_is_scanned_from_one_side_is_not_taken_for_its_other(shop):
+    text = DISC.replace('"plane", faces = [[0, 0, 15]]', '"plane", faces = [[50, 30, 1]]')
+    points, normals = surface_of(shop.model("sheet"), 20_000)
+    result = judged(shop.plan("sheet", text), posed(points[normals @ [1, 0, 1] > 0.5], 3))[0]
+    assert (result.verdict, result.warnings) == ("pass", [])
+
+
 def test_a_rough_pose_settles_the_symmetry(shop):
     plan, points = shop.plan("twins", TWINS.format(8.3)), shop.scan("twins, one large", 7, count=8000)
     right = random_pose(7) @ metrology.geometry.pose_from_angles((1, -1, 0.5), (0, 0, 0.5))
@@ -263,20 +272,28 @@ def test_aligned_points_are_not_searched_for(shop):
         judged(plan, points + np.array([0, 0, 200]))
 
 
-def test_a_live_scan_carries_its_doubt_into_the_inspection(shop):
-    plan = shop.plan("twins", TWINS.format(8.3))
-    points, normals = surface_of(shop.model("twins, one large"), 8000)
-    labeller, inspection, pose = labeller_for(plan, np.eye(4)), metrology.Inspection(plan), random_pose(8)
-    for rows in np.array_split(np.arange(len(points)), 5):
-        labeller.add(apply(pose, points[rows]), 0.0, normals[rows] @ pose[:3, :3].T)
-    for label, rows in (labeller.flush() | labeller.review().set_aside).items():
-        inspection.add(label, metrology.FeaturePoints(*centres_and_normals(rows)))
-    assert "symmetry leaves the scan's pose open" in inspection.evaluate().result.message
+def test_a_live_scan_gets_the_same_verdict_in_replay_and_from_its_export(shop, cli, tmp_path):
+    shop.plan.__wrapped__("twins", TWINS.format(8.3))
+    data = ["--data", tmp_path / "data"]
+    with scanner(shop.scan("twins, one large", 8, count=8000)) as url:
+        live = cli("run", shop.folder / "plan.toml", "--machine", url, "--json", *data).json()
+    assert live["verdict"] == "inconclusive"
+    assert "symmetry leaves the scan's pose open" in live["message"]
+    assert cli("replay", "last", "--json", *data).json() == live
+    cli("runs", *data, "export", "last", "--to", tmp_path / "out")
+    (stored,) = (tmp_path / "out").rglob("*points*")
+    assert cli("evaluate", shop.folder / "plan.toml", stored, "--json").json()["message"] == live["message"]
+
+
+def test_a_partial_scan_gives_what_it_has(shop):
+    points, normals = surface_of(shop.model("block"), 6000)
+    labeller = labeller_for(shop.plan(), np.eye(4), partial=True)
+    labeller.add(posed(points[normals[:, 1] > -0.999], 2), 0.0)
+    assert set(shop.plan().features) - set(labeller.flush()) == {"front"}
 
 
 def test_evaluate_needs_neither_names_nor_a_pose(shop, cli):
-    shop.plan.cache_clear()
-    shop.plan()
+    shop.plan.__wrapped__()
     np.savetxt(shop.folder / "scan.xyz", shop.scan("bore moved 0.9", 9))
     run = cli(
         "evaluate",
@@ -292,12 +309,10 @@ def test_evaluate_needs_neither_names_nor_a_pose(shop, cli):
 
 def touches(shop, mirrored=False):
     """Of an L, whose mirror image covers the same rectangle."""
-    SOLIDS["ell"] = lambda: (
-        box((0, 0, 0), (80, 20, 10)) + box((0, 0, 0), (80, 60, 10)) - box((30, 20, -1), (81, 61, 11))
+    sides = (
+        'front = { type = "plane", faces = [[30, 0, 5]] }\nleft = { type = "plane", faces = [[0, 20, 5]] }'
     )
-    text = DISC.replace(
-        "[0, 0, 15]] }", "[5, 5, 10]] }\n" + "\n".join(BLOCK.splitlines()[3:5]).replace("10]]", "5]]")
-    )
+    text = DISC.replace("[0, 0, 15]] }", "[5, 5, 10]] }\n" + sides)
     points, normals = surface_of(shop.model("ell"), 400, uneven=False)
     ways = {"top": normals[:, 2] > 0.9, "front": normals[:, 1] < -0.9, "left": normals[:, 0] < -0.9}
     named = {name: points[own] for name, own in ways.items()}
