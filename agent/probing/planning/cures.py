@@ -89,7 +89,8 @@ def _cure(name: str, reach: Reach, can_turn: bool, obstacle: Obstacle | None, pr
         changed = reach
         for remedy in remedies:
             changed = remedy.applied(changed)
-        return _visits(name, changed, can_turn or any(remedy.turns_head for remedy in remedies))
+        visits = _visits(name, changed, can_turn or any(remedy.turns_head for remedy in remedies))
+        return visits if all(visit.is_sure for visit in visits) else []
 
     def worded(remedies: Sequence[_Remedy], visits: list[Visit]) -> str:
         precedents[likeness] = remedies

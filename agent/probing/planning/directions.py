@@ -12,6 +12,7 @@ from metrology.solid import Flat, Patch, Wall
 
 _ENOUGH = 0.4  # of a feature within reach, below which it is worth turning the head
 _ENOUGH_OF_A_MODEL = 0.6
+_LEAST_SURE = 0.12
 _NEARLY_ALL = 0.9
 _WORTH_ANOTHER = 0.15  # more of a face, for which one feature gets another direction
 _IN_USE = 0.1  # what a direction gains by costing no further turn
@@ -29,6 +30,8 @@ class Choice:
     reaches: Sequence[Reach]
     share: float
     """Of the feature's least reachable face."""
+    is_sure: bool = True
+    """Whether enough of it stays in reach however the part is misaligned."""
 
 
 def turned(reach: Reach, places: Places, in_use: Sequence[Array]) -> list[Reach]:
@@ -57,7 +60,8 @@ def choices(reaches: Sequence[Reach], places: Places, in_use: Sequence[Array]) -
     ratings, scores, untried = dict[Reach, Array](), dict[Reach, float](), []
 
     def alone(reach: Reach) -> Choice:
-        return Choice([reach], float(_shares(ratings[reach] > 0, places).min()))
+        some, sure = (float(_shares(ratings[reach] > least, places).min()) for least in (0.0, 0.5))
+        return Choice([reach], some, is_sure=not modelled or sure >= _LEAST_SURE)
 
     for reach in reaches:
         ratings[reach] = _rating(reach, places)
@@ -69,7 +73,9 @@ def choices(reaches: Sequence[Reach], places: Places, in_use: Sequence[Array]) -
     if modelled and max(scores.values()) < enough and (group := _together(ratings, used, places)):
         yield group
     untried.sort(key=lambda reach: -round(scores[reach], 1) - _IN_USE * (modelled and reach in used))
-    yield from map(alone, untried[: _MOST_TRIED if modelled else None])
+    yield from sorted(map(alone, untried), key=lambda each: not each.is_sure)[
+        : _MOST_TRIED if modelled else None
+    ]
 
 
 def _together(ratings: Mapping[Reach, Array], used: set[Reach], places: Places) -> Choice | None:

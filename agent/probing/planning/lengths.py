@@ -38,12 +38,14 @@ def with_usual_length(reach: Reach) -> Reach:
 
 def short_if_possible(visits_with: Callable[[Reach], list[Visit]], reach: Reach) -> list[Visit]:
     visits = visits_with(usual := with_usual_length(reach))
-    if usual is reach or (visits and visits[0].share >= _MOSTLY):
+    if usual is reach or _merit(visits) >= 1 + _MOSTLY:
         return visits
     longer = visits_with(reach)
-    return (
-        longer if longer and (not visits or longer[0].share > visits[0].share + _WORTH_A_LONGER) else visits
-    )
+    return longer if _merit(longer) > _merit(visits) + _WORTH_A_LONGER else visits
+
+
+def _merit(visits: Sequence[Visit]) -> float:
+    return all(visit.is_sure for visit in visits) + visits[0].share if visits else -1.0
 
 
 def shortest_lengths(first: Reach, survey: list[Step], visits: Sequence[Visit]) -> dict[str, float]:

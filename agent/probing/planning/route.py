@@ -1,5 +1,6 @@
 """The whole path of a run: the survey that finds the part, then every feature."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -22,6 +23,7 @@ from agent.probing.planning.places import flaw_of, on_patches
 from agent.probing.planning.proven_reach import ProvenReach
 from agent.probing.planning.space import Space
 from agent.probing.planning.survey import plan_survey
+from agent.probing.planning.table import Table, base_plate
 from agent.probing.planning.tooling import Stylus, habits_of, head_axis, stylus_of
 from agent.probing.planning.touches import Reach
 from agent.probing.planning.visits import Visit, plan_visits
@@ -85,6 +87,16 @@ def first_space(plan: Plan, part_at: Array) -> Space:
     return Space(solid, Doubt.at_first(Placement.expected(plan, solid, part_at), solid), part_at)
 
 
+def on_base_plate(space: Space) -> Space | None:
+    """With that fixture as the table, into which no misplacement sinks the part."""
+    if (base := base_plate(space.solid)) is None:
+        return None
+    solid = copy.copy(space.solid)
+    solid.fixtures = [fixture for fixture in solid.fixtures if fixture is not base]
+    table = Table(solid, float((base.mesh.vertices @ solid.up).max()))
+    return Space(solid, space.doubt, space.machine_from_plan, table)
+
+
 def reach_of(plan: Plan, name: str | None, space: Space, stylus: Stylus) -> Reach:
     return (ProvenReach if space.solid.model else GuessedReach)(space, stylus, habits_of(plan, name))
 
@@ -102,8 +114,24 @@ def plan_route(
     `as_mounted`: tool and head are set already. `radii`: what the machine says of the tools in its rack.
     """
     space = first_space(plan, part_at)
-    solid, has_head = space.solid, Capability.HEAD in machine.capabilities
-    _require_basics(solid)
+    _require_basics(space.solid)
+    route = _route_in(space, plan, machine, as_mounted, radii or {}, {})
+    # A thin part lies wholly within the misplacement that is kept from a fixture.
+    if route.unreached and (seated := on_base_plate(space)):
+        other = _route_in(seated, plan, machine, as_mounted, radii or {}, route.unreached)
+        return other if other.unreached.keys() < route.unreached.keys() else route
+    return route
+
+
+def _route_in(
+    space: Space,
+    plan: Plan,
+    machine: MachineInfo,
+    as_mounted: bool,
+    radii: Mapping[str, float],
+    explained: Mapping[str, Unreached],
+) -> Route:
+    solid, part_at, has_head = space.solid, space.machine_from_plan, Capability.HEAD in machine.capabilities
     datums = [source for d in plan.datums.values() for name in d.features for source in plan.sources(name)]
 
     def reach_for(name: str | None, space: Space) -> Reach:
@@ -112,7 +140,7 @@ def plan_route(
         axis = np.array(machine.tool_axis)
         if not (as_mounted and habits.head == usual.head):
             axis = head_axis(habits.head) if habits.head else _UP if has_head and axis[2] < 0.999 else axis
-        radius = machine.probe_radius if mounted else (radii or {}).get(habits.tool or "")
+        radius = machine.probe_radius if mounted else radii.get(habits.tool or "")
         stylus = assumed_length(stylus_of(plan, habits.tool, radius, axis @ part_at[:3, :3]), solid)
         return reach_of(plan, name, space, replace(stylus, head=habits.head))
 
@@ -131,7 +159,7 @@ def plan_route(
         elif own := short_if_possible(visits_with, reach):
             visits += map(_for_any_lean, own)
         else:
-            unreached[name] = explain(name, reach, precedents, can_turn=can_turn)
+            unreached[name] = explained.get(name) or explain(name, reach, precedents, can_turn=can_turn)
     lengths = shortest_lengths(first, survey, visits)
     if solid.model:  # so that no touch that is chosen again in a run needs more than was said
         visits = [_shortened(visit, lengths) for visit in visits]

@@ -8,7 +8,7 @@ import numpy as np
 
 from agent.probing.planning.cures import Unreached
 from agent.probing.planning.hops import Step
-from agent.probing.planning.route import Route, first_space, reach_of
+from agent.probing.planning.route import Route, first_space, on_base_plate, reach_of
 from agent.probing.planning.space import Space
 from agent.probing.planning.survey import model_face
 from agent.probing.planning.tooling import Stylus
@@ -29,6 +29,7 @@ def write_route(route: Route) -> bytes:
     assert doubt
     record = {
         "first": _reach_record(route.first),
+        "fixtures": len(solid.fixtures),
         "doubt": [doubt.touches, doubt.slips],
         "survey": [_step_record(step, solid) for step in route.survey],
         "visits": [
@@ -44,6 +45,8 @@ def write_route(route: Route) -> bytes:
 
 def read_route(content: bytes, plan: Plan, part_at: Array) -> Route:
     record, space = json.loads(content), first_space(plan, part_at)
+    if record["fixtures"] < len(space.solid.fixtures):
+        space = on_base_plate(space) or space
     assert space.doubt
     touches, slips = map(np.array, record["doubt"])
     found = space.doubting(

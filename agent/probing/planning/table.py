@@ -6,10 +6,13 @@ import numpy as np
 
 from agent.probing.planning.doubt import Doubt
 from metrology.geometry import Array, Mask, basis_about, corners_of
+from metrology.model import Model
 from metrology.solid import Solid
 
 _TURNS = np.linspace(0, 2 * np.pi, 128, endpoint=False)
 _FOOT = 1e-3  # mm above the model's lowest point
+_SEATED = 0.02  # mm
+_BUT_FOR_ITS_HOLES = 0.9
 
 
 def table_height(solid: Solid) -> float:
@@ -21,11 +24,25 @@ def table_height(solid: Solid) -> float:
     return min(float((each @ solid.up).min()) for each in corners)
 
 
+def base_plate(solid: Solid) -> Model | None:
+    """The fixture that all of the part's foot stands on, and that rises nowhere above that."""
+    if solid.model is None:
+        return None
+    vertices = solid.model.mesh.vertices
+    levels = vertices @ solid.up
+    foot = vertices[levels <= levels.min() + _FOOT]
+    for fixture in solid.fixtures:
+        is_beneath = (fixture.mesh.vertices @ solid.up).max() <= levels.min() + _FOOT
+        if is_beneath and np.mean(fixture.mesh.distance(foot) < _SEATED) > _BUT_FOR_ITS_HOLES:
+            return fixture
+    return None
+
+
 class Table:
     """It may stay while the part is misplaced, but it never cuts into the part."""
 
-    def __init__(self, solid: Solid) -> None:
-        self._solid, self.height = solid, table_height(solid)
+    def __init__(self, solid: Solid, height: float | None = None) -> None:
+        self._solid, self.height = solid, table_height(solid) if height is None else height
 
     def is_under(self, points: Array, drops: Array, spreads: Array, doubt: Doubt | None) -> Mask:
         """Whether all between the (n, m, 3) points is above it, down by `drops` and across by `spreads`."""

@@ -32,6 +32,8 @@ class Visit:
     """Other visits take the rest of its spread points."""
     share: float = 1.0
     """Of the feature, that they reach together."""
+    is_sure: bool = True
+    """False if a misaligned part may put it out of reach."""
 
     @property
     def touches(self) -> list[Touch]:
@@ -127,10 +129,15 @@ def _shared_out(places: Places, reaches: Sequence[Reach]) -> tuple[dict[Reach, l
 def _named_visits(name: str, points: Array, reaches: Sequence[Reach]) -> tuple[list[Visit], np.ndarray]:
     solid = reaches[0].space.solid
     reaches = [replace(reach, edge_slack=_NAMED_POINT_SLACK, named=True) for reach in reaches]
+    sure = reaches
     if solid.model:  # there is no other point to take, should the part lean the wrong way
-        reaches = [*map(leaning, reaches), *map(straight, reaches)]
+        sure = list(map(leaning, reaches))
+        reaches = [*sure, *map(straight, reaches)]
     taken, left = _shared_out(on_patches(solid.patches[name], points, in_order=True), reaches)
-    visits = [Visit(name, reach, linked(touches, reach), fixed=True) for reach, touches in taken.items()]
+    visits = [
+        Visit(name, reach, linked(touches, reach), fixed=True, is_sure=reach in sure)
+        for reach, touches in taken.items()
+    ]
     return [] if len(left) else visits, left
 
 
@@ -144,16 +151,40 @@ def _spread_visits(name: str, choice: Choice, can_scan: bool) -> list[Visit]:
         notices.append(
             f"the stylus reaches only about {choice.share:.0%} of {name!r}; the rest is not measured"
         )
+    if not choice.is_sure:
+        notices.append(
+            f"{name!r} is in reach only if the part lies straighter than `misalignment` allows for"
+        )
     if feature.scan:
         can_scan &= feature.type in SCANNED_TYPES and not shared
         if can_scan and (scans := scans_of(feature, patches, margin, reach)):
-            return [Visit(name, reach, linked(scans, reach), False, tuple(notices), share=choice.share)]
+            return [
+                Visit(
+                    name,
+                    reach,
+                    linked(scans, reach),
+                    False,
+                    tuple(notices),
+                    False,
+                    choice.share,
+                    choice.is_sure,
+                )
+            ]
         notices.append(f"{name!r} cannot be scanned here, so it is touched at {point_count(feature)} points")
     narrower = [margin / 2, margin / 4] if solid.model else [margin / 2]
     for kept in (margin, *(narrower if reach.habits.edge_margin is None else ())):
         if taken := _spread(name, reaches, kept):
             return [
-                Visit(name, each, linked(touches, each), False, tuple(notices), shared, choice.share)
+                Visit(
+                    name,
+                    each,
+                    linked(touches, each),
+                    False,
+                    tuple(notices),
+                    shared,
+                    choice.share,
+                    choice.is_sure,
+                )
                 for each, touches in taken.items()
             ]
     return []

@@ -123,3 +123,11 @@ def test_the_bush_has_its_keyway_measured(cli, shared, tmp_path):
     verdicts = {each["id"]: each["verdict"] for each in result["characteristics"]}
     assert [verdicts[keyway] for keyway in ("8", "9", "10")] == ["pass"] * 3
     assert result["verdict"] == "inconclusive"
+
+
+async def test_a_thin_sheet_on_a_base_plate_is_measured(tmp_path):
+    (box((0, 0, -4), (80, 50, 0)) - cylinder((20, 25, -5), (0, 0, 1), 10, 6)).save(tmp_path / "part.stl")
+    ring = {"type": "circle", "faces": [[25, 25, -2]]}
+    top = {"fixtures": [[[-20, -20, -20], [100, 70, -4]]]}
+    plan = plan_in(tmp_path, size_of("h", 10, 0.06), h=ring, front=None, left=None, top=top)
+    assert (await probed(plan, askew=1)).result.verdict == "pass"
