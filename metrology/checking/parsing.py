@@ -55,10 +55,12 @@ def _spelled_out(tables: dict[str, Any], modelling: Modelling) -> shorthand.Draf
 
 def _sound_part(tables: dict[str, Any]) -> Plan:
     """The plan without its malformed entries, so that the rest can still be checked for sense."""
-    tables = copy.deepcopy(tables)
+    tables, stand_ins = copy.deepcopy(tables), dict(_STAND_INS)
+    if tables.keys() & {"general_tolerance", "title_block"}:  # or every dimension would ask for limits
+        stand_ins["general_tolerance"] = "ISO 2768-m"
     while True:
         try:
-            return Plan.model_validate(_STAND_INS | tables)
+            return Plan.model_validate(stand_ins | tables)
         except ValidationError as error:
             doomed = set()
             for mistake in error.errors():

@@ -67,6 +67,10 @@ def _cause(mistake: ErrorDetails, path: Path) -> str:
             return "the key `type` is missing; add it"
         case "literal_error" if path == ("format",):
             return f"this release reads format 1, not {given!r}; write `format = 1`, or upgrade cmm-agent"
+        case "literal_error" if path[-1] == "fit" and re.fullmatch(r"[A-KM-Za-km-z]{1,2}\d\d?", str(given)):
+            return f'this key names a criterion; for a tolerance class, give its size `iso_fit = "{given}"`'
+        case "model_type" | "dict_type":
+            return f"it should be a table, as {{ key = value }}; found {repr(given)[:60]}"
         case "union_tag_invalid" | "literal_error":
             known = re.findall(r"'([^']*)'", context.get("expected_tags") or context["expected"])
             word = context.get("tag", given)

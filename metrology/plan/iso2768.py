@@ -31,7 +31,8 @@ _ALLOWED: dict[Kind, dict[str, tuple[float | None, ...]]] = {
     },
 }
 _CODE = re.compile(
-    r"(?:[A-Z]{2,5}[ -]){0,2}ISO ?2768(?:-1)?(?::\d{4})?[ -]+([fmcv])(?:[ -]?([HKL]))?([ -]+E)?"
+    r"(?:[A-Z]{2,5}[ -]){0,2}ISO ?2768(?:-1)?(?::\d{4})?[ -]+([fmcv])(?:[ -]?([HKL]))?([ -]+E)?",
+    re.IGNORECASE | re.ASCII,  # title blocks are often all in capitals
 )
 
 
@@ -50,7 +51,7 @@ class GeneralTolerance:
                 f'{code!r} is not known here; write "ISO 2768-" and f, m, c or v, or give the values '
                 "under [title_block]"
             )
-        return GeneralTolerance(found[1], found[2], bool(found[3]))
+        return GeneralTolerance(found[1].lower(), found[2] and found[2].upper(), bool(found[3]))
 
     def plus_minus(self, kind: Kind, size: float) -> float | None:
         """In mm or degrees. None where the table has no value."""

@@ -342,3 +342,17 @@ def test_mistakes_are_named(entry, top, words):
     if entry["features"] == ["loop"]:
         part.construct("loop", "circle", "loop", "f", "g")
     assert words in refusal(part, entry)
+
+
+def test_a_title_block_in_capitals_reads_alike():
+    assert limits_of(round_part(20, general_tolerance="ISO 2768-M"), callout("size", "f")) == (19.8, 20.2)
+
+
+def test_a_wrong_general_tolerance_is_one_mistake():
+    text = refusal(round_part(20, general_tolerance="ISO 2768-x"), callout("size", "f"))
+    assert "general_tolerance: 'ISO 2768-x'" in text
+    assert "characteristics" not in text
+
+
+def test_a_tolerance_class_under_fit_is_pointed_to_its_key():
+    assert 'iso_fit = "H7"' in refusal(round_part(20), callout("size", "f", fit="H7"))
