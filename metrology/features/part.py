@@ -12,6 +12,7 @@ from metrology.features.cloud import Association, Cloud, prepared
 from metrology.features.constructions import construct
 from metrology.features.drawing import Drawing
 from metrology.features.locating import best_rotation, turned_about
+from metrology.features.lone_line import pose_of_lone_line
 from metrology.features.records import FeaturePoints
 from metrology.features.situation import Situation, principal_axes
 from metrology.geometry.arrays import Array
@@ -56,6 +57,8 @@ class Part:
         """
         if self.plan.aligned:
             return self.rough_pose
+        if (pose := pose_of_lone_line(self.drawing, self.measured, self.rough_pose)) is not None:
+            return pose
         drawn, found = [np.eye(3) * 1e-4], [self.rough_pose[:3, :3].T * 1e-4]
         for name in self.measured:
             nominal = self.drawing.nominal(name)

@@ -15,6 +15,7 @@ from metrology.geometry.twist_space import ALL_MOTIONS, Metric, wrenches
 from metrology.plan import Characteristic
 from metrology.solver import Criterion
 from metrology.tolerances.form_fits import Form, centred, require_spare, solve
+from metrology.unseen.outlines import lying
 
 
 def about_line(points: Array, criterion: Criterion) -> Array:
@@ -50,19 +51,24 @@ class Elements:
     """Each one's points, its direction and its normal."""
     note: str | None
     leeway: float
+    pose: Array
+    """machine_from_plan of the feature."""
 
 
 def elements_of(characteristic: Characteristic, part: Part, name: str) -> Elements:
     """Of a face along `direction`; of a cylinder or a cone, its generators."""
-    fit = part.fit(name, "l2")
+    fit, pose = part.fit(name, "l2"), lying(part, name)
     if fit.cloud.nominal.type == "plane":
-        points, sections, lines = _rows(fit, rotate(part.pose, np.array(characteristic.direction)))
+        # Rows of unequal length can turn the outline, which must not break them up.
+        poses = (pose, part.pose)
+        tried = [(_rows(fit, rotate(each, np.array(characteristic.direction))), each) for each in poses]
+        (points, sections, lines), pose = min(tried, key=lambda pair: pair[0][1].are_bands)
     else:
         points, sections, lines = _generators(fit)
     require_spare(min(map(len, sections.groups)), 2, "points on each line element")
     # A band also holds some of the form that runs across it.
     leeway = float(np.ptp(fit.distances)) * min(1.0, 6 / len(lines)) if sections.are_bands else 0.0
-    return Elements(points, lines, sections.note, leeway)
+    return Elements(points, lines, sections.note, leeway, pose)
 
 
 def line_elements(characteristic: Characteristic, part: Part, name: str, criterion: Criterion) -> Form:

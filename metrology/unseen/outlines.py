@@ -14,6 +14,11 @@ _CORNERED = 0.85
 _FELT = 1e-3
 
 
+def lying(part: Part, name: str) -> Array:
+    """The likeliest of `poses_by_outline`."""
+    return poses_by_outline(part, name, part.surface_points(name))[0]
+
+
 def poses_by_outline(part: Part, name: str, points: Array) -> list[Array]:
     """Each machine_from_plan that the feature may have. What no feature fixes, its outline does."""
     nominal, free = part.drawing.nominal(name), unfixed_motions(part.drawing)
@@ -45,9 +50,10 @@ def _turns(places: Array, sides: Array) -> Array:
     if areas[best := areas.argmin()] > _CORNERED * areas.max():
         return _TURNS
     turn = tried[best] + np.pi / 2 * ((lengths[best] > breadths[best]) != (sides[0] > sides[1]))
-    turns = turn + np.array([0.0, np.pi / 2][: 2 if np.ptp(sides) < 0.1 * sides.max() else 1])
+    fits_either_way = np.ptp(sides) < 0.01 * sides.max() or max(lengths[best], breadths[best]) < sides.min()
+    turns = turn + np.array([0.0, np.pi / 2][: 1 + (fits_either_way or np.ptp(sides) < 0.1 * sides.max())])
     turns = (turns + np.pi / 2) % np.pi - np.pi / 2
-    return np.asarray(turns[np.abs(turns).argsort()] if np.ptp(sides) < 0.01 * sides.max() else turns)
+    return np.asarray(turns[np.abs(turns).argsort()] if fits_either_way else turns)
 
 
 def is_far_from(known: Array, places: Array, reach: float) -> Mask:

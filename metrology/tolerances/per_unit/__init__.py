@@ -11,7 +11,7 @@ from metrology.plan import Characteristic
 from metrology.solver import Criterion
 from metrology.tolerances.finding import Finding, Gaps, Trace
 from metrology.tolerances.form_fits import centred, form_method
-from metrology.tolerances.per_unit.between import gaps_of, on_the_windows_edges
+from metrology.tolerances.per_unit.between import gaps_of, is_scant, on_the_windows_edges
 from metrology.tolerances.per_unit.search import worst_window, zone_of_some
 from metrology.tolerances.per_unit.strips import Strip, strips_of
 from metrology.unseen import INFERRED, gap_doubt
@@ -26,29 +26,32 @@ def judge_per_unit(characteristic: Characteristic, part: Part, members: Sequence
     with blaming(f"feature {name!r}"):
         strips = strips_of(characteristic, part, members)
         found = [worst_window(strip, unit, criterion, tolerance) for strip in strips]
-        worst, strip = max(zip(found, strips, strict=True), key=lambda pair: pair[0].value)
-        ceiling, doubt = max(each.ceiling for each in found), None
-        if ceiling > tolerance + ROUNDING:
+        pairs = list(zip(strips, found, strict=True))
+        strip, worst = max(pairs, key=lambda pair: pair[1].value)
+        value, ceiling, doubt = worst.value, max(each.ceiling for each in found), None
+        if ceiling > (limit := tolerance + ROUNDING):
             doubt = f"its worst window lies between {worst.value:.4g} and {ceiling:.4g}; filter the scan"
-        elif (whole := on_the_windows_edges(strips, found, unit, tolerance)) > tolerance + ROUNDING:
+        elif (whole := max(on_the_windows_edges(*pair, unit, tolerance) for pair in pairs)) > limit:
             doubt = gap_doubt(whole)
+        elif is_scant(strip, worst):
+            value = max(value, whole)
         trace = _trace(strip, worst.indices, criterion, part.pose) if len(worst.indices) else None
     extents = [part.drawing.nominal(member) for member in members]
     is_turned_freely = len(strips) > 2 and len(strip.axes) == 2
     return Finding(
         name,
-        worst.value,
+        value,
         None,
         tolerance,
         f"{form_method(criterion)}{strip.subject}, in the worst {unit} anywhere on it"
         + (", at turns of 15°" if is_turned_freely else ""),
-        details={"at_most": ceiling} if ceiling > worst.value else {},
+        details={"at_most": ceiling} if ceiling > value else {},
         trace=trace,
         note=strip.note,
         doubt=doubt,
         doubt_of_failure=INFERRED if worst.value - strip.leeway <= tolerance else None,
         gaps=Gaps(
-            cache(partial(gaps_of, strips[: 1 if len(strip.axes) == 2 else None], extents, unit)),
+            cache(partial(gaps_of, strips[: 1 if len(strip.axes) == 2 else None], extents, unit, limit)),
             f"a window of {unit} there holds too few points to show its form; scan or touch it at "
             f"least every {min(unit.sides) / 3:.3g}",
         ),

@@ -40,7 +40,7 @@ def windows_over(strip: Strip, sides: Array, is_round: bool) -> Windows:
         return float(np.ptp(deviations)), indices[resting]
 
     if callable(form):
-        return Windows(places, False, zone_of, strip.unknowns, cost=_SOLVER_COST)
+        return Windows(places, False, zone_of, 5 if strip.is_wall else 2, cost=_SOLVER_COST)
     halves = np.full(len(sides), 0.5) if is_round else np.minimum(np.ptp(places, axis=0), 1.0) / 2
 
     def ceiling_of(indices: Indices) -> float:

@@ -16,7 +16,7 @@ from metrology.plan import Characteristic
 from metrology.solver import Criterion, Term, associate
 from metrology.tolerances.median_form import across_of, is_of_an_axis, section_centres
 from metrology.tolerances.straightness import about_line, elements_of
-from metrology.unseen.outlines import poses_by_outline
+from metrology.unseen.outlines import lying, poses_by_outline
 from metrology.unseen.portions import axes_of
 
 
@@ -37,8 +37,7 @@ class Strip:
     note: str | None = None
     seen: Array | None = None
     """Where some of the points are inferred: what was really seen."""
-    unknowns: int = 2
-    """So few points have no form, where that is not one of heights."""
+    is_wall: bool = False
 
     def places(self, points: Array) -> Array:
         return apply(invert(self.pose), points) @ self.axes.T
@@ -52,18 +51,14 @@ def strips_of(characteristic: Characteristic, part: Part, members: Sequence[str]
         points = part.surface_points(name)
         on_surface = nominal.has_surface and characteristic.zone != "diameter"
         form = part.fit(name, "l2").distances if on_surface else _about_a_line(points)
-        return [Strip(points, _lying(part, name), axes_of(nominal), nominal.situation.point[None], form)]
+        return [Strip(points, lying(part, name), axes_of(nominal), nominal.situation.point[None], form)]
     if characteristic.type == "cylindricity":
         fit = part.fit(name, "l2")
-        pose, axes = _lying(part, name), axes_of(nominal)
-        return [Strip(fit.surface_points, pose, axes, nominal.samples, _round(fit), unknowns=5)]
+        pose, axes = lying(part, name), axes_of(nominal)
+        return [Strip(fit.surface_points, pose, axes, nominal.samples, _round(fit), is_wall=True)]
     if is_of_an_axis(characteristic, nominal):
         return [_axis(characteristic, part, members)]
     return _line_elements(characteristic, part, name)
-
-
-def _lying(part: Part, name: str) -> Array:
-    return poses_by_outline(part, name, part.surface_points(name))[0]
 
 
 def _faces(characteristic: Characteristic, part: Part, name: str) -> list[Strip]:
@@ -84,10 +79,10 @@ def _faces(characteristic: Characteristic, part: Part, name: str) -> list[Strip]
 
 
 def _line_elements(characteristic: Characteristic, part: Part, name: str) -> list[Strip]:
-    elements, nominal, pose = elements_of(characteristic, part, name), part.drawing.nominal(name), part.pose
+    elements, nominal = elements_of(characteristic, part, name), part.drawing.nominal(name)
     strips, is_face = [], nominal.type == "plane"
     axes = axes_of(nominal, np.array(characteristic.direction) if is_face else None)[:1]
-    pose = pose if is_face else _lying(part, name)
+    pose = elements.pose
     for indices, _, normal in elements.lines:
         points = elements.points[indices]
         middle = apply(invert(pose), points.mean(axis=0)[None])
@@ -115,7 +110,7 @@ def _axis(characteristic: Characteristic, part: Part, members: Sequence[str]) ->
         form = centres @ normal / np.linalg.norm(normal)
     return Strip(
         centres,
-        _lying(part, members[0]) if len(members) == 1 else part.pose,
+        lying(part, members[0]) if len(members) == 1 else part.pose,
         axes_of(nominal),
         nominal.samples,
         form,

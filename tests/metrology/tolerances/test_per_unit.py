@@ -92,8 +92,9 @@ SPARSE = {
     "a coarse grid": lambda p: (top_face(p, FACE[::7], 0.0), "flatness"),
     "a bare patch": lambda p: (top_face(p, FACE[np.abs(FACE - [60, 30]).max(axis=1) > 12], 0.0), "flatness"),
     "one half": lambda p: (top_face(p, FACE[FACE[:, 0] < 60], 0.0), "flatness"),
-    "a line": lambda p: (edge(p, STEPS[::5], 0.0), "straightness"),
+    "a line": lambda p: (edge(p, STEPS[::8], 0.0), "straightness"),
     "an axis": lambda p: (pin(p, [0, 50, 100]), "straightness"),
+    "a wavy line": lambda p: (edge(p, STEPS[::5], lambda x: 0.012 * np.sin(x / 10)), "straightness"),
     "a wall": lambda p: (pin(p, [0, 50, 100]), "cylindricity"),
 }
 
@@ -164,3 +165,36 @@ def test_no_round_window_of_a_fine_lattice_is_worse_than_the_one_found(seed):
 
     tried = max(zone_of(np.flatnonzero(each))[0] for each in held if each.sum() > 3)
     assert Windows(places, True, zone_of, 3).worst(np.inf).value == pytest.approx(tried)
+
+
+@pytest.mark.parametrize(("pitch", "margin"), [(10, 0), (10.4, 0), (16, 2), (4, 9)])
+def test_a_modest_grid_passes_a_good_bow_and_no_bad_one(pitch, margin):
+    places = grid(np.arange(margin, 100.1 - margin, pitch), np.arange(margin, 60.1 - margin, pitch))
+    part = top_face(block(), places, bowed)
+    good, bad = (part.judge(callout("flatness", "f", per=20, tolerance=s * SAG)) for s in (1.05, 0.95))
+    assert (good.verdict, good.value) == ("pass", pytest.approx(SAG, rel=0.05))
+    assert bad.verdict != "pass"
+
+
+@pytest.mark.parametrize(
+    ("kind", "error", "value"),
+    [
+        ("straightness", {"bend": bowed}, 1e-4 * 12.5**2),
+        ("cylindricity", {"error": lambda _, z: 4e-4 * z}, 0.01),
+    ],
+)
+def test_rings_that_miss_the_windows_ends_hide_no_bend_or_taper(kind, error, value):
+    part = pin(block(), STEPS[::4], **error)
+    verdicts = [part.judge(callout(kind, "f", per=25, tolerance=s * value)).verdict for s in (0.97, 1.03)]
+    assert verdicts == ["inconclusive", "pass"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("keys", "value"), [({"per": 20}, SAG), ({}, 25 * SAG)])
+def test_a_lone_line_or_face_shows_its_bow_in_any_pose(seed, keys, value):
+    for part, own in (
+        (edge(Workpiece(), STEPS, bowed), {}),
+        (top_face(Workpiece(), FACE, bowed), {"direction": X}),
+    ):
+        found = part.judge(callout("straightness", "f", tolerance=1, **keys, **own), pose=far_pose(seed))
+        assert (found.verdict, found.value) == ("pass", pytest.approx(value, rel=1e-3))

@@ -1,0 +1,50 @@
+"""How a part lies of which only one line on its surface was measured: that fixes neither run nor roll."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from metrology.features.drawing import Drawing
+from metrology.features.locating import best_rotation, turned_about
+from metrology.features.records import FeaturePoints
+from metrology.features.situation import principal_axes
+from metrology.geometry.arrays import Array, unit
+from metrology.geometry.motion import rotate
+
+_LEVEL = np.sin(np.radians(2))
+
+
+def pose_of_lone_line(drawing: Drawing, measured: Mapping[str, FeaturePoints], rough: Array) -> Array | None:
+    """None unless all that was measured is one line, or stretches of one."""
+    nominals = [drawing.nominal(name) for name in measured]
+    if not nominals or not all(each.type == "line" and each.has_surface for each in nominals):
+        return None
+    marks = np.vstack([each.samples for each in nominals])
+    points = np.vstack([taken.points for taken in measured.values()])
+    along, normal = nominals[0].situation.direction, nominals[0].shape.placement[:3, 2]
+    if len(points) < 3 or np.abs(nominals[0].situation.offsets(marks)).max() > 1e-6:
+        return None
+    run, bend, _ = principal_axes(points)[1]
+    run = run * np.copysign(1.0, run @ rotate(rough, along))
+    # A line that lies as drawn may wander sideways. Any other has only its own plane to go by.
+    up = normal if abs(run @ normal) < _LEVEL else bend
+    up = _by_normals(next(iter(measured.values())), up * np.copysign(1.0, up @ rotate(rough, normal)))
+    if np.linalg.norm(up := up - (up @ run) * run) < _LEVEL:
+        return None
+    rotation = best_rotation(np.array([along, normal]), np.array([run, unit(up)]))
+    return turned_about(rotation, _middle(marks, along), _middle(points, run))
+
+
+def _middle(points: Array, direction: Array) -> Array:
+    centre = points.mean(axis=0)
+    places = (points - centre) @ direction
+    return np.asarray(centre + direction * (places.min() + places.max()) / 2)
+
+
+def _by_normals(taken: FeaturePoints, guess: Array) -> Array:
+    """Those of a hand-held probe scatter, and overrule the guess only where it lies well outside them."""
+    if taken.normals is None:
+        return guess
+    mean = taken.normals.mean(axis=0)
+    scatter = np.linalg.norm(taken.normals - mean, axis=1).mean()
+    return mean if np.linalg.norm(mean - guess) > 2 * scatter else guess
