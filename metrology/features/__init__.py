@@ -5,6 +5,7 @@ from metrology.features.drawing import Drawing
 from metrology.features.material import material_limits
 from metrology.features.nominal import Nominal, mark_rows, nominal_of
 from metrology.features.records import thinned
+from metrology.features.set_aside import is_a_mark
 from metrology.features.situation import principal_axes
 from metrology.features.sizes import face_across, nominal_sizes, taper_direction
 
@@ -13,6 +14,7 @@ __all__ = [
     "Nominal",
     "construct",
     "face_across",
+    "is_a_mark",
     "mark_rows",
     "material_limits",
     "nominal_of",

@@ -34,6 +34,11 @@ def open_pose_doubt(label: str) -> str | None:
     return label[len(_OPEN_POSE) : -1] if label.startswith(_OPEN_POSE) else None
 
 
+def is_a_mark(label: str) -> bool:
+    """Whether its points tell of a scan's pose, and were never measured."""
+    return label == POSE or label.startswith(_OPEN_POSE)
+
+
 def set_aside_labels(plan: Plan) -> set[str]:
     """But for those of an open pose."""
     return {

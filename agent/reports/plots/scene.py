@@ -7,6 +7,7 @@ import numpy as np
 
 from agent.reports.plots.outlines import rings_of
 from agent.reports.plots.thinning import kept, listed, shares, thinned
+from metrology.features import is_a_mark
 from metrology.geometry import Array, apply
 from metrology.inspection import Evaluation, FeaturePoints, Trace
 from metrology.plan import Plan
@@ -31,7 +32,7 @@ def scene_of(
     """About `most` points against their own features' fits, and the frames of the stored result."""
     pose = evaluation.machine_from_plan
     clouds = []
-    counts = {name: len(taken.points) for name, taken in measured.items()}
+    counts = {name: len(taken.points) for name, taken in measured.items() if not is_a_mark(name)}
     for name, share in shares(counts, most).items():
         if pose is not None and name in evaluation.surfaces:
             clouds.append(_cloud(name, thinned(evaluation.surfaces[name], share), pose))

@@ -305,6 +305,7 @@ def test_evaluate_needs_neither_names_nor_a_pose(shop, cli):
     )
     found = {c["id"]: c["verdict"] for c in json.loads(run.stdout)["characteristics"]}
     assert (run.status, found) == (1, {"flat": "pass", "place": "fail", "profile": "pass"})
+    assert "origin and axes" not in (shop.folder / "r.html").read_text(encoding="utf-8")
 
 
 def touches(shop, mirrored=False):
