@@ -20,7 +20,7 @@ async def scan_events(
 ) -> AsyncGenerator[events.Event]:
     counts = dict.fromkeys(plan.measured_features, 0)
     yield events.Planned(dict(counts))
-    labeller = await asyncio.to_thread(labeller_for, plan, part_at)
+    labeller = await asyncio.to_thread(labeller_for, plan, part_at, partial=partial)
     radius, rejected, fault = 0.0, 0, None
 
     def taken(named: dict[str, Array]) -> Iterator[events.Event]:

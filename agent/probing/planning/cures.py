@@ -16,11 +16,14 @@ from agent.probing.planning.touches import Reach
 from agent.probing.planning.visits import Visit, missed_points, plan_visits
 from metrology.geometry import Array, corners_of, pose_from_angles, rotate
 
-_BALLS = (6.0, 4.0, 3.0, 2.0, 1.5, 1.0, 0.5)  # diameters in mm, as they are sold
+_BALLS = (6.0, 4.0, 3.0, 2.0, 1.5, 1.0)  # diameters in mm, as they are sold
+_FINEST_BALL = 0.5  # tried apart: its shaft is so near a wall that it may fail where a larger one does not
+_WELL_FOUND = 1.0  # mm of doubt
 _LENGTHS = (20.0, 30.0, 50.0, 75.0, 100.0, 150.0, 200.0, 300.0)
 _RISES = (10.0, 25.0, 50.0, 100.0)
 _LIES = ((0, 0, 0), (180, 0, 0), (90, 0, 0), (-90, 0, 0), (0, 90, 0), (0, -90, 0))
 _MOST_LIES = 2
+_MORE_FINDERS = "add a face or a large bore to the plan, or "
 
 
 @dataclass(frozen=True)
@@ -58,10 +61,12 @@ def explain(name: str, reach: Reach, precedents: Precedents, *, can_turn: bool) 
         places = on_patches(solid.patches[name], points[missed])
     obstacle = obstacle_of(name, reaches, places)
     may_be_doubt = obstacle is None or (obstacle.fixture is None and obstacle.member in MEMBERS[:2])
+    may_be_doubt &= solid.model is None or reach.space.most_doubt > _WELL_FOUND
     if may_be_doubt and _visits(name, replace(reach, space=reach.space.sure), can_turn):
+        finders, more = ("faces in reach", "") if solid.model else ("other features", _MORE_FINDERS)
         return Unreached(
-            "it cannot be probed safely, as the other features do not find the part closely enough",
-            "add a face or a large bore to the plan, or lower `probing.misplacement` if the fixture allows",
+            f"it cannot be probed safely, as the {finders} do not find the part closely enough",
+            f"{more}lower `probing.misplacement` if the fixture allows",
         )
     why = f"the {2 * radius:.3g} mm ball has no room there, clear of the surface's edges"
     if obstacle:
@@ -101,7 +106,8 @@ def _cure(name: str, reach: Reach, can_turn: bool, obstacle: Obstacle | None, pr
     if likeness in precedents and (visits := works(precedents[likeness])):
         return worded(precedents[likeness], visits)
     ladders = [ladder for ladder in _ladders(reach, can_turn, obstacle) if ladder]
-    for ladder in ladders:
+    finest = [[_ball(_FINEST_BALL)]] if 2 * reach.stylus.radius > _FINEST_BALL + 0.1 else []
+    for ladder in (*ladders, *finest):
         if utmost := works(ladder[-1:]):
             milder = (([remedy], found) for remedy in ladder[:-1] if (found := works([remedy])))
             return worded(*next(milder, (ladder[-1:], utmost)))
@@ -129,11 +135,9 @@ def _ladders(reach: Reach, can_turn: bool, obstacle: Obstacle | None) -> list[li
         return [rises, head, balls, lengths]
     if member == "ball":
         return [balls, moved, head, lengths, rises]
-    return (
-        [head, lengths, moved, rises, balls]
-        if member in MEMBERS[2:]
-        else [head, moved, rises, lengths, balls]
-    )
+    if member in MEMBERS[2:]:
+        return [head, lengths, moved, rises, balls]
+    return [head, moved, rises, lengths, balls]
 
 
 def _ball(diameter: float) -> _Remedy:
