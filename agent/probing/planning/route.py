@@ -29,7 +29,7 @@ from agent.probing.planning.touches import Reach
 from agent.probing.planning.visits import Visit, plan_visits
 from drivers import Capability, MachineInfo
 from metrology.errors import PlanError
-from metrology.geometry import Array
+from metrology.geometry import Array, corners_of
 from metrology.plan import Plan
 from metrology.registration import Placement
 from metrology.solid import Solid, point_count, solid_of
@@ -37,6 +37,7 @@ from metrology.solid import Solid, point_count, solid_of
 _UP = np.array([0.0, 0.0, 1.0])
 _MOST_TOUCHES = 20_000
 _FOUND_WITHIN = 1.5  # mm
+_OVER_THE_TOP = 8.0  # mm that the probe's body needs, before the part is found
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,7 +181,9 @@ def _survey(reach: Reach, datums: set[str]) -> tuple[Reach, list[Step], Doubt]:
     before, usual = reach.space.doubt, with_usual_length(reach)
     assert before
     steps, doubt = plan_survey(usual, before, datums)
-    if usual is reach or doubt.most(reach.space.solid.box) < _FOUND_WITHIN:
+    solid = reach.space.solid
+    is_low = np.ptp(corners_of(solid.box) @ solid.up) < usual.stylus.length - _OVER_THE_TOP
+    if usual is reach or is_low or doubt.most(solid.box) < _FOUND_WITHIN:
         return usual, steps, doubt
     return reach, *plan_survey(reach, before, datums)
 

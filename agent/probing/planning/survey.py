@@ -22,6 +22,8 @@ _MOST_PATCHES = 24
 _MOST_FACES = 60
 _ON_A_FACE = 96
 _MOST_FAILED_PROOFS = 40  # for one touch
+_WORSE, _MOST_MISLEADING = 1.03, 8
+_ALIKE = 0.8  # the cosine between two normals
 _THREAD = 0.01  # of a face's worth, as a ball sinks into its groove
 
 
@@ -38,22 +40,33 @@ class _Candidates:
     def on(cls, patch: Patch, points: Array, worth: float) -> "_Candidates":
         return cls(patch, *patch.project(points)[1:], worth)
 
+    def unlike(self, touch: Touch) -> "_Candidates":
+        kept = (self.normals @ touch.normal < _ALIKE) | (self.patch is not touch.patch)
+        return replace(self, points=self.points[kept], normals=self.normals[kept])
+
 
 def plan_survey(
     reach: Reach, doubt: Doubt, datums: set[str], most: int = _MOST_TOUCHES
 ) -> tuple[list[Step], Doubt]:
-    solid, steps = reach.space.solid, list[Step]()
+    solid, steps, misleading = reach.space.solid, list[Step](), 0
     reach = replace(reach, tilt=doubt.expected.turn, edge_slack=-_FROM_EDGES)
     candidates = list(_on_faces(reach, solid.model, datums) if solid.model else _on_features(solid, datums))
     while len(steps) < most:
         now, last = replace(reach, space=reach.space.doubting(doubt)), steps[-1].touch if steps else None
         if (touch := _most_telling(candidates, now, doubt, last)) is None:
             break
+        slips = swings(touch.patch, touch.point, touch.normal, now.space) if solid.model else None
+        after = doubt.after(touch.point, touch.normal, slips)
+        # One that tells faintly of a turn, as a facet of a round part does, would mislead by its own error.
+        if solid.model and len(steps) > 4 and after.most(solid.box) > _WORSE * now.space.most_doubt:
+            candidates = [rest for each in candidates if len((rest := each.unlike(touch)).points)]
+            if (misleading := misleading + 1) > _MOST_MISLEADING:
+                break
+            continue
         # The pose changes between two of these touches, so no proof covers a hop from one to the next.
         hops = last is not None and not (solid.model or solid.fixtures)
         steps.append(linked([last, touch], now)[1] if last and hops else Step(touch, None))
-        slips = swings(touch.patch, touch.point, touch.normal, now.space) if solid.model else None
-        doubt = doubt.after(touch.point, touch.normal, slips)
+        doubt = after
     return steps, doubt
 
 

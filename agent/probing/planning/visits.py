@@ -94,13 +94,22 @@ def visit_again(visit: Visit, reach: Reach, *, can_scan: bool) -> Visit | None:
         return visit
     if (visit.fixed or reach.space.solid.model) and (same := visit.proven_for(reach)):
         return same
-    kept = visit.within(reach) if visit.shared else []
-    if {touch.patch for touch in kept} == {t.patch for t in touches}:
-        notice = f"as the part lies, {len(touches) - len(kept)} points of {visit.feature!r} were out of reach"
-        return replace(visit, reach=reach, steps=linked(kept, reach), notices=(*visit.notices, notice))
-    if visit.fixed or visit.shared:
+    if visit.fixed:
         return None
-    return next(iter(plan_visits(visit.feature, reach, can_turn=False, can_scan=can_scan)), None)
+    anew = [] if visit.shared else plan_visits(visit.feature, reach, can_turn=False, can_scan=can_scan)
+    return anew[0] if anew else _thinned(visit, reach)
+
+
+def _thinned(visit: Visit, reach: Reach) -> Visit | None:
+    """Without the touches that no longer hold, if each face keeps some."""
+    touches = visit.touches
+    if reach.space.solid.model is None or any(touch.scan for touch in touches):
+        return None
+    kept = visit.within(reach)
+    if 2 * len(kept) < len(touches) or {touch.patch for touch in kept} != {touch.patch for touch in touches}:
+        return None
+    notice = f"as the part lies, {len(touches) - len(kept)} points of {visit.feature!r} were out of reach"
+    return replace(visit, reach=reach, steps=linked(kept, reach), notices=(*visit.notices, notice))
 
 
 def _touched(places: Places, reach: Reach) -> list[Touch | None]:
