@@ -11,8 +11,8 @@ from metrology.errors import FitError, InputError, MetrologyError
 from metrology.features.cloud import Association, Cloud, prepared
 from metrology.features.constructions import construct
 from metrology.features.drawing import Drawing
+from metrology.features.line_poses import pose_of_lone_line, turned_along_lines
 from metrology.features.locating import best_rotation, turned_about
-from metrology.features.lone_line import pose_of_lone_line
 from metrology.features.records import FeaturePoints
 from metrology.features.situation import Situation, principal_axes
 from metrology.geometry.arrays import Array
@@ -72,9 +72,9 @@ class Part:
                 found.append(normal[None])
                 drawn.append(self.drawing.nominal(name).situation.direction[None])
         centre = self.drawing.metric.centre
-        return turned_about(
-            best_rotation(np.vstack(drawn), np.vstack(found)), centre, apply(self.rough_pose, centre)
-        )
+        rotation = best_rotation(np.vstack(drawn), np.vstack(found))
+        pose = turned_about(rotation, centre, apply(self.rough_pose, centre))
+        return turned_along_lines(self.drawing, self.measured, pose)
 
     def _plane_of_section(self, name: str) -> Array | None:
         """With no face or axis in the plan, a section that was touched at one depth tells the part's tilt."""

@@ -75,12 +75,15 @@ def _judge_team(team: Sequence[Characteristic], frames: Frames) -> dict[str, lis
     found = judged(with_the_unseen=False)
     if any(member.tangent_plane for member in team):
         farther = judged(with_the_unseen=True)
-        found = {key: list(map(_unless_out, rows, farther[key])) for key, rows in found.items()}
+        found = {key: list(map(_if_borne_out, rows, farther[key])) for key, rows in found.items()}
     return {m.id: [_in_scope(m, portions[m.id], finding) for finding in found[m.id]] for m in team}
 
 
-def _unless_out(finding: Finding, farther: Finding) -> Finding:
-    return replace(finding, doubt=finding.doubt or gap_doubt(farther.value)) if farther.is_out else finding
+def _if_borne_out(finding: Finding, farther: Finding) -> Finding:
+    """The verdict on the points stands only where all of the face, as they imply it, gives the same."""
+    if farther.is_out:
+        return replace(finding, doubt=finding.doubt or gap_doubt(farther.value))
+    return replace(finding, doubt_of_failure=finding.doubt_of_failure or gap_doubt(farther.value))
 
 
 def _in_scope(characteristic: Characteristic, part: Part, finding: Finding) -> Finding:

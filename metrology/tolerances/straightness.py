@@ -1,6 +1,6 @@
 """Straightness of a line in space, and of the line elements of a surface."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,10 @@ from metrology.geometry.twist_space import ALL_MOTIONS, Metric, wrenches
 from metrology.plan import Characteristic
 from metrology.solver import Criterion
 from metrology.tolerances.form_fits import Form, centred, require_spare, solve
-from metrology.unseen.outlines import lying
+from metrology.unseen.outlines import lying, poses_by_outline
+
+_AS_DRAWN = 1 + 2 * np.cos(np.radians(20))  # the trace of such a turn
+_EITHER_WAY = "no feature tells which way the face is turned, so both were judged; add one of its sides"
 
 
 def about_line(points: Array, criterion: Criterion) -> Array:
@@ -55,24 +58,42 @@ class Elements:
     """machine_from_plan of the feature."""
 
 
-def elements_of(characteristic: Characteristic, part: Part, name: str) -> Elements:
-    """Of a face along `direction`; of a cylinder or a cone, its generators."""
-    fit, pose = part.fit(name, "l2"), lying(part, name)
-    if fit.cloud.nominal.type == "plane":
-        # Rows of unequal length can turn the outline, which must not break them up.
-        poses = (pose, part.pose)
-        tried = [(_rows(fit, rotate(each, np.array(characteristic.direction))), each) for each in poses]
-        (points, sections, lines), pose = min(tried, key=lambda pair: pair[0][1].are_bands)
+def elements_of(characteristic: Characteristic, part: Part, name: str) -> list[Elements]:
+    """A cylinder's or a cone's generators; a face's rows along `direction`, for each way that it may lie."""
+    fit = part.fit(name, "l2")
+    if fit.cloud.nominal.type != "plane":
+        ways = [(_generators(fit), lying(part, name))]
     else:
-        points, sections, lines = _generators(fit)
-    require_spare(min(map(len, sections.groups)), 2, "points on each line element")
-    # A band also holds some of the form that runs across it.
-    leeway = float(np.ptp(fit.distances)) * min(1.0, 6 / len(lines)) if sections.are_bands else 0.0
-    return Elements(points, lines, sections.note, leeway, pose)
+        poses = poses_by_outline(part, name, fit.surface_points)
+        if len(poses) > 2 or np.trace(poses[0][:3, :3]) > _AS_DRAWN:
+            poses = poses[:1]
+        # Rows of unequal length can turn the outline, which must not break them up.
+        *ways, plain = [
+            (_rows(fit, rotate(pose, np.array(characteristic.direction))), pose)
+            for pose in (*poses, part.pose)
+        ]
+        ways = [way for way in ways if _are_rows(way[0][1])] or ([plain] if _are_rows(plain[0][1]) else ways)
+    found = []
+    for (points, sections, lines), pose in ways:
+        require_spare(min(map(len, sections.groups)), 2, "points on each line element")
+        # A band also holds some of the form that runs across it.
+        leeway = float(np.ptp(fit.distances)) * min(1.0, 6 / len(lines)) if sections.are_bands else 0.0
+        note = "; ".join(filter(None, [sections.note, _EITHER_WAY * (len(ways) > 1)])) or None
+        found.append(Elements(points, lines, note, leeway, pose))
+    return found
+
+
+def _are_rows(sections: Sections) -> bool:
+    return not sections.are_bands and min(map(len, sections.groups)) > 2
 
 
 def line_elements(characteristic: Characteristic, part: Part, name: str, criterion: Criterion) -> Form:
-    elements = elements_of(characteristic, part, name)
+    forms = [_worst_element(elements, criterion) for elements in elements_of(characteristic, part, name)]
+    worst = max(forms, key=lambda form: form.value)
+    return replace(worst, leeway=worst.leeway + worst.value - min(form.value for form in forms))
+
+
+def _worst_element(elements: Elements, criterion: Criterion) -> Form:
     found = [between_lines(elements.points[own], along, up, criterion) for own, along, up in elements.lines]
     worst = int(np.argmax([np.ptp(deviations) for deviations in found]))
     return Form(

@@ -79,17 +79,15 @@ def _faces(characteristic: Characteristic, part: Part, name: str) -> list[Strip]
 
 
 def _line_elements(characteristic: Characteristic, part: Part, name: str) -> list[Strip]:
-    elements, nominal = elements_of(characteristic, part, name), part.drawing.nominal(name)
-    strips, is_face = [], nominal.type == "plane"
-    axes = axes_of(nominal, np.array(characteristic.direction) if is_face else None)[:1]
-    pose = elements.pose
-    for indices, _, normal in elements.lines:
-        points = elements.points[indices]
-        middle = apply(invert(pose), points.mean(axis=0)[None])
-        subject = " of the worst line element"
-        strips.append(
-            Strip(points, pose, axes, middle, points @ normal, subject, elements.leeway, elements.note)
-        )
+    ways, nominal = elements_of(characteristic, part, name), part.drawing.nominal(name)
+    axes = axes_of(nominal, np.array(characteristic.direction) if nominal.type == "plane" else None)[:1]
+    strips, subject = [], " of the worst line element"
+    for way in ways:
+        leeway = way.leeway if len(ways) == 1 else np.inf
+        for indices, _, normal in way.lines:
+            points = way.points[indices]
+            middle = apply(invert(way.pose), points.mean(axis=0)[None])
+            strips.append(Strip(points, way.pose, axes, middle, points @ normal, subject, leeway, way.note))
     return strips
 
 

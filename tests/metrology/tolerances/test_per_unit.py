@@ -198,3 +198,30 @@ def test_a_lone_line_or_face_shows_its_bow_in_any_pose(seed, keys, value):
     ):
         found = part.judge(callout("straightness", "f", tolerance=1, **keys, **own), pose=far_pose(seed))
         assert (found.verdict, found.value) == ("pass", pytest.approx(value, rel=1e-3))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_line_tells_how_the_face_that_it_lies_on_is_turned(seed):
+    part = edge(Workpiece(), STEPS, bowed).plane("back", [50, 60, -5], Y, X, [100, 100])
+    found = part.judge(callout("straightness", "f", per=20, tolerance=1), pose=far_pose(seed))
+    assert (found.verdict, found.value) == ("pass", pytest.approx(SAG, rel=1e-3))
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("keys", [{}, {"per": 20}], ids=str)
+def test_a_lone_square_face_passes_only_if_it_would_either_way_round(seed, keys):
+    def verdict(tolerance):
+        part = top_face(Workpiece(), grid(STEPS[::4], STEPS[::4]), bowed, centre=(50, 50, 0), size=(100, 100))
+        entry = callout("straightness", "f", direction=X, tolerance=tolerance, **keys)
+        return part.judge(entry, pose=far_pose(seed)).verdict
+
+    assert (verdict(0.9 * SAG), verdict(26 * SAG)) == ("inconclusive", "pass")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_two_edges_tell_how_the_part_is_tilted(seed):
+    side = {"type": "line", "origin": [0, 0, -5], "direction": Y, "length": 60, "normal": -X}
+    points = np.add([0, 0, -5], np.outer([5, 30, 55], Y))
+    part = edge(Workpiece(), STEPS, bowed).add("side", side, points, np.tile(-X, (3, 1)), (points[:, 1],))
+    found = part.judge(callout("straightness", "f", tolerance=1), pose=far_pose(seed))
+    assert found.value == pytest.approx(25 * SAG, rel=3e-3)

@@ -71,3 +71,11 @@ def test_uneven_points_on_a_dome_do_not_pass_a_tilt_that_they_hide():
     found = part.judge(entry | {"tolerance": 0.055})
     assert found.value < 0.055
     assert (found.verdict, part.judge(entry | {"tolerance": 0.065}).verdict) == ("inconclusive", "pass")
+
+
+def test_points_that_miss_a_corner_of_a_level_dish_do_not_fail_it():
+    places = grid(np.linspace(0, 100, 6), np.linspace(0, 60, 4))
+    places[places[:, 0] == 100, 0] = 85
+    part = top_face(block(), places, lambda x, _: 4e-5 * (x - 50) ** 2)
+    found = part.judge(callout("parallelism", "f", "A", tangent_plane=True, tolerance=0.02))
+    assert (found.value > 0.02, found.verdict) == (True, "inconclusive")

@@ -1,4 +1,4 @@
-"""How a part lies of which only one line on its surface was measured: that fixes neither run nor roll."""
+"""Turns of the part that no surface feels, and that only the run of a line's points can tell."""
 
 from collections.abc import Mapping
 
@@ -9,9 +9,12 @@ from metrology.features.locating import best_rotation, turned_about
 from metrology.features.records import FeaturePoints
 from metrology.features.situation import principal_axes
 from metrology.geometry.arrays import Array, unit
-from metrology.geometry.motion import rotate
+from metrology.geometry.motion import exp, rotate
+from metrology.geometry.twist_space import ALL_MOTIONS
 
 _LEVEL = np.sin(np.radians(2))
+_AS_BY_HAND = np.cos(np.radians(3))
+_STEPS = 8
 
 
 def pose_of_lone_line(drawing: Drawing, measured: Mapping[str, FeaturePoints], rough: Array) -> Array | None:
@@ -33,6 +36,28 @@ def pose_of_lone_line(drawing: Drawing, measured: Mapping[str, FeaturePoints], r
         return None
     rotation = best_rotation(np.array([along, normal]), np.array([run, unit(up)]))
     return turned_about(rotation, _middle(marks, along), _middle(points, run))
+
+
+def turned_along_lines(drawing: Drawing, measured: Mapping[str, FeaturePoints], pose: Array) -> Array:
+    """By the motions that the features leave free, as two edges do, or a face and a line on it."""
+    nominals = {name: drawing.nominal(name) for name in measured}
+    lines = [name for name in measured if nominals[name].type == "line" and len(measured[name].points) > 1]
+    drawn = np.array([nominals[name].situation.direction for name in lines]).reshape(-1, 3)
+    found = np.array([principal_axes(measured[name].points)[1][0] for name in lines]).reshape(-1, 3)
+    cosines = np.sum(rotate(pose, drawn) * found, axis=1)
+    # A line's wander must not tilt the plane that a circle is fitted in.
+    has_curves = any(each.type in ("circle", "slot", "ellipse") for each in nominals.values())
+    if has_curves or np.all(np.abs(cosines) > _AS_BY_HAND):
+        return pose
+    found *= np.copysign(1.0, cosines)[:, None]
+    free = drawing.metric.unseen(ALL_MOTIONS, np.vstack([each.rows for each in nominals.values()]))
+    swings = np.cross(free[:, None, 3:], drawn).reshape(len(free), drawn.size).T * drawing.metric.reach
+    if not swings.size or np.abs(swings).max() < _LEVEL:
+        return pose
+    steps = np.linalg.pinv(swings, rcond=_LEVEL).T @ free * drawing.metric.reach
+    for _ in range(_STEPS):
+        pose = pose @ exp((found @ pose[:3, :3] - drawn).ravel() @ steps)
+    return pose
 
 
 def _middle(points: Array, direction: Array) -> Array:
