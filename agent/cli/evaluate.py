@@ -13,6 +13,7 @@ from agent.files.points import PointOptions, PointTable, read_measurement
 from agent.identity import SOFTWARE, new_run_id, timestamp
 from agent.settings import Settings
 from metrology import FeaturePoints, Plan, evaluate
+from metrology.checking import require_fitting_model
 from metrology.inspection import name_scan
 
 
@@ -37,6 +38,7 @@ def command(
     or a scanner's cloud without names. Unless the plan has a model, --part-at gives a cloud's rough pose.
     """
     started, plan = timestamp(), load_plan(plan_file).plan
+    require_fitting_model(plan)
     measured = read_measurement(points, plan, point_options)
     notices: list[str] = []
     probing = settings.probing_uncertainty and settings.probing_uncertainty / plan.mm_per_unit

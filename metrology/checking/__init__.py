@@ -6,7 +6,7 @@ from metrology.checking.parsing import parse_plan
 from metrology.checking.placement import OVERHANG
 from metrology.checking.readings import Team, readings_of, sources_of, standing_out, teams_of, twist_of
 from metrology.checking.remaking import moved, redrawn, with_values
-from metrology.checking.soundness import require_sound
+from metrology.checking.soundness import require_fitting_model, require_sound
 from metrology.checking.wording import suggestion
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "parse_plan",
     "readings_of",
     "redrawn",
+    "require_fitting_model",
     "require_sound",
     "sources_of",
     "standing_out",

@@ -1,5 +1,7 @@
 """The checks before measuring. A plan that fails them still opens, so that its stored runs can be read."""
 
+from functools import lru_cache
+
 from metrology.checking.blindness import blindness_problems
 from metrology.checking.limits import limit_problems
 from metrology.checking.placement import placement_problems
@@ -13,3 +15,14 @@ def require_sound(plan: Plan) -> None:
     drawing = Drawing.of(plan)
     if problems := [*placement_problems(plan), *limit_problems(drawing), *blindness_problems(drawing)]:
         raise PlanError(problems)
+
+
+def require_fitting_model(plan: Plan) -> None:
+    """Raises a `PlanError`. Recorded points need this much too: the model names them and vouches for them."""
+    if plan.part_model and (problems := _misfits(Drawing.of(plan))):
+        raise PlanError(problems)
+
+
+@lru_cache(maxsize=8)
+def _misfits(drawing: Drawing) -> list[str]:
+    return list(placement_problems(drawing.plan))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from metrology.checking import require_fitting_model
 from metrology.datums.frames import Frames
 from metrology.datums.gauge import ROUNDING
 from metrology.errors import InputError
@@ -31,6 +32,7 @@ class Intake:
 
 def take_in(drawing: Drawing, measured: Mapping[str, FeaturePoints]) -> Intake:
     """Raises `InputError` if there is no part to be found in the points."""
+    require_fitting_model(drawing.plan)
     sound, problems, features = {}, [], drawing.plan.measured_features
     for name in features:
         try:

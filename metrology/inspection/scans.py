@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from metrology.checking import require_fitting_model
 from metrology.features.records import FeaturePoints
 from metrology.features.set_aside import POSE, open_pose_label
 from metrology.geometry.arrays import Array
@@ -12,6 +13,7 @@ from metrology.geometry.motion import invert
 from metrology.inspection.open_poses import Choice, chosen
 from metrology.plan import Plan
 from metrology.registration import Labeller, Placement, Review, label_cloud
+from metrology.registration.gaps import gap_notices
 from metrology.registration.mismatch import require_the_part
 from metrology.registration.naming import Naming
 from metrology.registration.posing import Sample, Scan, Target, found_anywhere, found_near, target_of
@@ -107,6 +109,7 @@ def labeller_for(plan: Plan, part_at: Array, *, partial: bool = False) -> Labell
 def _named(
     plan: Plan, scan: Scan, rough: Array | None, probing: float | None, scale: float, *, partial: bool = False
 ) -> tuple[dict[str, FeaturePoints], list[str]]:
+    require_fitting_model(plan)
     target = target_of(zones_of(plan).model)
     sample = Sample.of(scan, target)
     choice = None if sample is None else _placed(plan, target, scan, sample, rough, probing)
@@ -115,7 +118,7 @@ def _named(
     measured = naming.measured(scale)
     if choice.doubt:
         measured[open_pose_label(choice.doubt)] = FeaturePoints(measured[POSE].points[:1])
-    return measured, [naming.notice, *filter(None, [choice.notice])]
+    return measured, [naming.notice, *filter(None, [choice.notice]), *gap_notices(naming)]
 
 
 def _placed(

@@ -1,9 +1,9 @@
 """The plan's keys that name CAD models."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, PrivateAttr
+from pydantic import BeforeValidator, Field, PrivateAttr
 
 from metrology.model import Model
 from metrology.plan.fields import Box, PlanTable
@@ -11,10 +11,19 @@ from metrology.plan.fields import Box, PlanTable
 FileName = Annotated[str, Field(min_length=1, max_length=500)]
 
 
+def _not_a_corner(fixture: Any) -> Any:
+    if isinstance(fixture, list | tuple) and fixture and isinstance(fixture[0], int | float):
+        raise ValueError("a box is a pair of corners within the list, as in [[[0, 0, 0], [20, 10, 5]]]")
+    return fixture
+
+
+Fixture = Annotated[FileName | Box, BeforeValidator(_not_a_corner)]
+
+
 class Modelled(PlanTable):
     model: FileName | None = None
     """The part's solid, STEP or STL, beside the plan and in its coordinates. An STL is in its units."""
-    fixtures: Annotated[tuple[FileName | Box, ...], Field(max_length=100)] = ()
+    fixtures: Annotated[tuple[Fixture, ...], Field(max_length=100)] = ()
     """More such files, or boxes as two corners, which the probe avoids."""
     _models: dict[str, Model] = PrivateAttr(default_factory=dict)
 

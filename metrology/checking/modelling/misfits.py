@@ -12,13 +12,13 @@ from metrology.solid import FITS_WITHIN, Patch, solid_of
 _LARGEST = 15_000.0  # mm
 _SMALLEST = 0.5
 _BETWEEN_UNITS = (25.4, 10.0, 1000.0, 1000 / 25.4)
+_CURE = "so one of them is in other units; correct `units`, or save the model again in the plan's"
 
 
 def misfits(plan: Plan, model: Model) -> Iterator[str]:
     span = float(np.ptp(model.mesh.box, axis=0).max())
-    cure = "so one of them is in other units; correct `units`, or save the model again in the plan's"
     if not _SMALLEST <= span <= _LARGEST:
-        yield f"model: {model.name} is {span:.4g} mm across, which cannot be what the plan means, {cure}"
+        yield f"model: {model.name} is {span:.4g} mm across, which cannot be what the plan means, {_CURE}"
         return
     solid = solid_of(plan)
     off = {
@@ -26,9 +26,10 @@ def misfits(plan: Plan, model: Model) -> Iterator[str]:
         for name, patches in solid.patches.items()
         if (mistake := _misfit(model, solid.features[name], patches, plan.mm_per_unit))
     }
-    if len(off) > len(solid.patches) / 2 and (factor := _scale_that_fits(model, solid.drawn)):
-        how = f"{factor:.4g} times smaller" if factor > 1 else f"{1 / factor:.4g} times larger"
-        yield f"model: {model.name} is {how} than the plan's features, {cure}"
+    if len(off) > len(solid.patches) / 2 and (
+        problem := other_units(model, np.vstack([_places(patch) for patch in solid.drawn]))
+    ):
+        yield problem
         return
     yield from (f"features.{name}: {mistake}" for name, mistake in off.items())
 
@@ -47,6 +48,9 @@ def _misfit(model: Model, feature: Measured, patches: Sequence[Patch], mm_per_un
         is_reversed = np.einsum("ni,ni->n", closest.normals, patch.project(places)[2]) < -0.8
         if np.mean(is_reversed & (away < FITS_WITHIN + model.sag)) > 0.1:
             return f"{model.name} has its material on the other side; correct `side` or `normal`"
+        if np.median(away) < FITS_WITHIN:  # it may run through the middles of coarse facets
+            corners = model.mesh.vertices[model.mesh.triangles[closest.triangles]].reshape(-1, 3)
+            away = np.abs(patch.heights(corners)).reshape(-1, 3).max(axis=1)
         return (
             f"no face of {model.name} lies on it; the surface is {np.median(away) / mm_per_unit:.3g} away. "
             "Correct its nominals, give `faces` in their place, or check that this is the right model"
@@ -59,15 +63,19 @@ def _misfit(model: Model, feature: Measured, patches: Sequence[Patch], mm_per_un
     return None
 
 
-def _scale_that_fits(model: Model, patches: Sequence[Patch]) -> float | None:
-    places = np.vstack([_places(patch) for patch in patches])
+def other_units(model: Model, places: Array) -> str | None:
+    """The problem, if these places of the plan would lie on the model in other units."""
+    spread = np.ptp(places, axis=0).max() or np.abs(places).max()
 
     def share(factor: float) -> float:
         # Shrunk to a speck at the origin, any plan would lie on a model that has a corner there.
-        if np.ptp(places, axis=0).max() < 0.1 * factor * np.ptp(model.mesh.box, axis=0).max():
+        if spread < 0.1 * factor * np.ptp(model.mesh.box, axis=0).max():
             return 0.0
         away = factor * model.mesh.distance(places / factor)
         return float(np.mean(away < min(factor, 1.0) * FITS_WITHIN + factor * model.sag))
 
     best = max((1.0, *_BETWEEN_UNITS, *(1 / factor for factor in _BETWEEN_UNITS)), key=share)
-    return best if best != 1 and share(best) > 0.5 else None
+    if best == 1 or share(best) <= 0.5:
+        return None
+    how = f"{best:.4g} times smaller" if best > 1 else f"{1 / best:.4g} times larger"
+    return f"model: {model.name} is {how} than the plan's features, {_CURE}"

@@ -14,8 +14,10 @@ from metrology.geometry.shapes import Cone, Cylinder, Plane, Shape, Sphere, Toru
 from metrology.model import Model, Region
 from metrology.solid import faces_at
 
-_DIRECTIONS = ("normal", "normals", "axis", "x_axis")
+_DIRECTIONS = ("normal", "normals", "axis", "x_axis", "direction")
 _PARALLEL = 1e-4
+_STRAIGHT = 2e-3
+_STEPS = 200
 
 
 def nominal_keys(kind: str, model: Model, points: Array, mm_per_unit: float) -> Keys:
@@ -52,6 +54,38 @@ def _point(region: Region, points: Array) -> Keys:
         raise InputError('a point lies on one face; give one point, or use type = "targets"')
     spots = _spots(region, points)
     return {"origin": spots["points"][0], "normal": spots["normals"][0]}
+
+
+def _line(region: Region, points: Array) -> Keys:
+    """From the first point to the last; or through a lone one, along its face."""
+    spots = _spots(region, points)
+    (start, end), normal = spots["points"][[0, -1]], spots["normals"][0]
+    if len(points) == 1:
+        start, end = _along(region, start, normal)
+    places = np.linspace(start, end, _STEPS)
+    length, (heights, normals) = float(np.linalg.norm(end - start)), region.project(places)
+    shortest = region.breadth / 2 if len(points) == 1 else 0.01
+    if length < shortest or np.abs(heights).max() > _STRAIGHT or (normals @ normal).min() < 0.9:
+        raise InputError("no straight line lies on the face there; give its two ends, or type the nominals")
+    direction = (end - start) / length
+    normal = unit(normal - (normal @ direction) * direction)
+    return {"origin": start, "direction": direction, "length": length, "normal": normal}
+
+
+def _along(region: Region, point: Array, normal: Array) -> Array:
+    """The ends of the line through a point: the long way of a flat face, or the straight way of another."""
+    mesh = region.mesh
+    if (mesh.normals @ normal).min() > 1 - _PARALLEL:
+        keys = rectangle(Plane(point, normal), [mesh.vertices])
+        way = keys["x_axis"] if np.argmax(keys["size"]) == 0 else np.cross(normal, keys["x_axis"])
+    else:
+        turns = mesh.normals - mesh.normals.mean(axis=0)
+        axis = np.linalg.eigh(turns.T @ turns)[1][:, 0]
+        way = unit(axis - (axis @ normal) * normal + 1e-12)
+    levels = (mesh.vertices - point) @ way
+    places = np.linspace(point + levels.min() * way, point + levels.max() * way, _STEPS)
+    on_it = places[mesh.distance(places) <= _STRAIGHT + region.model.sag]
+    return np.asarray(on_it[[0, -1]] if len(on_it) else [point, point])
 
 
 def _plane(region: Region, points: Array) -> Keys:
@@ -159,7 +193,14 @@ def _slot(region: Region, points: Array) -> Keys:
 
 
 _KEYS: dict[str, Callable[[Region, Array], Keys]] = {
-    **{"point": _point, "plane": _plane, "circle": _circle, "cylinder": _cylinder, "cone": _cone},
+    **{
+        "point": _point,
+        "line": _line,
+        "plane": _plane,
+        "circle": _circle,
+        "cylinder": _cylinder,
+        "cone": _cone,
+    },
     **{"sphere": _sphere, "torus": _torus, "width": _width, "wedge": _wedge, "slot": _slot},
     "targets": _spots,
 }

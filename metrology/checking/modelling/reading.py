@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
+from metrology.checking.modelling.misfits import other_units
 from metrology.checking.modelling.nominals import nominal_keys
 from metrology.errors import MetrologyError, PlanError
 from metrology.geometry.arrays import Array
@@ -16,7 +17,7 @@ from metrology.solid import FITS_WITHIN, faces_at
 _POINTS = TypeAdapter(tuple[Vector, ...])
 _ROUGHLY = 5 * FITS_WITHIN  # a point on a face is often read off a screen
 _ON_AN_EDGE = 0.01
-_SAME_EITHER_SIDE = ("circle", "cylinder", "cone", "sphere", "torus", "slot", "point", "targets")
+_SAME_EITHER_SIDE = ("circle", "cylinder", "cone", "sphere", "torus", "slot", "point", "line", "targets")
 
 
 class Modelling:
@@ -26,6 +27,7 @@ class Modelling:
         self._source, self._scale = source, MM_PER_UNIT.get(str(tables.get("units")), 1.0)
         self._models: dict[str, Model] = {}
         self._surfaces: dict[str, ModelSurface] = {}
+        self._points: list[Array] = []
         fixtures = tables.get("fixtures")
         names = [("model", tables.get("model"))]
         names += [("fixtures", each) for each in (fixtures[:100] if isinstance(fixtures, list) else [])]
@@ -58,7 +60,8 @@ class Modelling:
                 except MetrologyError as error:
                     problems.append(f"features.{name}.faces: {error}")
         if problems:
-            raise PlanError(problems, self._source)
+            units = self._part and self._points and other_units(self._part, np.vstack(self._points))
+            raise PlanError([units] if units else problems, self._source)
         return tables | {"features": filled}
 
     def attached(self, plan: Plan) -> Plan:
@@ -81,6 +84,7 @@ class Modelling:
             points = np.zeros((0, 3))
         if not len(points):
             raise MetrologyError("give a point on each face, such as [[10, 0, 5]]")
+        self._points.append(points)
         kind = str(entry.get("type"))
         self._require_on_faces(self._part, points, may_be_on_a_seam=kind in _SAME_EITHER_SIDE)
         if kind != "surface":

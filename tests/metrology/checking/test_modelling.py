@@ -65,6 +65,9 @@ DRAWN = [
     ("width", [[50, 9, 17], [58, 9, 17]], {"origin": (54, 12.5, 17), "width": 8, "side": "internal"}),
     ("width", [[30, 0, 9], [30, 60, 9]], {"width": 60, "side": "external"}),
     ("slot", [[50, 45, 9], [80, 45, 9]], {"origin": (65, 45, 9), "length": 30, "width": 10}),
+    ("line", [[30, 0, 9]], {"origin": (0, 0, 9), "length": 100, "normal": (0, -1, 0)}),
+    ("line", [[10, 5, 0], [40, 45, 0]], {"origin": (10, 5, 0), "direction": (0.6, 0.8, 0), "length": 50}),
+    ("line", [[40, 30, 29]], {"length": 10}),
     ("point", [[70, 10, 20.2]], {"origin": (70, 10, 20), "normal": UP}),
 ]
 
@@ -124,6 +127,7 @@ def test_a_nominal_typed_to_the_middle_of_its_limits_fits(plan_of):
         ('type = "cylinder", faces = [[29, 30, 17], [40, 30, 29]]', "not one cylinder"),
         ('type = "cylinder", faces = [[70, 10, 20]]', "not a cylinder"),
         ('type = "width", faces = [[70, 10, 20], [30, 0, 9]]', "not parallel and opposed"),
+        ('type = "line", faces = [[85, 15, 26]]', "no straight line"),
         ('type = "plane", faces = [1, 2, 3]', "give a point on each face"),
     ],
 )
@@ -135,6 +139,37 @@ def test_a_feature_that_is_not_on_the_model_is_refused(plan_of, keys, words):
 def test_a_model_in_other_units_is_named_as_such(plan_of):
     with pytest.raises(metrology.PlanError, match=r"25\.4 times smaller"):
         plan_of(HOLE + ', side = "internal", diameter = 8', top='units = "in"', model="part.step")
+
+
+def test_faces_in_other_units_are_named_as_such(plan_of):
+    with pytest.raises(metrology.PlanError, match=r"25\.4 times smaller"):
+        plan_of('type = "plane", faces = [[70, 10, 20]]', top='units = "in"', model="part.step")
+
+
+def test_recorded_points_are_not_judged_under_a_model_that_does_not_fit(folder):
+    points = np.array([[x, y, 0.0] for x in (10, 50, 90) for y in (10, 30, 50)])
+
+    keys = "normal = [0, 0, -1], size = [100, 60]"
+
+    def judged(height):
+        (folder / "plan.toml").write_text(
+            f"""format = 1
+            part = "p"
+            model = "part.stl"
+            features.base = {{ type = "plane", origin = [50, 30, {height}], {keys} }}
+            characteristics = [{{ id = "1", type = "flatness", features = ["base"], tolerance = 0.1 }}]"""
+        )
+        plan = load_plan(folder / "plan.toml").plan
+        return metrology.evaluate(plan, {"base": metrology.FeaturePoints(points)})
+
+    assert judged(0).result.verdict == "pass"
+    assert judged(-5).bad_input
+    assert "no face of part.stl lies on it" in judged(-5).result.message
+
+
+def test_a_lone_box_of_fixtures_is_shown_its_brackets(plan_of):
+    with pytest.raises(metrology.PlanError, match=r"fixtures\[1\]: a box is a pair of corners"):
+        plan_of('type = "plane", faces = [[70, 10, 20]]', top="fixtures = [[0, 0, 0], [5, 5, 5]]")
 
 
 def test_faces_need_a_model():

@@ -2,6 +2,7 @@
 
 import functools
 import json
+import re
 
 import numpy as np
 import pytest
@@ -329,3 +330,17 @@ def test_touches_must_lie_on_the_real_trimmed_face(shop):
     result = metrology.evaluate(*touches(shop, mirrored=True)).result
     assert result.verdict == "inconclusive"
     assert "the points of 'top' lie up to" in result.message
+
+
+def test_a_face_that_was_scanned_only_in_part_is_named(shop):
+    points = scan_of(shop.model("block"), 15_000)
+    x, _, z = points.T
+    # The top has 4000 mm², less 813 of pocket and holes. Beyond x = 40 lie 2000 less 750.
+    unseen = (z > 19.9) & (x > 40)
+
+    assert "covers only" not in judged(shop.plan(), posed(points, 3))[1]
+    found = re.findall(
+        r"covers only about (\d+)% of '(\w+)'", judged(shop.plan(), posed(points[~unseen], 3))[1]
+    )
+    assert [name for _, name in found] == ["top"]
+    assert int(found[0][0]) == pytest.approx(61, abs=10)
