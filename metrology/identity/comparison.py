@@ -12,7 +12,7 @@ from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, exp, invert
 from metrology.geometry.shapes import Shape
 from metrology.geometry.twist_space import ALL_MOTIONS, wrenches
-from metrology.identity.extents import Extent, extent_of, faces_of
+from metrology.identity.extents import Extent, Faces, extent_of, faces_of
 from metrology.identity.walls import walls_beyond_faces
 from metrology.plan.reliance import tolerances_by_feature
 
@@ -67,6 +67,15 @@ class Comparison:
         for name, face in walls_beyond_faces(self._drawing, heights):
             found.setdefault(name, f"the points of {name!r} lie on the wrong side of {face!r}")
         return found
+
+    @property
+    def leaves_the_model(self) -> bool:
+        """Whether any point at all lies well beyond its faces."""
+        return any(
+            np.linalg.norm(extent.overhang(apply(self._slide, seen.points)), axis=1).max() > extent.allowance
+            for seen in self._seen.values()
+            if isinstance(extent := seen.limits.extent, Faces)
+        )
 
     def displaced(self, slack: float | None = None) -> dict[str, str]:
         """The features most of whose points lie off the surface by more than the slack and any tolerance."""

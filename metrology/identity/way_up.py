@@ -30,6 +30,7 @@ def upright_rival(part: Part) -> Part | None:
         return None
     locator = Locator([(plan.measured_features[name], taken) for name, taken in measured.items()])
     invertible = ["plane", "line", "point", "targets", *["surface"] * lies_on_its_back(part)]
+    as_taken = Comparison(drawing, measured, part.rough_pose)
     for pose in locator.lookalikes(part.rough_pose):
         if rotate(pose, up) @ up > 0:
             comparison = Comparison(drawing, measured, pose)
@@ -37,6 +38,7 @@ def upright_rival(part: Part) -> Part | None:
             if (
                 all(drawing.nominal(name).type in invertible for name in displaced)
                 and not comparison.misplaced
+                and (not comparison.leaves_the_model or as_taken.leaves_the_model)
             ):
                 return Part(drawing, measured, pose)
     return None

@@ -6,7 +6,7 @@ import numpy as np
 
 from metrology.geometry.arrays import Array, Indices, Mask
 from metrology.model import Model
-from metrology.registration.sorting.rims import excess_at, is_midway
+from metrology.registration.sorting.rims import excess_at, is_midway, wedged
 from metrology.registration.sorting.seats import FARTHEST, Lie, Seats
 from metrology.registration.sorting.table import Table
 from metrology.registration.sorting.zones import Zones
@@ -45,6 +45,7 @@ class Sorter:
             is_proud, is_skin = excess_at(zones, lie, own, edges, self._radius)
             off = np.where(zones.is_in_use[sides].any(axis=1), Kind.OFF_A_FEATURE, Kind.OFF)
             kinds[rows] = np.select([is_skin, is_off | is_proud], [Kind.OVER_A_HOLE, off], Kind.EDGE)
+        kinds[wedged(zones, lie, seats, self._radius)] = Kind.EDGE
         kinds[self._on_fixtures(seats)] = Kind.FIXTURE
         kinds[self._on_table(seats)] = Kind.TABLE
         return kinds

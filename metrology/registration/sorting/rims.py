@@ -7,6 +7,7 @@ from metrology.registration.sorting.seats import Lie, Seats
 from metrology.registration.sorting.zones import Zones
 
 _LEAST_BURR, _LEAST_SKIN, _WIDEST_SKIN = 0.02, 0.2, 1.5
+_RESTING = 0.1
 
 
 def excess_at(zones: Zones, lie: Lie, seats: Seats, edges: Indices, radius: float) -> tuple[Mask, Mask]:
@@ -31,6 +32,22 @@ def excess_at(zones: Zones, lie: Lie, seats: Seats, edges: Indices, radius: floa
     is_level = (heights > lie.low[sides] - _LEAST_BURR) & (heights < lie.high[sides] + _LEAST_BURR)
     is_level &= lie.is_seen[sides] & ~lie.is_seen[sides[:, ::-1]] & (heights[:, ::-1] < _WIDEST_SKIN)
     return is_proud, is_proud & is_level.any(axis=1) & (heights.max(axis=1) > _LEAST_SKIN) & ~is_smooth
+
+
+def wedged(zones: Zones, lie: Lie, seats: Seats, radius: float) -> Indices:
+    """The balls that rest on one face of a corner and overlap the other, as points that were offset do."""
+    edges = zones.edges
+    rows = np.flatnonzero(
+        (seats.heights < 0) & (seats.heights > -radius - _RESTING) & (seats.rooms < 2 * radius)
+    )
+    if not len(rows) or not edges.is_hollow.any():
+        return rows[:0]
+    rows = rows[edges.corners.distance(seats.centres[rows]) < 2 * radius]
+    nearest = np.flatnonzero(edges.is_hollow)[edges.corners.nearest(seats.centres[rows])]
+    arms, sides = seats.centres[rows] - edges.starts[nearest], edges.zones[nearest]
+    heights = np.einsum("nki,ni->nk", edges.normals[nearest], arms) - radius
+    rests = (heights > lie.low[sides] - _RESTING) & (heights < lie.high[sides] + _RESTING)
+    return np.asarray(rows[(rests & (sides != seats.zones[rows, None])).any(axis=1)])
 
 
 def is_midway(zones: Zones, seats: Seats, radius: float) -> Mask:

@@ -1,6 +1,6 @@
 """The model's surface, divided by face and by the features that share it."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -82,6 +82,11 @@ class Edges:
         corners = np.concatenate([ends, tips[:, None]], axis=1).reshape(-1, 3)
         self.ribbons = Mesh(corners, np.arange(len(corners)).reshape(-1, 3))
         """A narrow triangle on each segment, to search them by."""
+
+    @cached_property
+    def corners(self) -> Mesh:
+        """The ribbons of the hollow ones."""
+        return self.ribbons.part(np.flatnonzero(self.is_hollow))
 
     def distance(self, points: Array) -> Array:
         return self.ribbons.distance(points) if len(self.zones) else np.full(len(points), 1e9)

@@ -10,7 +10,7 @@ import pytest
 import metrology
 from agent.files.models import read_model
 from agent.files.plans import load_plan
-from metrology.geometry import apply
+from metrology.geometry import apply, pose_from_angles
 from metrology.inspection import labeller_for, name_scan
 from tests.agent.cli.test_right_part import scanner
 from tests.support.model_scans import posed, random_pose, scan_of, surface_of
@@ -344,3 +344,38 @@ def test_a_face_that_was_scanned_only_in_part_is_named(shop):
     )
     assert [name for _, name in found] == ["top"]
     assert int(found[0][0]) == pytest.approx(61, abs=10)
+
+
+@pytest.mark.parametrize("radius", [1.0, 2.0])
+def test_centres_that_were_offset_into_a_corner_are_left_out(shop, radius):
+    points, normals = surface_of(shop.model("block"), 20_000)
+    result, _ = judged(shop.plan(), posed(points + radius * normals, 2), radius)
+
+    assert result.verdict == "pass"
+    assert values(result)["profile"] < 0.01
+
+
+def test_a_wavy_face_upside_down_is_not_doubted_for_a_pose_that_leaves_the_model(tmp_path):
+    x, y = np.meshgrid(np.linspace(0, 80, 41), np.linspace(0, 50, 26), indexing="ij")
+    top = np.stack([x, y, 15 + 3 * np.sin(x / 9) * np.cos(y / 11)], axis=2)
+    rim = np.vstack([top[:-1, 0], top[-1, :-1], top[:0:-1, -1], top[0, :0:-1]])
+    a, b, c, d = (each.reshape(-1, 3) for each in (top[:-1, :-1], top[1:, :-1], top[1:, 1:], top[:-1, 1:]))
+    keel = np.broadcast_to([40.0, 25.0, -60.0], rim.shape)
+    triangles = np.vstack(
+        [np.stack(t, axis=1) for t in ((a, b, c), (a, c, d), (np.roll(rim, -1, 0), rim, keel))]
+    )
+    records = np.zeros(len(triangles), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+    records["corners"] = triangles
+    (tmp_path / "wavy.stl").write_bytes(bytes(80) + np.uint32(len(records)).tobytes() + records.tobytes())
+    (tmp_path / "plan.toml").write_text(
+        f"""format = 1
+        part = "p"
+        model = "wavy.stl"
+        features.top = {{ type = "surface", faces = [{top[20, 12].tolist()}] }}
+        characteristics = [{{ id = "1", type = "surface-profile", features = ["top"], tolerance = 0.1 }}]"""
+    )
+    points = np.random.default_rng(0).choice(top[1:-1, 1:-1].reshape(-1, 3), 40, replace=False)
+    turned = apply(pose_from_angles([5, 6, 7], [140, 0, 30]), points)
+    plan = load_plan(tmp_path / "plan.toml").plan
+
+    assert metrology.evaluate(plan, {"top": metrology.FeaturePoints(turned)}).result.verdict == "pass"
