@@ -23,7 +23,7 @@ def gap_notices(naming: Naming) -> Iterator[str]:
         if len(rows) < 2 * _NEIGHBOURS or not solid.patches.get(name):
             continue
         if solid.features[name].type in _WITH_AN_AREA:
-            points = apply(naming.plan_from_machine, naming.scan.points[thinned(rows, _MOST_POINTS)])
+            points = apply(naming.plan_from_machine, thinned(naming.scan.points[rows], _MOST_POINTS))
             if (share := _share(solid.patches[name], points, naming.scan.radius)) < _MOSTLY:
                 yield f"the scan covers only about {share:.0%} of {name!r}; the rest is not measured"
 

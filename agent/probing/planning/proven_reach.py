@@ -20,6 +20,7 @@ _SAMPLED = 0.8  # mm
 _STRICTER = 0.06  # mm, so that few of the points that are chosen fail their proof
 _MOST_LIFT = 12.0  # mm
 _ALONG_A_HOLE = 0.998
+_OVER_A_FLOOR = 0.99
 _FOLLOWING = 0.5  # mm by which a scanning ball may lift
 
 
@@ -144,7 +145,9 @@ class ProvenReach(Reach):
     def _entered(self, starts: Array, frames: Array, approaches: Array, way: Array) -> Mask:
         room, stylus = self.space.room, self.stylus
         sweep, far = room.about(starts, frames), self._way_to_the_box(starts, way)
-        clear = room.way_clear(sweep, way, stylus.radius + np.clip(approaches / 8, AIR, _PASSING_AIR), far)
+        # Over a floor the way in is the stroke's own line, so a shorter approach would gain it no air.
+        airs = np.where(frames[:, 2] @ way > _OVER_A_FLOOR, AIR, np.clip(approaches / 8, AIR, _PASSING_AIR))
+        clear = room.way_clear(sweep, way, stylus.radius + airs, far)
         # On its way the shaft stays within this cone about that line.
         tilt = self.tilt + _angle(way, stylus.axis) + room.lean(way)
         clear[clear] = room.shaft_clear(sweep[clear], replace(stylus, axis=way), tilt, far=far[clear])

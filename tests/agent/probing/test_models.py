@@ -131,3 +131,17 @@ async def test_a_thin_sheet_on_a_base_plate_is_measured(tmp_path):
     top = {"fixtures": [[[-20, -20, -20], [100, 70, -4]]]}
     plan = plan_in(tmp_path, size_of("h", 10, 0.06), h=ring, front=None, left=None, top=top)
     assert (await probed(plan, askew=1)).result.verdict == "pass"
+
+
+def test_touches_on_a_narrow_floor_leave_room_for_a_slot_that_is_made_wrong(tmp_path):
+    (box((0, 0, -12), (80, 50, 0)) - box((20, -1, -8), (24, 51, 1))).save(tmp_path / "slot.stl")
+    (tmp_path / "plan.toml").write_text(
+        'format = 1\npart = "p"\nmodel = "slot.stl"\n'
+        'features.floor = { type = "plane", faces = [[22, 25, -8]] }'
+    )
+    (visit,) = route_of(load_plan(tmp_path / "plan.toml").plan).visits
+    across = np.array([touch.point[0] for touch in visit.touches]) - 22
+
+    assert min(touch.stroke.approach for touch in visit.touches) == 3
+    assert np.abs(across).max() <= 2 - 1 - 0.4, "the ball's play"
+    assert np.ptp(across) > 0.6
