@@ -15,6 +15,9 @@ from metrology.solid import Patch, Wall
 
 _JUST_BEFORE = 0.3  # mm; from there on the ball is taken to meet its own surface alone
 _PASSING_AIR = 0.4  # mm about a ball on its way in, where there is room for that
+_PLAY = 0.5  # mm
+_HOPPING_PLAY = 0.8  # mm about ball and shaft between touches, where both ends have room for that
+_FAR_FROM_ALL = 20.0  # mm
 _LEAST_SEARCH = 0.5  # mm beyond the doubt
 _SAMPLED = 0.8  # mm
 _STRICTER = 0.06  # mm, so that few of the points that are chosen fail their proof
@@ -42,6 +45,20 @@ class ProvenReach(Reach):
 
     def with_room(self, places: Places) -> Places:
         return those_of(places, self._ball_fits(places, self._spots(places), self.space.room))
+
+    def with_play(self, patch: Patch, points: Array) -> Mask:
+        room, axis = replace(self.space.sure.room, sampled=_PLAY), self.stylus.axis
+        lift, normals = self.stylus.radius + _PLAY, patch.project(points)[2]
+        sag = self.space.solid.model.sag if self.space.solid.model else 0.0
+        centres = points + lift * normals
+        kept = self.space.solid.part_distance(centres, lift) > lift - AIR - 2 * sag
+        # On its way down to a floor, the ball may pass a ledge.
+        if len(rows := np.flatnonzero(kept & (normals @ axis > _OVER_A_FLOOR))):
+            above = centres[rows] + _PLAY * axis
+            kept[rows] = room.way_clear(
+                Sweep.at(above), axis, lift - AIR - 2 * sag, self._way_to_the_box(above, axis)
+            )
+        return kept if 2 * np.count_nonzero(kept) >= len(kept) else super().with_play(patch, points)
 
     def blocks(self, places: Places) -> list[Block]:
         self._screen(places, replace(self.space.room, sampled=_SAMPLED, blocks=(found := list[Block]())))
@@ -80,7 +97,11 @@ class ProvenReach(Reach):
         return True
 
     def moves_clear(self, starts: Array, ends: Array) -> Mask:
-        return self.space.room.moves_clear(starts, ends, self.stylus, self.tilt)
+        """A short cut that grazes the model would strike a part that is a little full."""
+        room, both = self.space.room, np.vstack([starts, ends])
+        spare = self.space.solid.distance(both, _FAR_FROM_ALL) - room.about(both, np.eye(3)).sizes
+        play = np.clip(0.6 * (spare.reshape(2, -1).min(axis=0) - self.stylus.radius), 0.0, _HOPPING_PLAY)
+        return room.moves_clear(starts, ends, self.stylus, self.tilt, play)
 
     def is_long_enough(self, touches: Sequence[Touch]) -> bool:
         starts, ways = (np.array([getattr(touch, key) for touch in touches]) for key in ("start", "way"))

@@ -107,11 +107,14 @@ class Room:
         clear[clear] = self._along("head", head, axis, span, air[clear], tilt, airward[clear])
         return clear
 
-    def moves_clear(self, starts: Array, ends: Array, stylus: Stylus, tilt: float) -> Mask:
-        """All of the probe, on straight moves."""
+    def moves_clear(
+        self, starts: Array, ends: Array, stylus: Stylus, tilt: float, play: Array | float = 0.0
+    ) -> Mask:
+        """All of the probe, on straight moves. Ball and shaft keep `play` more air."""
+        play = np.broadcast_to(play, len(starts))
         sweep = self.about(starts, np.eye(3), ends).dragged(ends - starts)
-        clear = self.ball_clear(sweep, stylus.radius + AIR)
-        clear[clear] = self.shaft_clear(sweep[clear], stylus, tilt)
+        clear = self.ball_clear(sweep, stylus.radius + AIR + play)
+        clear[clear] = self.shaft_clear(sweep[clear], stylus, tilt, thicker=play[clear])
         clear[clear] = self.body_clear(sweep[clear], stylus, tilt)
         return clear
 

@@ -110,6 +110,10 @@ class Reach(ABC):
         """Those of them at which the ball might fit, whichever way the stylus points."""
         return places
 
+    def with_play(self, patch: Patch, points: Array) -> Mask:
+        """Those at which what is beside the ball may be out of place, unless that gives up most of them."""
+        return np.ones(len(points), dtype=bool)
+
     def usable_of(self, places: Places) -> Mask:
         return np.concatenate([self.usable(patch, points) for patch, points in places])
 

@@ -17,7 +17,6 @@ from metrology.solid import Patch, point_count, spread
 _MOSTLY = 0.75
 _NAMED_POINT_SLACK = 0.5  # mm; the plan's own points may lie on an edge
 _BY_A_CORNER = 0.6  # mm beyond the ball
-_PLAY = 0.5  # mm
 _SHUNNED = (0.5, 1.0, 2.5)  # mm about a point that failed its proof, in each further try
 
 
@@ -200,16 +199,6 @@ def _spread_visits(name: str, choice: Choice, can_scan: bool) -> list[Visit]:
     return []
 
 
-def _with_play(patch: Patch, points: Array, reach: Reach) -> Mask:
-    """Those at which a wall beside the ball may be out of place, unless that gives up most of them."""
-    model, every = reach.space.solid.model, np.ones(len(points), dtype=bool)
-    if model is None or not len(points):
-        return every
-    lift = reach.stylus.radius + _PLAY
-    kept = model.mesh.distance(points + lift * patch.project(points)[2]) > lift - AIR - model.sag
-    return kept if kept.mean() >= 0.5 else every
-
-
 def _spread(name: str, reaches: Sequence[Reach], margin: float) -> dict[Reach, list[Touch]]:
     """Points are chosen by a quick look. Where one then fails its proof, they are chosen again."""
     solid, seen = reaches[0].space.solid, dict[tuple[Patch, bytes], Mask]()
@@ -220,7 +209,7 @@ def _spread(name: str, reaches: Sequence[Reach], margin: float) -> dict[Reach, l
             seen[key] = good = np.zeros(len(points), dtype=bool)
             for reach in reaches:
                 good[~good] = reach.usable(patch, points[~good]) if not good.all() else ()
-            good[good] = _with_play(patch, points[good], reaches[0])
+            good[good] = reaches[0].with_play(patch, points[good])
         near = np.linalg.norm(points[:, None] - failed[:, :3], axis=2) < failed[:, 3]
         return np.asarray(seen[key] & ~near.any(axis=1))
 

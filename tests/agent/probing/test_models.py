@@ -145,3 +145,22 @@ def test_touches_on_a_narrow_floor_leave_room_for_a_slot_that_is_made_wrong(tmp_
     assert min(touch.stroke.approach for touch in visit.touches) == 3
     assert np.abs(across).max() <= 2 - 1 - 0.4, "the ball's play"
     assert np.ptp(across) > 0.6
+
+
+@pytest.mark.parametrize(("height", "is_hopped"), [(1.0, True), (2.6, False)])
+def test_a_short_cut_does_not_graze_a_rib(tmp_path, height, is_hopped):
+    """The ball crosses 3 mm above the face."""
+    (box((0, 0, -12), (80, 50, 0)) + box((38, 0, 0), (42, 50, height))).save(tmp_path / "part.stl")
+    places = [[20, 10, 0], [20, 40, 0], [60, 40, 0], [60, 10, 0]]
+    across = face([40, 25, 0], [0, 0, 1], [1, 0, 0], [80, 50], probe_points=places)
+    (visit,) = (v for v in route_of(plan_in(tmp_path, across=across)).visits if v.feature == "across")
+
+    assert [step.via is not None for step in visit.steps[1:]] == [True, is_hopped, True]
+
+
+def test_the_way_down_to_a_floor_does_not_graze_a_ledge(folder):
+    plan = plan_in(folder, floor=face([40, 25, 0], [0, 0, 1], [1, 0, 0], [80, 50]))
+    (visit,) = (v for v in route_of(plan).visits if v.feature == "floor")
+    places = np.array([[48 - 1 - gap, 25, 0] for gap in (0.25, 0.6, 5)])
+
+    assert visit.reach.with_play(visit.steps[0].touch.patch, places).tolist() == [False, True, True]
