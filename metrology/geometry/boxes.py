@@ -5,6 +5,10 @@ import numpy as np
 from metrology.geometry.arrays import Array
 
 
+def bounds_of(points: Array) -> Array:
+    return np.array([points.min(axis=0), points.max(axis=0)])
+
+
 def depth_in_box(points: Array, low: Array, high: Array) -> Array:
     """The distance to the nearest side from inside, and minus the distance to the box from outside."""
     beyond = np.maximum(low - points, points - high).T

@@ -9,6 +9,7 @@ import numpy as np
 from engeom.geom3 import Mesh3  # type: ignore[attr-defined]
 
 from metrology.geometry.arrays import Array, Indices, Mask
+from metrology.geometry.boxes import bounds_of
 
 _BLOCK = 65536
 _ON_AN_EDGE = 1e-10  # in barycentric weight
@@ -32,7 +33,7 @@ class Mesh:
 
     @cached_property
     def box(self) -> Array:
-        return np.array([self.vertices.min(axis=0), self.vertices.max(axis=0)])
+        return bounds_of(self.vertices)
 
     @cached_property
     def areas(self) -> Array:

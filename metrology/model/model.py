@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from metrology.geometry.arrays import Array, Indices, Mask
+from metrology.geometry.boxes import corners_of
 from metrology.geometry.shapes import Shape
 from metrology.model.mesh import Mesh
 
@@ -31,8 +32,7 @@ class Model:
 
     @classmethod
     def of_box(cls, name: str, box: Array) -> "Model":
-        corners = np.array([[box[x, 0], box[y, 1], box[z, 2]] for x, y, z in np.ndindex(2, 2, 2)])
-        mesh = Mesh(corners, _BOX[:, [0, 1, 2, 0, 2, 3]].reshape(12, 3))
+        mesh = Mesh(corners_of(box), _BOX[:, [0, 1, 2, 0, 2, 3]].reshape(12, 3))
         return cls(name, f"box {box.tolist()}", mesh, np.arange(12) // 2, (None,) * 6)
 
     @cached_property

@@ -60,10 +60,9 @@ class Region:
 
     def room(self, points: Array) -> Array:
         """How far surface points lie from the nearest edge; negative beyond it."""
-        away = self.mesh.distance(points)
         if self._ribbons is None:
             return np.full(len(points), np.inf)
-        to_edge = self._ribbons.distance(points)
+        away, to_edge = self.mesh.distance(points), self._ribbons.distance(points)
         within = np.sqrt(np.maximum(to_edge**2 - away**2, 0.0))
         return np.where(to_edge - away > 2 * _RIBBON, within, -away)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from metrology.features.records import thinned
 from metrology.geometry.arrays import Array, Indices, Mask
+from metrology.geometry.groups import linked_groups
 
 # A line scanner's nearest neighbours all lie on one line, so it takes more of them to span a surface.
 _COUNTS = (6, 12, 24, 48, 96)
@@ -78,17 +79,13 @@ def surrounded(tree: Any, points: Array, grain: Grain) -> Mask:
 
 def clusters(points: Array, chosen: Mask, grain: Grain, fewest: int) -> list[Indices]:
     """The groups of at least `fewest` of the chosen points that hang together."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     indices = np.flatnonzero(chosen)
     if len(indices) < fewest:
         return []
     own = points[indices]
     reaches, others = tree_of(own).query(own, 2 * grain.count, distance_upper_bound=2 * grain.radius)
     rows, columns = np.nonzero(np.isfinite(reaches))
-    links = coo_array((np.ones(len(rows), dtype=bool), (rows, others[rows, columns])), (len(own),) * 2)
-    groups = connected_components(links, directed=False)[1]
+    groups = linked_groups(len(own), rows, others[rows, columns])
     return [indices[groups == group] for group in np.flatnonzero(np.bincount(groups) >= fewest)]
 
 
@@ -145,10 +142,6 @@ def largest_plane(points: Array, within: float) -> tuple[Array, float]:
 
 def linked(points: Array, reach: Array | float) -> Indices:
     """A group's number for each point. A point is linked with its nearest few that lie within its `reach`."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     gaps, others = tree_of(points).query(points, 12, distance_upper_bound=float(np.max(reach)))
     rows, columns = np.nonzero(gaps < np.reshape(reach, (-1, 1)))
-    links = coo_array((np.ones(len(rows), dtype=bool), (rows, others[rows, columns])), (len(points),) * 2)
-    return np.asarray(connected_components(links, directed=False)[1])
+    return linked_groups(len(points), rows, others[rows, columns])

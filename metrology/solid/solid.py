@@ -41,11 +41,6 @@ class Solid(ABC):
     @abstractmethod
     def part_distance(self, points: Array, within: float) -> Array: ...
 
-    @cached_property
-    def unnamed(self) -> list[Patch]:
-        """The part's faces that belong to no feature, as far as they are known."""
-        return []
-
     def near(self, points: Array, within: float) -> list[Patch]:
         """The surfaces that may come within this distance of any of the points."""
         columns = np.ascontiguousarray(points.T)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from metrology.geometry.boxes import bounds_of
 from metrology.plan import Plan
 from metrology.solid.guessed.solid import GuessedSolid
 from metrology.solid.modelled.solid import ModelledSolid
@@ -20,7 +21,7 @@ def solid_of(plan: Plan, up: ArrayLike = UP) -> Solid:
     )
     solid.fixtures = plan.fixture_models(plan.mm_per_unit)
     corners = np.vstack([solid.box, *(fixture.mesh.box for fixture in solid.fixtures)])
-    solid.box = np.array([corners.min(axis=0), corners.max(axis=0)])
+    solid.box = bounds_of(corners)
     for patch in solid.drawn:
         patch.layout = layouts[patch.feature]
     solid.features = with_counts(solid.features, solid.patches)

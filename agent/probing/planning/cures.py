@@ -14,7 +14,7 @@ from agent.probing.planning.space import Space
 from agent.probing.planning.tooling import head_angles
 from agent.probing.planning.touches import Reach
 from agent.probing.planning.visits import Visit, missed_points, plan_visits
-from metrology.geometry import Array, corners_of, pose_from_angles, rotate
+from metrology.geometry import Array, bounds_of, corners_of, pose_from_angles, rotate
 
 _BALLS = (6.0, 4.0, 3.0, 2.0, 1.5, 1.0)  # diameters in mm, as they are sold
 _FINEST_BALL = 0.5  # tried apart: its shaft is so near a wall that it may fail where a larger one does not
@@ -160,7 +160,7 @@ def _rise(rise: float) -> _Remedy:
     def applied(reach: Reach) -> Reach:
         solid = reach.space.solid
         corners = np.vstack([corners_of(solid.box), corners_of(solid.box) - rise * solid.up])
-        box = np.array([corners.min(axis=0), corners.max(axis=0)])
+        box = bounds_of(corners)
         return _with_solid(reach, reach.space.machine_from_plan, box=box, extent=box)
 
     return _Remedy(f"with the part raised by {rise:g} mm (and `extent` that much lower)", applied)

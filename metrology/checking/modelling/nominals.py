@@ -130,13 +130,14 @@ def _wedge(region: Region, points: Array) -> Keys:
 
 
 def _ends(shape: Cylinder | Cone, region: Region) -> Array:
-    levels = (whole(shape, region).mesh.vertices - shape.point) @ shape.direction
+    levels = (region.mesh.vertices - shape.point) @ shape.direction
     return np.asarray(shape.point + np.outer([levels.min(), levels.max()], shape.direction))
 
 
 def _cylinder(region: Region, points: Array) -> Keys:
     """A hole starts at its mouth, and a pin at its foot. Between like ends, the one nearer the point."""
     shape = shape_of(Cylinder, region)
+    region = whole(shape, region)
     ends, mesh = _ends(shape, region), region.model.mesh
     length = float(np.linalg.norm(ends[1] - ends[0]))
     steps = np.geomspace(0.05, float(np.linalg.norm(np.ptp(mesh.box, axis=0))), 200)[:, None]
@@ -149,7 +150,7 @@ def _cylinder(region: Region, points: Array) -> Keys:
         lead = float(np.subtract(*np.linalg.norm(ends - points[0], axis=1)).round(6)) or shape.direction[2]
     start, end = ends[::-1] if lead > 0 else ends
     keys = {"origin": start, "axis": (end - start) / length, "length": length}
-    return keys | {"diameter": 2 * shape.radius, "side": _side(shape)} | arc(shape, whole(shape, region))
+    return keys | {"diameter": 2 * shape.radius, "side": _side(shape)} | arc(shape, region)
 
 
 def _circle(region: Region, points: Array) -> Keys:
@@ -160,7 +161,7 @@ def _circle(region: Region, points: Array) -> Keys:
 
 def _cone(region: Region, points: Array) -> Keys:
     shape = shape_of(Cone, region)
-    start, end = _ends(shape, region)
+    start, end = _ends(shape, whole(shape, region))
     radius = shape.radius + float((start - shape.point) @ shape.direction) * math.tan(shape.half_angle)
     keys = {"origin": start, "axis": shape.direction, "length": np.linalg.norm(end - start)}
     angle = math.degrees(2 * shape.half_angle)
@@ -193,14 +194,16 @@ def _slot(region: Region, points: Array) -> Keys:
 
 
 _KEYS: dict[str, Callable[[Region, Array], Keys]] = {
-    **{
-        "point": _point,
-        "line": _line,
-        "plane": _plane,
-        "circle": _circle,
-        "cylinder": _cylinder,
-        "cone": _cone,
-    },
-    **{"sphere": _sphere, "torus": _torus, "width": _width, "wedge": _wedge, "slot": _slot},
+    "point": _point,
+    "line": _line,
+    "plane": _plane,
+    "circle": _circle,
+    "cylinder": _cylinder,
+    "cone": _cone,
+    "sphere": _sphere,
+    "torus": _torus,
+    "width": _width,
+    "wedge": _wedge,
+    "slot": _slot,
     "targets": _spots,
 }

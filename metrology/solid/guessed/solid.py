@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from metrology.geometry.arrays import Array
+from metrology.geometry.boxes import bounds_of
 from metrology.plan.features import Measured
 from metrology.solid.guessed.arcs import round_corners, settle_section
 from metrology.solid.guessed.ends import settle_ends, sunk_section
@@ -31,7 +32,7 @@ class GuessedSolid(Solid):
         self.surfaces = list(self.drawn)  # cutting adds the floors that are assumed in blind holes
         self._cut()
         corners = np.vstack([*self._boxes, *([] if extent is None else [extent])] or [np.zeros(3)])
-        self.box = np.array([corners.min(axis=0), corners.max(axis=0)])
+        self.box = bounds_of(corners)
 
     def part_distance(self, points: Array, within: float) -> Array:
         least = np.full(len(points), within)
@@ -82,7 +83,7 @@ class GuessedSolid(Solid):
             if isinstance(source, Wall):
                 shifts = np.outer(np.subtract(space.span, source.ends), source.axis)
                 corners = np.vstack([corners, corners + shifts[0], corners + shifts[1]])
-            bounded = replace(space, box=np.array([corners.min(axis=0), corners.max(axis=0)]))
+            bounded = replace(space, box=bounds_of(corners))
             reach = TOUCHING + 10.0  # an edge this near still keeps points away
             overlaps = (boxes[:, 0] <= corners.max(axis=0) + reach) & (
                 boxes[:, 1] >= corners.min(axis=0) - reach

@@ -1,14 +1,15 @@
 """The material as the model has it."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from metrology.features.drawing import Drawing
 from metrology.geometry.arrays import Array
-from metrology.model import Model, ModelSurface, Region
+from metrology.geometry.boxes import bounds_of
+from metrology.model import Model, Region
 from metrology.plan import Plan
 from metrology.solid.modelled.matching import regions_of
 from metrology.solid.patches.millimetres import features_in_mm
@@ -17,8 +18,6 @@ from metrology.solid.patches.outlines import outline_features
 from metrology.solid.patches.patch import Patch
 from metrology.solid.patches.wall import Wall
 from metrology.solid.solid import UP, Solid, distance_to
-
-_SAMPLES_ON_AN_UNNAMED_FACE = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,20 +47,10 @@ class ModelledSolid(Solid):
                     _trim(patch, region)
         around = model.mesh.box + np.array([[-model.sag], [model.sag]])
         corners = around if extent is None else np.vstack([around, extent])
-        self.box = np.array([corners.min(axis=0), corners.max(axis=0)])
+        self.box = bounds_of(corners)
 
     def part_distance(self, points: Array, within: float) -> Array:
         return distance_to([self.model], points, within)
-
-    @cached_property
-    def unnamed(self) -> list[Patch]:
-        named = [face for patch in self.drawn if patch.region for face in patch.region.faces]
-        regions = (Region.of(self.model, face) for face in np.setdiff1d(self.model.face_of, named))
-        return [
-            ModelFace("", ModelSurface.of(region, samples=_SAMPLES_ON_AN_UNNAMED_FACE))
-            for region in regions
-            if region.area > 1e-6
-        ]
 
 
 @lru_cache(maxsize=8)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from metrology.geometry.arrays import Array
-from metrology.geometry.boxes import depth_in_box
+from metrology.geometry.boxes import bounds_of, depth_in_box
 from metrology.geometry.motion import apply, pose_from_axes
 from metrology.geometry.shapes import Plane
 from metrology.solid.patches.cutouts import Block, Cutout, localised
@@ -35,7 +35,7 @@ class Flat(Patch):
 
     @cached_property
     def box(self) -> Array:
-        return np.array([self.corners.min(axis=0), self.corners.max(axis=0)])
+        return bounds_of(self.corners)
 
     def at(self, along: Array, around: Array) -> Array:
         u, v = (2 * along - 1) * self.half[0], (2 * around - 1) * self.half[1]

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from metrology.geometry.arrays import Array, Indices
+from metrology.geometry.boxes import bounds_of
 from metrology.geometry.shapes import Shape
 from metrology.model import Region
 from metrology.solid.patches.cutouts import Cutout, localised
@@ -79,7 +80,7 @@ class Patch(ABC):
     def box(self) -> Array:
         """Its lowest and highest corner."""
         points = self.grid(np.linspace(0, 1, 33), np.linspace(0, 1, 129))
-        return np.array([points.min(axis=0), points.max(axis=0)])
+        return bounds_of(points)
 
     def within_box(self, points: Array, reach: float) -> Indices:
         near = np.arange(len(points))

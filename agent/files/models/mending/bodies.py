@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 
 from agent.files.models import limits
-from agent.files.models.groups import members
 from agent.files.models.mending.sheet import Sheet
 from metrology.errors import InputError
-from metrology.geometry import Indices
+from metrology.geometry import Indices, members
 
 _TOUCHING = 1e-6  # mm
 _NOTHING = 1e-9  # as a share of a volume or an area

@@ -4,9 +4,9 @@ from itertools import chain
 
 import numpy as np
 
-from agent.files.models.groups import linked_groups
 from agent.files.models.mending.sheet import Sheet, distinct_rows
 from metrology.errors import InputError
+from metrology.geometry import linked_groups
 
 _GAPS = (1e-4, 1e-3, 0.01)  # mm
 _MOST_CANDIDATES = 20_000_000

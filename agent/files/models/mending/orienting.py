@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from agent.files.models.groups import linked_groups
 from agent.files.models.mending.sheet import Sheet
 from metrology.errors import InputError
-from metrology.geometry import Indices, basis_about, unit
+from metrology.geometry import Indices, basis_about, linked_groups, unit
 
 _IN_CONTACT = 1e-3  # radians between two bodies' triangles
 _TANGLED = "it is no closed solid: its surface has no one inside and outside; repair it, or export it again"

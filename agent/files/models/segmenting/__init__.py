@@ -6,10 +6,9 @@ than the facets around them. Whatever else hangs together is one face.
 
 import numpy as np
 
-from agent.files.models.groups import linked_groups, members
 from agent.files.models.segmenting.cylinders import EDGES_STRAY, find_cylinders, with_stray_strips
 from agent.files.models.segmenting.facets import Facets, facets_of
-from metrology.geometry import Array, Cylinder, Indices, Mask
+from metrology.geometry import Array, Cylinder, Indices, Mask, linked_groups, members
 from metrology.model import Mesh
 
 __all__ = ["faces_of"]

@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from agent.files.models.groups import linked_groups
-from metrology.geometry import Array, Indices, Mask
+from metrology.geometry import Array, Indices, Mask, linked_groups
 from metrology.model import Mesh
 
 _CREASE = np.radians(40)  # a cylinder of ten sides is smooth, and a 45° chamfer is not

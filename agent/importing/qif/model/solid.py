@@ -11,7 +11,7 @@ from agent.files.qif.elements import Element, NotCarriedError, has_flag, need
 from agent.importing.qif.model.curves import core_of, polyline
 from agent.importing.qif.model.faces import Face
 from agent.importing.qif.model.surfaces import surface_of
-from metrology.geometry import Array
+from metrology.geometry import Array, bounds_of
 
 _EDGE_MARGIN_MM = 3.0
 _GAP_MM = 0.05
@@ -76,7 +76,7 @@ class Solid:
             points = [face.outline for face in faces] + [f.touches[:, :3] for f in faces if not f.is_flat]
         except NotCarriedError:
             return None
-        return np.array([np.vstack(points).min(axis=0), np.vstack(points).max(axis=0)]) if points else None
+        return bounds_of(np.vstack(points)) if points else None
 
     @cached_property
     def _edges_of(self) -> dict[Element, set[Element | None]]:

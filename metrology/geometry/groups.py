@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from metrology.geometry import Indices
+from metrology.geometry.arrays import Indices
 
 
 def linked_groups(count: int, first: Indices, second: Indices) -> Indices:
