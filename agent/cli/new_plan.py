@@ -3,12 +3,16 @@
 import codecs
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from agent.cli.outputs import Command
 from agent.errors import BadInputError
 from agent.files.atomic import check_writable, write_atomically
+
+if TYPE_CHECKING:
+    from agent.importing.finishing import ImportedPlan
 
 
 def plan_output_options(command: Command) -> Command:
@@ -32,3 +36,12 @@ def deliver_plan(text: str, output: Path | None, force: bool) -> None:
     check_writable(output)
     write_atomically(output, text.encode())
     click.echo(f"Wrote {output}.", err=True)
+
+
+def deliver_import(imported: "ImportedPlan", output: Path | None, force: bool) -> None:
+    """Its remarks, and what it leaves unchecked, go to standard error."""
+    deliver_plan(imported.text, output, force)
+    for remark in imported.remarks:
+        click.echo(remark, err=True)
+    for entry in imported.unchecked:
+        click.echo(f"Not checked: {entry['id']}: {entry.get('reason', '')}", err=True)

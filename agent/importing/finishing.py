@@ -1,0 +1,59 @@
+"""The one way from a record to a plan that `check` accepts, with all that was left out still in sight."""
+
+from dataclasses import dataclass
+
+from agent.errors import BadInputError
+from agent.importing.plan_text import plan_text, unchecked_of
+from agent.importing.record import Keys, Record
+from agent.importing.vetting import vet
+from metrology.errors import PlanError
+
+_MOST_LISTED = 20
+
+
+@dataclass(frozen=True)
+class ImportedPlan:
+    text: str
+    whole: int
+    """How many of the file's toleranced characteristics were carried over with all that they say."""
+    in_part: int
+    """How many more are judged, with something of them left unchecked."""
+    total: int
+    remarks: list[str]
+    """What its user must know. They stand at the top of the plan too."""
+    unchecked: list[Keys]
+
+
+def finish(record: Record, ball: float = 2.0) -> ImportedPlan:
+    """Vets the record, which changes it. `ball` is in mm. Raises `BadInputError` if nothing is left."""
+    try:
+        plan = vet(record)
+    except PlanError as error:
+        raise BadInputError(str(PlanError(error.problems, f"{record.source}, as a plan"))) from None
+    if plan is None:
+        raise BadInputError(f"{record.source}: {_why_empty(record)}")
+    return written(record)
+
+
+def written(record: Record) -> ImportedPlan:
+    """The record as it stands, without vetting."""
+    required = [callout for callout in record.callouts if callout.is_requirement]
+    whole = sum(not callout.unchecked for callout in required)
+    in_part = sum(bool(callout.unchecked and callout.entries) for callout in required)
+    share = f"Of {len(required)} toleranced characteristics, {whole} were carried over whole"
+    remarks = [f"{share} and {in_part} in part." if in_part else f"{share}."] * bool(required)
+    remarks += record.remarks
+    unchecked = unchecked_of(record)
+    if not all(entry.get("waived") for entry in unchecked):
+        remarks.append(
+            "No part can pass until each [[unchecked]] entry is replaced, or marked `waived = true`."
+        )
+    text = plan_text(record, [f"Imported from {record.source}.", *remarks])
+    return ImportedPlan(text, whole, in_part, len(required), remarks, unchecked)
+
+
+def _why_empty(record: Record) -> str:
+    listed = [f"\n  {keys['id']}: {keys.get('reason')}" for keys in unchecked_of(record)[:_MOST_LISTED]]
+    if not listed:
+        return "it holds no characteristics and no features to measure"
+    return f"none of its characteristics has a feature that can be measured:{''.join(listed)}"
