@@ -1,0 +1,1 @@
+"""From a STEP file's solid and semantic PMI to a plan."""
