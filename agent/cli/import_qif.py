@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from agent.cli.new_plan import deliver_plan, plan_output_options
+from agent.cli.new_plan import deliver_import, plan_output_options
 from agent.importing.qif import import_plan
 
 
@@ -17,9 +17,4 @@ def command(file: Path, units: str | None, output: Path | None, force: bool) -> 
 
     What cannot be carried over is listed on standard error, and stands in the plan as [[unchecked]].
     """
-    imported = import_plan(file, units)
-    deliver_plan(imported.text, output, force)
-    for remark in imported.remarks:
-        click.echo(remark, err=True)
-    for entry in imported.unchecked:
-        click.echo(f"Not checked: {entry['id']}: {entry.get('reason', '')}", err=True)
+    deliver_import(import_plan(file, units), output, force)

@@ -2,13 +2,9 @@
 
 from dataclasses import dataclass
 
-from agent.errors import BadInputError
 from agent.importing.plan_text import plan_text, unchecked_of
 from agent.importing.record import Keys, Record
-from agent.importing.vetting import vet
-from metrology.errors import PlanError
-
-_MOST_LISTED = 20
+from agent.importing.vetting import vetted
 
 
 @dataclass(frozen=True)
@@ -26,12 +22,7 @@ class ImportedPlan:
 
 def finish(record: Record, ball: float = 2.0) -> ImportedPlan:
     """Vets the record, which changes it. `ball` is in mm. Raises `BadInputError` if nothing is left."""
-    try:
-        plan = vet(record)
-    except PlanError as error:
-        raise BadInputError(str(PlanError(error.problems, f"{record.source}, as a plan"))) from None
-    if plan is None:
-        raise BadInputError(f"{record.source}: {_why_empty(record)}")
+    vetted(record)
     return written(record)
 
 
@@ -50,10 +41,3 @@ def written(record: Record) -> ImportedPlan:
         )
     text = plan_text(record, [f"Imported from {record.source}.", *remarks])
     return ImportedPlan(text, whole, in_part, len(required), remarks, unchecked)
-
-
-def _why_empty(record: Record) -> str:
-    listed = [f"\n  {keys['id']}: {keys.get('reason')}" for keys in unchecked_of(record)[:_MOST_LISTED]]
-    if not listed:
-        return "it holds no characteristics and no features to measure"
-    return f"none of its characteristics has a feature that can be measured:{''.join(listed)}"

@@ -38,8 +38,9 @@ def plain(value: Any, places: int = 12) -> Any:
 
 def _blocks(record: Record, remarks: Sequence[str]) -> Iterator[list[str]]:
     places = record.places
-    tables = {key: value for key, value in record.top.items() if isinstance(value, dict)}
-    yield _comment(*remarks) + _pairs({k: v for k, v in record.top.items() if k not in tables}, places)
+    top = record.top | ({"aligned": True} if any(entry.needs_alignment for entry in record.entries) else {})
+    tables = {key: value for key, value in top.items() if isinstance(value, dict)}
+    yield _comment(*remarks) + _pairs({key: top[key] for key in top if key not in tables}, places)
     for name, keys in tables.items():
         yield [f"[{_key(name)}]", *_pairs(keys, places)]
     yield from _features(record.all_features(), places)

@@ -4,17 +4,19 @@ import re
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-from agent.importing.plan_text import plan_text
+from agent.errors import BadInputError
+from agent.importing.plan_text import plan_text, unchecked_of
 from agent.importing.record import Datum, Entry, Feature, Record, features_of, with_parents
 from metrology.checking import parse_plan, require_sound
 from metrology.errors import PlanError
 from metrology.plan import Plan
 
+_MOST_LISTED = 20
 _Part = TypeVar("_Part")
 
 
-def vet(record: Record) -> Plan | None:
-    """The plan that is left, or None if no feature is. Raises `PlanError` if the fault is in no one part.
+def vetted(record: Record, *, must_be_sound: bool = True) -> Plan:
+    """The plan that is left. Raises `BadInputError` if none is, or if a fault lies in no one part of it.
 
     Each round reads the whole plan, and drops all that its problems name.
     """
@@ -22,13 +24,14 @@ def vet(record: Record) -> Plan | None:
     while record.all_features():
         try:
             plan = parse_plan(plan_text(record), models=(lambda *_: model) if model else None)
-            require_sound(plan)
+            if must_be_sound:
+                require_sound(plan)
         except PlanError as error:
             if not _drop_what_is_named(record, error.problems):
-                raise
+                raise BadInputError(str(PlanError(error.problems, f"{record.source}, as a plan"))) from None
         else:
             return plan
-    return None
+    raise BadInputError(f"{record.source}: {_why_empty(record)}")
 
 
 def drop_features(record: Record, reasons: dict[Feature, str]) -> None:
@@ -73,3 +76,10 @@ def _drop(
             if reason := fault_in(features_of([entry]), entry.frame.datums) or entries.get(entry):
                 callout.entries.remove(entry)
                 callout.leave_out(reason, entry.keys["id"])
+
+
+def _why_empty(record: Record) -> str:
+    listed = [f"\n  {keys['id']}: {keys.get('reason')}" for keys in unchecked_of(record)[:_MOST_LISTED]]
+    if not listed:
+        return "it holds no characteristics and no features to measure"
+    return f"none of its characteristics has a feature that can be measured:{''.join(listed)}"

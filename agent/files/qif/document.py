@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from agent.errors import BadInputError
+from agent.files.names import unique_name
 from agent.files.qif.elements import (
     Element,
     NotCarriedError,
@@ -101,13 +102,3 @@ class Document:
                 name = f"{in_words(kind_of(element)).replace(' ', '_')}_{element.get('id')}"
             names[element] = unique_name(name, taken)
         return names
-
-
-def unique_name(name: str, taken: set[str]) -> str:
-    """The name, numbered if it is in `taken`, to which it is added."""
-    candidate, copy = name[:200], 1
-    while candidate in taken:
-        copy += 1
-        candidate = f"{name[:190]} ({copy})"
-    taken.add(candidate)
-    return candidate

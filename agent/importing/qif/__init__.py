@@ -1,6 +1,5 @@
 """A QIF plan, result or model as a plan, with all that could not be carried over still in sight."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -11,34 +10,18 @@ from agent.files.qif.document import Document
 from agent.files.qif.elements import NotCarriedError, own_keys, text_of
 from agent.files.qif.point_sets import points_by_feature
 from agent.files.text import MEGABYTE, read_bytes
-from agent.importing.qif.callout import Callout
+from agent.importing.finishing import ImportedPlan, finish, written
 from agent.importing.qif.characteristics import Characteristics
 from agent.importing.qif.datums import Datums
-from agent.importing.qif.features import Catalogue, Drawn
-from agent.importing.qif.features.stated import Keys
-from agent.importing.qif.plan_text import PlanText, with_parents
+from agent.importing.qif.features import Catalogue, Drawn, drawn_among
 from agent.importing.qif.remarks import gaps_of, remarks_on, why_empty
 from agent.importing.qif.threads import gauges_of
 from agent.importing.qif.touches import provide_touches
-from agent.importing.qif.vetting import datums_of, features_of, vet
 from agent.importing.qif.words import drawing_number
-from metrology.checking import parse_plan
-from metrology.errors import PlanError
+from agent.importing.record import Keys, Record
+from agent.importing.vetting import vetted
 
 QIF_LIMIT = 500 * MEGABYTE
-
-
-@dataclass(frozen=True)
-class ImportedPlan:
-    text: str
-    whole: int
-    """How many of the file's toleranced characteristics were carried over with all that they say."""
-    in_part: int
-    """How many more are judged, with something of them left unchecked."""
-    total: int
-    remarks: list[str]
-    """What its user must know. They stand at the top of the plan too."""
-    unchecked: list[Keys]
 
 
 def import_plan(path: Path, unstated_unit: str | None = None) -> ImportedPlan:
@@ -52,60 +35,37 @@ def import_plan(path: Path, unstated_unit: str | None = None) -> ImportedPlan:
     catalogue = Catalogue(document, taken)
     datums = Datums(catalogue, bool(taken))
     callouts = Characteristics(catalogue, datums).callouts()
-    top, places = _top(document, own, callouts), 9 if own is None else 12
-    # Only with its models can a plan be checked that names them, and they are not in the file.
-    if not (models := _models_named(top)):
-        vet(callouts, catalogue.items(), top, places)
-    if own is None and provide_touches(callouts):
-        vet(callouts, catalogue.items(), top, places)
+    record = Record(path.name, _top(document, own), [*callouts], [*catalogue.items()])
+    if not record.callouts and not record.features:
+        raise BadInputError(f"{path}: {why_empty(document)}")
+    if own is not None:
+        return _as_it_was_run(record, datums)
 
-    entries = [entry for callout in callouts for entry in callout.entries]
-    features = with_parents([*catalogue.items(), *features_of(entries)])
-    if not features:
-        raise BadInputError(f"{path}: {why_empty(document, callouts)}")
-    unchecked = [entry | callout.words for callout in callouts for entry in callout.unchecked]
-    required = [callout for callout in callouts if callout.is_requirement]
-    whole = sum(not callout.unchecked for callout in required)
-    in_part = sum(bool(callout.unchecked and callout.entries) for callout in required)
-    share = f"Of {len(required)} toleranced characteristics, {whole} were carried over whole"
-    remarks = [f"{share} and {in_part} in part." if in_part else f"{share}."]
-    if models:
-        remarks.append(f"It needs {', '.join(models)} beside it, as the plan that it comes from did.")
-    if own is None:
-        ids = {callout.id for callout in callouts}
-        unchecked += gauges_of(features, ids) + gaps_of(document, features, ids)
-        has_unit = bool(unstated_unit or text_of(document.root, "FileUnits/PrimaryUnits/LinearUnit/UnitName"))
-        remarks += remarks_on(entries, features, has_model=catalogue.solid.box is not None, has_unit=has_unit)
-        stand = _stand(features) if catalogue.solid.box is None else 0.0
-        top["extent"] = _extent(catalogue, features, stand)
-        if stand:
-            remarks.append(
-                "Its underside is measured, so the part must be held clear of the table, down to `extent`."
-            )
-    if not all(entry.get("waived") for entry in unchecked):
-        remarks.append(
-            "No part can pass until each [[unchecked]] entry is replaced, or marked `waived = true`."
+    vetted(record, must_be_sound=False)  # it has no `extent` yet
+    provide_touches(callouts)
+    features, ids = drawn_among(record.all_features()), {callout.id for callout in callouts}
+    record.unchecked += gauges_of(features, ids) + gaps_of(document, features, ids)
+    has_unit = bool(unstated_unit or text_of(document.root, "FileUnits/PrimaryUnits/LinearUnit/UnitName"))
+    has_model = catalogue.solid.box is not None
+    record.remarks += remarks_on(record.entries, features, has_model=has_model, has_unit=has_unit)
+    stand = 0.0 if has_model else _stand(features)
+    record.top["extent"] = _extent(catalogue, features, stand)
+    if stand:
+        record.remarks.append(
+            "Its underside is measured, so the part must be held clear of the table, down to `extent`."
         )
-
-    text = PlanText(places)
-    text.table("", top, [f"Imported from {path.name}.", *remarks])
-    text.features(features)
-    text.datums(datums_of(entries) if own is None else datums.all())
-    for callout in callouts:
-        for entry in callout.entries:
-            text.characteristic(entry, callout.notes, callout.words)
-    for keys in unchecked:
-        text.table("[[unchecked]]", keys)
-    if not models:
-        _require_sound(str(text), path)
-    return ImportedPlan(str(text), whole, in_part, len(required), remarks, unchecked)
+    return finish(record)
 
 
-def _require_sound(text: str, path: Path) -> None:
-    try:
-        parse_plan(text, f"{path}, as a plan")
-    except PlanError as error:
-        raise BadInputError(str(error)) from None
+def _as_it_was_run(record: Record, datums: Datums) -> ImportedPlan:
+    """Of a result that this program wrote. Nothing is added, and what today's `check` would refuse stays."""
+    record.datums, record.places = datums.all(), 12
+    # Only with its models can a plan be checked that names them, and they are not in the file.
+    if models := _models_named(record.top):
+        record.remarks.append(f"It needs {', '.join(models)} beside it, as the plan that it comes from did.")
+    else:
+        vetted(record, must_be_sound=False)
+    return written(record)
 
 
 def _models_named(top: Keys) -> list[str]:
@@ -125,7 +85,7 @@ def _points_on_the_part(document: Document) -> dict[str, PointTable]:
         return {}  # a plan does not need them, and `evaluate` says what is wrong with them
 
 
-def _top(document: Document, own: Keys | None, callouts: list[Callout]) -> Keys:
+def _top(document: Document, own: Keys | None) -> Keys:
     part = document.root.find("Product/PartSet/Part")
     names = [
         text_of(part, "ModelNumber"),
@@ -147,8 +107,7 @@ def _top(document: Document, own: Keys | None, callouts: list[Callout]) -> Keys:
     is_iso = (body or text_of(document.root, "Characteristics/FormalStandard/*")).startswith(
         ("ISO", "DIN", "EN", "BS", "JIS")
     )
-    is_aligned = any(entry.needs_alignment for callout in callouts for entry in callout.entries)
-    return top | {"standard": "iso" if is_iso else "asme", "aligned": is_aligned or None}
+    return top | {"standard": "iso" if is_iso else "asme"}
 
 
 def _extent(catalogue: Catalogue, features: list[Drawn], stand: float) -> list[list[float]]:

@@ -1,53 +1,29 @@
 """One characteristic of the file, and what becomes of it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from agent.files.qif.document import unique_name
+from agent.files.names import unique_name
 from agent.files.qif.elements import Element, NotCarriedError, in_words, is_true, kind_of, text_of
-from agent.importing.qif.datums import Frame
-from agent.importing.qif.features import Drawn
-from agent.importing.qif.features.stated import Keys
+from agent.importing import record
+from agent.importing.record import Entry, Frame
 
 OF_ANY = "Attributes Description Name CharacteristicDesignator KeyCharacteristic"
 OF_ANY += " FreeState StatisticalCharacteristic"
 AS_ONE = "CommonZone CommonTolerance UnitedOrContinuousFeature"
 
 
-@dataclass(eq=False)
-class Entry:
-    """One of the plan's `[[characteristics]]`."""
-
-    keys: Keys
-    features: list[Drawn]
-    frame: Frame = field(default_factory=Frame)
-    needs_alignment: bool = False
-    """It is judged in the plan's own coordinates."""
-    anchors: list[Drawn] = field(default_factory=list)
-    """Further features, which fix where its limited zone lies."""
-
-
-@dataclass(eq=False)
-class Callout:
-    id: str
+@dataclass(eq=False, kw_only=True)
+class Callout(record.Callout):
     item: Element
     """The nominal, where the file has no items."""
     nominal: Element
     definition: Element
     ids: set[str]
     """All that the plan uses so far."""
-    entries: list[Entry] = field(default_factory=list)
-    unchecked: list[Keys] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    words: Keys = field(default_factory=dict)
-    """For each of its entries, checked or not."""
 
     @property
     def kind(self) -> str:
         return kind_of(self.item)
-
-    @property
-    def is_requirement(self) -> bool:
-        return bool(self.entries) or not all(entry.get("waived") for entry in self.unchecked)
 
     @property
     def is_combined(self) -> bool:
@@ -62,9 +38,6 @@ class Callout:
         else:
             entry.frame = main_frame
             self.notes.append("The file judges it in the part's coordinates; its main frame stands for them.")
-
-    def leave_out(self, reason: str, id: str | None = None) -> None:
-        self.unchecked.append({"id": id or self.id, "type": in_words(self.kind), "reason": reason})
 
 
 def refuse_unknown(element: Element, understood: str) -> None:

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from functools import cached_property
 
-from agent.files.qif.document import unique_name
+from agent.files.names import unique_name
 from agent.files.qif.elements import Element, NotCarriedError, in_words, is_true, kind_of, own_keys, text_of
 from agent.importing.qif import dimensions
 from agent.importing.qif.callout import AS_ONE, OF_ANY, Callout, refuse_unknown
@@ -56,7 +56,8 @@ class Characteristics:
         paths = ("Name", "CharacteristicDesignator/Designator")
         names = [text_of(holder, path) for holder in (item, nominal) for path in paths]
         name = next(filter(None, names), f"{in_words(kind_of(item))} {item.get('id')}")
-        return Callout(unique_name(name[:180], self._ids), item, item, item, self._ids)
+        id, kind = unique_name(name[:180], self._ids), in_words(kind_of(item))
+        return Callout(id, kind, item=item, nominal=item, definition=item, ids=self._ids)
 
     def _convert(self, callout: Callout) -> None:
         if callout.item.tag.endswith("Item"):
@@ -65,8 +66,7 @@ class Characteristics:
         if (own := own_keys(callout.nominal)) is not None:
             own_entry(self._catalogue, self._datums, callout, own)
         elif callout.definition.find("NonTolerance") is not None:
-            callout.leave_out("a basic or reference dimension: it has no tolerance")
-            callout.unchecked[0]["waived"] = True
+            callout.leave_out("a basic or reference dimension: it has no tolerance", waived=True)
         elif callout.kind in TYPES:
             convert_geometric(self._catalogue, self._datums, callout, self._features(callout))
         elif callout.kind in (*MEASURES, *_BETWEEN, "LinearCoordinate"):

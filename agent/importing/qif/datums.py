@@ -3,15 +3,14 @@
 import re
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import cached_property
 
-from agent.files.qif.document import unique_name
+from agent.files.names import unique_name
 from agent.files.qif.elements import Element, NotCarriedError, in_words, is_true, own_keys, text_of
 from agent.importing.qif.features import Catalogue, Drawn
 from agent.importing.qif.features.measured import algorithm_of, criterion_for
-from agent.importing.qif.features.stated import Keys
 from agent.importing.qif.targets import target_features
+from agent.importing.record import Datum, Frame
 
 _PRECEDENCE = ("PRIMARY", "SECONDARY", "TERTIARY", "QUATERNARY", "QUINARY", "SENARY")
 _BOUNDARIES = {"": "", "NONE": "", "REGARDLESS": "", "MAXIMUM": "(M)", "LEAST": "(L)"}
@@ -21,20 +20,6 @@ _UNDERSTOOD |= {"ReferencedComponent", "DatumTranslation", "SubstituteFeatureAlg
 
 class NoFeatureError(NotCarriedError):
     """The file has a datum's letter and nothing else."""
-
-
-@dataclass(eq=False)
-class Datum:
-    label: str
-    features: list[Drawn]
-    keys: Keys = field(default_factory=dict)
-    note: str = ""
-
-
-@dataclass(frozen=True)
-class Frame:
-    references: tuple[str, ...] = ()
-    datums: tuple[Datum, ...] = ()
 
 
 class Datums:

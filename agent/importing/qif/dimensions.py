@@ -7,10 +7,10 @@ import numpy as np
 
 from agent.files.qif.document import Document
 from agent.files.qif.elements import NotCarriedError, direction, text_of
-from agent.importing.qif.callout import Callout, Entry
+from agent.importing.qif.callout import Callout
 from agent.importing.qif.features import Drawn
-from agent.importing.qif.features.stated import Keys
 from agent.importing.qif.limits import Limits
+from agent.importing.record import Entry, Keys
 from metrology.geometry import Array, unit
 
 Pair = tuple[Drawn, Drawn]

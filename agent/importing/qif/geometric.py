@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from agent.files.qif.document import Document
 from agent.files.qif.elements import Element, NotCarriedError, in_words, is_true, text_of
-from agent.importing.qif.callout import AS_ONE, OF_ANY, Callout, Entry, refuse_unknown
+from agent.importing.qif.callout import AS_ONE, OF_ANY, Callout, refuse_unknown
 from agent.importing.qif.datums import Datums, NoFeatureError
 from agent.importing.qif.features import Catalogue, Drawn
-from agent.importing.qif.features.stated import Keys
 from agent.importing.qif.portions import limited
 from agent.importing.qif.zones import per_unit_keys, zone_keys
+from agent.importing.record import Entry, Keys
 from metrology.plan import FORM
 
 _OF_ZONE = (

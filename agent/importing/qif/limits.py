@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from agent.files.qif.document import Document
 from agent.files.qif.elements import Element, NotCarriedError, is_true, need, text_of
 from agent.importing.qif.callout import Callout
-from agent.importing.qif.features.stated import Keys
+from agent.importing.record import Keys
 
 _UNBOUNDED = 1e6
 

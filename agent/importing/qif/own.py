@@ -2,11 +2,12 @@
 
 from agent.files.qif.document import Document
 from agent.files.qif.elements import text_of
-from agent.importing.qif.callout import Callout, Entry
-from agent.importing.qif.datums import Datums, Frame
+from agent.importing.plan_text import plain
+from agent.importing.qif.callout import Callout
+from agent.importing.qif.datums import Datums
 from agent.importing.qif.features import Catalogue
-from agent.importing.qif.features.stated import Keys, plain
 from agent.importing.qif.limits import limits_of
+from agent.importing.record import Entry, Frame, Keys
 
 _MODIFIERS = {"MAXIMUM": "MMC", "LEAST": "LMC"}
 _WAYS = ("deviations", "plus_minus", "min", "max", "iso_fit", "broken_edge", "leg")

@@ -4,8 +4,9 @@ import numpy as np
 
 from agent.files.qif.document import Document
 from agent.files.qif.elements import Element, NotCarriedError, direction, in_words, need
+from agent.importing.plan_text import plain
 from agent.importing.qif.features import Catalogue, Drawn
-from agent.importing.qif.features.stated import Keys, plain
+from agent.importing.record import Keys
 from metrology.geometry import Array
 
 _PARALLEL = 0.9999

@@ -1,11 +1,10 @@
 """What the user of an imported plan must know, beyond the characteristics that were left out."""
 
-from agent.files.qif.document import Document, unique_name
+from agent.files.names import unique_name
+from agent.files.qif.document import Document
 from agent.files.qif.elements import text_of
-from agent.importing.qif.callout import Callout, Entry
 from agent.importing.qif.features import Drawn
-from agent.importing.qif.features.stated import Keys
-from agent.importing.qif.vetting import features_of
+from agent.importing.record import Entry, Keys, features_of
 
 _MOST_TEXT = 2000
 
@@ -40,10 +39,7 @@ def remarks_on(entries: list[Entry], features: list[Drawn], *, has_model: bool, 
     return [remark for remark, applies in remarks.items() if applies]
 
 
-def why_empty(document: Document, callouts: list[Callout]) -> str:
-    if callouts:
-        listed = "".join(f"\n  {e['id']}: {e.get('reason')}" for c in callouts[:20] for e in c.unchecked)
-        return f"none of its characteristics has a feature that can be measured:{listed}"
+def why_empty(document: Document) -> str:
     others = [text_of(uri) for uri in document.all("ExternalQIFReferences/*/URI")]
     cure = f"; import the file that it refers to ({', '.join(others)})" if others else ""
     return f"it holds no characteristics and no features to measure{cure}"

@@ -1,10 +1,10 @@
 """Diameters, radii, widths, lengths and included angles."""
 
 from agent.files.qif.elements import NotCarriedError, in_words, is_true, text_of
-from agent.importing.qif.callout import Callout, Entry
+from agent.importing.qif.callout import Callout
 from agent.importing.qif.features import Drawn
-from agent.importing.qif.features.stated import Keys
 from agent.importing.qif.limits import Limits
+from agent.importing.record import Entry, Keys
 from metrology.features import nominal_sizes
 
 _STRAIGHT = ("width", "length")

@@ -5,9 +5,10 @@ from contextlib import suppress
 import numpy as np
 
 from agent.files.qif.elements import NotCarriedError, in_words, kind_of
-from agent.importing.qif.callout import Callout, Entry
+from agent.importing.qif.callout import Callout
 from agent.importing.qif.features import Catalogue, Drawn
 from agent.importing.qif.limits import Limits
+from agent.importing.record import Entry
 
 _PARALLEL = 0.9999
 

@@ -6,8 +6,8 @@ from agent.files.qif.document import Document
 from agent.files.qif.elements import NotCarriedError
 from agent.importing.qif.callout import Callout
 from agent.importing.qif.features import Drawn
-from agent.importing.qif.features.stated import Keys
 from agent.importing.qif.features.threaded import thread_code, thread_keys
+from agent.importing.record import Keys
 
 
 def leave_to_gauge(document: Document, callout: Callout, features: list[Drawn]) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from agent.importing.qif.callout import Callout
-from agent.importing.qif.features import Drawn
+from agent.importing.qif.features import Drawn, drawn_among
 from agent.importing.qif.features.flat import PLANE_POINTS
 from agent.importing.qif.features.rectangles import Rectangle, plain_x_axis
 from agent.importing.qif.features.stated import as_touched
@@ -15,9 +15,9 @@ _STEPS_IN_A_UNIT = 4
 _STEPS_IN_A_PORTION = 5
 
 
-def provide_touches(callouts: list[Callout]) -> bool:
-    """Whether any were needed. The plan would lay them itself, but it knows no face's holes or outline."""
-    judged = [(c, e.keys, drawn) for c in callouts for e in c.entries for drawn in e.features]
+def provide_touches(callouts: list[Callout]) -> None:
+    """The plan would lay them itself, but it knows no face's holes or outline."""
+    judged = [(c, e.keys, drawn) for c in callouts for e in c.entries for drawn in drawn_among(e.features)]
     needy = [
         (c, k, drawn) for c, k, drawn in judged if (k.get("per") or k.get("within")) and _is_ragged(drawn)
     ]
@@ -29,7 +29,6 @@ def provide_touches(callouts: list[Callout]) -> bool:
         if within := keys.get("within"):
             size = within.get("size") or [within["diameter"]] * 2
             _add(callout, drawn, within | {"size": size}, np.full(2, _STEPS_IN_A_PORTION))
-    return bool(needy)
 
 
 def _is_ragged(drawn: Drawn) -> bool:

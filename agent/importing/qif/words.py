@@ -3,7 +3,7 @@
 from agent.files.qif.document import Document
 from agent.files.qif.elements import Element, text_of
 from agent.importing.qif.callout import Callout
-from agent.importing.qif.features.stated import Keys
+from agent.importing.record import Keys
 
 _MOST_TEXT, _MOST_WORDS = 1000, 200
 _DESIGNATORS = ("CharacteristicDesignator", "KeyCharacteristic")  # of QIF 3 and of QIF 2

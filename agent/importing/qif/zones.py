@@ -7,7 +7,7 @@ from agent.files.qif.elements import Element, NotCarriedError, direction, in_wor
 from agent.importing.qif.callout import Callout
 from agent.importing.qif.dimensions import AXES
 from agent.importing.qif.features import Drawn
-from agent.importing.qif.features.stated import Keys
+from agent.importing.record import Keys
 
 TYPES = {
     **{

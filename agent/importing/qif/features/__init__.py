@@ -1,5 +1,6 @@
 """The file's features as a plan's, each converted when it is first asked for."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -7,15 +8,17 @@ from typing import get_args
 
 import numpy as np
 
+from agent.files.names import unique_name
 from agent.files.points.table import PointTable
-from agent.files.qif.document import Document, unique_name
+from agent.files.qif.document import Document
 from agent.files.qif.elements import Element, NotCarriedError, kind_of, own_keys
 from agent.importing.qif.features.constructed import evident_construction, stated_construction
 from agent.importing.qif.features.flat import plane_of_faces, surface_of_faces
 from agent.importing.qif.features.measured import algorithm_of, criterion_for, shape_keys, with_side
 from agent.importing.qif.features.opposed import width_through
-from agent.importing.qif.features.stated import Keys, Stated, geometry_of
+from agent.importing.qif.features.stated import Stated, geometry_of
 from agent.importing.qif.model import Face, Solid
+from agent.importing.record import Feature, Keys
 from metrology.errors import MetrologyError
 from metrology.features import Nominal, construct
 from metrology.geometry import Array
@@ -25,18 +28,18 @@ _LOCATIONS = ("Location", "Axis/AxisPoint", "CenterPlane/Point", "CenterLine/Sta
 _CHOICE_OF_FIT = ("circle", "cylinder", "cone", "sphere", "torus", "width", "wedge", "slot", "ellipse")
 
 
-@dataclass(eq=False)
-class Drawn:
-    """A feature of the plan."""
+@dataclass(eq=False, kw_only=True)
+class Drawn(Feature):
+    """A feature of the plan, with what the file knows of it beyond its keys."""
 
-    name: str
-    keys: Keys
     geometry: Nominal
-    notes: list[str] = field(default_factory=list)
-    parents: list["Drawn"] = field(default_factory=list)
     is_assumed: bool = False
     has_points: bool = False
     faces: list[Face] = field(default_factory=list)
+
+
+def drawn_among(features: Iterable[Feature]) -> list[Drawn]:
+    return [feature for feature in features if isinstance(feature, Drawn)]
 
 
 class Catalogue:
@@ -78,7 +81,7 @@ class Catalogue:
 
     def add(self, name: str, keys: Keys, note: str) -> Drawn:
         """A feature that the file has in another form."""
-        return Drawn(unique_name(name, self._used_names), keys, geometry_of(keys), [note])
+        return Drawn(unique_name(name, self._used_names), keys, [note], geometry=geometry_of(keys))
 
     def nominal(self, element: Element) -> Element:
         return self.document.follow(element, "FeatureNominalId") if element.tag.endswith("Item") else element
@@ -111,7 +114,7 @@ class Catalogue:
         is_modelled = keys["type"] == "surface" and "faces" in own and own.get("type") == "surface"
         unsaid = dict.fromkeys(("probe_points", "points", "normals") if is_modelled else ["probe_points"])
         mouths = self.all_of([element for element, other in self.names.items() if other == own.get("mouth")])
-        return Drawn(name, keys | unsaid | own, geometry_of(keys), parents=mouths)
+        return Drawn(name, keys | unsaid | own, parents=mouths, geometry=geometry_of(keys))
 
     def _is_constructed(self, element: Element) -> bool:
         is_stated = self.nominal(element).find("Constructed") is not None
@@ -127,9 +130,14 @@ class Catalogue:
             stated.notes.append(
                 "Least squares, to compare with the file's results. Delete `fit` for the standard's."
             )
-        has_points = stated.taken is not None
         return Drawn(
-            name, keys, geometry_of(keys), stated.notes, [], stated.is_assumed, has_points, stated.faces
+            name,
+            keys,
+            stated.notes,
+            geometry=geometry_of(keys),
+            is_assumed=stated.is_assumed,
+            has_points=stated.taken is not None,
+            faces=stated.faces,
         )
 
     def _constructed(self, name: str, construction: str, parents: list[Drawn], notes: list[str]) -> Drawn:
@@ -142,7 +150,7 @@ class Catalogue:
             raise NotCarriedError(f"plans have no construction {construction!r}")
         situation = construct(keys["construction"], [parent.geometry.situation for parent in parents])
         made = construction if construction in ("circle", "set") else situation.kind
-        return Drawn(name, keys, Nominal.in_space(made, situation), notes, parents)
+        return Drawn(name, keys, notes, parents, geometry=Nominal.in_space(made, situation))
 
     def _evident(self, name: str, stated: Stated) -> Drawn:
         others: dict[str, Drawn] = {}

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from agent.files.qif.elements import NotCarriedError
-from agent.importing.qif.features.stated import Keys, Stated, as_touched
+from agent.importing.qif.features.stated import Stated, as_touched
+from agent.importing.record import Keys
 from metrology.geometry import Array
 
 _ARC_POINTS = 7

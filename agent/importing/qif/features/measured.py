@@ -6,7 +6,8 @@ import numpy as np
 
 from agent.files.qif.elements import Element, NotCarriedError, kind_of, text_of
 from agent.importing.qif.features import curved, flat, opposed, threaded
-from agent.importing.qif.features.stated import Keys, Stated, geometry_of
+from agent.importing.qif.features.stated import Stated, geometry_of
+from agent.importing.record import Keys
 
 _READERS: dict[str, Callable[[Stated], Keys]] = {
     kind: reader

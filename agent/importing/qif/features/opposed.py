@@ -8,8 +8,9 @@ import numpy as np
 
 from agent.files.qif.elements import NotCarriedError, text_of
 from agent.importing.qif.features.rectangles import Rectangle, plain_x_axis
-from agent.importing.qif.features.stated import Keys, Stated, as_touched
+from agent.importing.qif.features.stated import Stated, as_touched
 from agent.importing.qif.model import Face, spread
+from agent.importing.record import Keys
 from metrology.geometry import Array, unit
 
 _PAIRS = 8

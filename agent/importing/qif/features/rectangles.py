@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.importing.qif.features.stated import Keys
+from agent.importing.record import Keys
 from metrology.geometry import Array, unit
 
 

@@ -1,7 +1,6 @@
 """All that a file says about one feature: its nominal, its faces and its measured points."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
@@ -9,12 +8,12 @@ from pydantic import TypeAdapter, ValidationError
 from agent.files.points.table import PointTable
 from agent.files.qif.document import Document
 from agent.files.qif.elements import Element, NotCarriedError, direction
+from agent.importing.plan_text import plain
 from agent.importing.qif.model import Face, Solid, spread
+from agent.importing.record import Keys
 from metrology.features import Nominal, nominal_of
 from metrology.geometry import Array
 from metrology.plan import Measured
-
-Keys = dict[str, Any]
 
 _MEASURED: TypeAdapter[Measured] = TypeAdapter(Measured)
 
@@ -67,15 +66,6 @@ def geometry_of(keys: Keys) -> Nominal:
         mistakes = [m for m in error.errors() if m["loc"] and keys["type"] in str(m["loc"][0]).lower()]
         mistake = (mistakes or error.errors())[0]
         raise NotCarriedError(f"its {mistake['loc'][-1]} is not usable: {mistake['msg']}") from None
-
-
-def plain(value: Any, places: int = 12) -> Any:
-    """With Python's own numbers and lists in place of NumPy's."""
-    if isinstance(value, dict):
-        return {key: plain(item, places) for key, item in value.items() if item is not None}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [plain(item, places) for item in value]
-    return round(float(value), places) + 0.0 if isinstance(value, float | np.floating) else value
 
 
 def as_touched(points: Array) -> Array:

@@ -3,7 +3,8 @@
 from agent.files.qif.document import Document
 from agent.files.qif.elements import Element, NotCarriedError, is_true, numbers, own_keys, text_of
 from agent.importing.qif.features.curved import span
-from agent.importing.qif.features.stated import Keys, Stated
+from agent.importing.qif.features.stated import Stated
+from agent.importing.record import Keys
 from metrology.plan import thread_of
 
 
