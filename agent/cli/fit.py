@@ -1,13 +1,19 @@
 """`cmm-agent fit`."""
 
+import io
 import json
+from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 
 from agent.cli.fit_options import Fitter, fit_options
-from agent.errors import ExitStatus
-from metrology.fitting import CRITERIA, SHAPES, Criterion
+from agent.cli.outputs import check_paths
+from agent.errors import BadInputError, ExitStatus
+from agent.files.atomic import write_atomically
+from metrology.fitting import CRITERIA, SHAPES, Criterion, Fit
+from metrology.geometry import Array
 
 _MOST_LISTED = 12
 
@@ -21,10 +27,20 @@ _MOST_LISTED = 12
     metavar="C",
     help=f"One of: {', '.join(CRITERIA)}.",
 )
+@click.option(
+    "--residuals",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE",
+    help="Write each point with its distance from the fit, as CSV.",
+)
 @fit_options
-def command(fitter: Fitter, criterion: Criterion, as_json: bool) -> ExitStatus:
+def command(fitter: Fitter, criterion: Criterion, residuals: Path | None, as_json: bool) -> ExitStatus:
     """Fit one shape to the rows of x y z in POINTS."""
-    fields = fitter(criterion=criterion).to_dict()
+    check_paths({"residuals": residuals} if residuals else {})
+    found = fitter(criterion)
+    if residuals:
+        _write_residuals(residuals, fitter.table.points, found)
+    fields = found.to_dict()
     if as_json:
         click.echo(json.dumps(fields))
     for warning in fields.pop("warnings"):
@@ -33,6 +49,23 @@ def command(fitter: Fitter, criterion: Criterion, as_json: bool) -> ExitStatus:
         if value not in (None, []):
             click.echo(f"{name:<16}{_spelled(value)}")
     return ExitStatus.PASS
+
+
+def _write_residuals(path: Path, points: Array, found: Fit) -> None:
+    assert found.residuals is not None
+    indices, text = np.arange(len(points)), io.BytesIO()
+    is_removed = np.isin(indices, () if found.removed is None else found.removed)
+    np.savetxt(
+        text,
+        np.column_stack([indices, points, found.residuals, is_removed]),
+        fmt="%d,%.9f,%.9f,%.9f,%.9f,%d",
+        header="index,x,y,z,residual,removed",
+        comments="",
+    )
+    try:
+        write_atomically(path, text.getvalue())
+    except OSError as error:
+        raise BadInputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
 def _spelled(value: Any) -> str:

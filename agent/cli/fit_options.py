@@ -1,7 +1,7 @@
 """What `fit` and `compare` share: a shape, a point file, and where the material is."""
 
 import functools
-from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +9,26 @@ import click
 
 from agent.cli.outputs import Command, feature_option, point_options
 from agent.files.points import PointOptions, read_points
-from metrology.fitting import SHAPES, Fit, fit
+from agent.files.points.table import PointTable
+from metrology.fitting import SHAPES, Criterion, Fit, fit
 
-Fitter = Callable[..., Fit]
+
+@dataclass(frozen=True)
+class Fitter:
+    shape: str
+    table: PointTable
+    options: dict[str, Any]
+
+    def __call__(self, criterion: Criterion) -> Fit:
+        table = self.table
+        return fit(
+            self.shape,
+            table.points,
+            criterion=criterion,
+            probe_radius=table.probe_radius or 0.0,
+            normals=table.normals,
+            **self.options,
+        )
 
 
 def _direction(_context: click.Context, _option: click.Parameter, text: str | None) -> list[float] | None:
@@ -44,6 +61,15 @@ _OPTIONS = (
         show_default=True,
         help="With area, each point counts by its share of the surface.",
     ),
+    click.option("--diameter", type=float, metavar="D", help="The known diameter; only the place is fitted."),
+    click.option(
+        "--outliers",
+        type=float,
+        is_flag=False,
+        flag_value=3.0,
+        metavar="[SIGMA]",
+        help="Leave out points beyond this many standard deviations (3 if no number follows).",
+    ),
     click.option("--json", "as_json", is_flag=True, help="Print JSON."),
     feature_option,
 )
@@ -55,11 +81,9 @@ def fit_options(command: Command) -> Command:
     @functools.wraps(command)
     def gather(shape: str, points: Path, point_options: PointOptions, **arguments: Any) -> Any:
         table = read_points(points, point_options)
-        chosen = {name: arguments.pop(name) for name in ("side", "outward", "envelope", "weights")}
-        fitter = functools.partial(
-            fit, shape, table.points, probe_radius=table.probe_radius or 0.0, normals=table.normals, **chosen
-        )
-        return command(fitter=fitter, **arguments)
+        names = ("side", "outward", "envelope", "weights", "diameter", "outliers")
+        chosen = {name: arguments.pop(name) for name in names}
+        return command(fitter=Fitter(shape, table, chosen), **arguments)
 
     return functools.reduce(
         lambda wrapped, option: option(wrapped), reversed(_OPTIONS), point_options(gather)

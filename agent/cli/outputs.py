@@ -94,7 +94,7 @@ def output_options(command: Command) -> Command:
     def gather(**arguments: Any) -> Any:
         files = {kind: path for kind in _FILES if (path := arguments.pop(f"{kind}_file")) is not None}
         outputs = Outputs(arguments.pop("as_json"), files)
-        _check_paths(files)
+        check_paths(files)
         return command(**arguments, outputs=outputs)
 
     wrapped: Command = gather
@@ -104,7 +104,8 @@ def output_options(command: Command) -> Command:
     return click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")(wrapped)
 
 
-def _check_paths(files: Mapping[str, Path]) -> None:
+def check_paths(files: Mapping[str, Path]) -> None:
+    """By option. Each must be writable, and be neither another's nor one of the command's arguments."""
     context = click.get_current_context()
     arguments = [p for p in context.command.params if isinstance(p, click.Argument) and p.name]
     taken = {

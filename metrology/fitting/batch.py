@@ -7,14 +7,18 @@ from numpy.typing import ArrayLike
 
 from metrology.errors import InputError
 from metrology.fitting.diagnostics import left_the_surface, warnings_for
+from metrology.fitting.filters import remove_outliers
 from metrology.fitting.fitted import Fit, dimensions
 from metrology.fitting.request import Request, Side, Weighting, as_normals, as_points, as_weights
 from metrology.fitting.starts import Start, cold_start
 from metrology.fitting.weights import area_weights
-from metrology.geometry.arrays import Array
+from metrology.geometry.arrays import Array, Indices
 from metrology.geometry.shapes import Line
 from metrology.solver import Criterion, Solution, Term, UnboundedError, associate
 from metrology.solver.criteria import EXTREMAL, SIZING
+
+# Far strays hide nearer ones from one pass. Further passes take only what no lobing or noise reaches.
+_STRAY, _STRAY_PASSES = 5.0, 10
 
 
 def fit(
@@ -28,6 +32,8 @@ def fit(
     weights: Weighting | ArrayLike | None = None,
     probe_radius: float = 0.0,
     normals: ArrayLike | None = None,
+    diameter: float | None = None,
+    outliers: float | None = None,
 ) -> Fit:
     """The shape that is best under `criterion`, on all the points, with no starting guess.
 
@@ -45,6 +51,8 @@ def fit(
         weights: "uniform", "area" (each point's share of the surface), or a number for each point.
         probe_radius: The points are the centres of a ball of this radius.
         normals: (n, 3), roughly out of the material. They stand in for `side` and `outward`.
+        diameter: The known diameter of a circle, cylinder or sphere, which is then only placed.
+        outliers: Leave out the points beyond this many standard deviations from the least-squares fit.
 
     Raises:
         InputError: The points cannot fix the shape, or the arguments contradict each other.
@@ -54,14 +62,52 @@ def fit(
     >>> round(fit("circle", square, side="internal", probe_radius=0.5).diameter, 9)
     3.0
     """
-    request = Request.checked(shape, criterion, side, outward, envelope, probe_radius)
+    request = Request.checked(shape, criterion, side, outward, envelope, probe_radius, diameter)
     cloud = as_points(points)
-    return fit_request(request, cloud, weights, as_normals(normals, len(cloud)))
+    facing = as_normals(normals, len(cloud))
+    if outliers is None:
+        return fit_request(request, cloud, weights, facing)
+    return _without_outliers(request, cloud, weights, facing, outliers)
+
+
+def _without_outliers(
+    request: Request,
+    points: Array,
+    weights: Weighting | ArrayLike | None,
+    normals: Array | None,
+    sigma: float,
+) -> Fit:
+    shares = weights if weights is None or isinstance(weights, str) else as_weights(weights, len(points))
+    plain = replace(request, criterion="l2", envelope=False, diameter=None)
+
+    def fitted(asked: Request, rows: Indices) -> Fit:
+        own = shares[rows] if isinstance(shares, np.ndarray) else shares
+        return fit_request(asked, points[rows], own, None if normals is None else normals[rows], rows)
+
+    kept = np.arange(len(points))
+    for limit in (sigma, *[max(sigma, _STRAY)] * _STRAY_PASSES):
+        keep = remove_outliers(fitted(plain, kept).geometry.offset(request.probe_radius), points[kept], limit)
+        if keep.all():
+            break
+        kept = kept[keep]
+    found = fitted(request, kept)
+    return replace(
+        found,
+        contacts=kept[found.contacts],
+        essential=kept[found.essential],
+        residuals=found.geometry.offset(request.probe_radius).distance(points),
+        removed=np.setdiff1d(np.arange(len(points)), kept),
+    )
 
 
 def fit_request(
-    request: Request, points: Array, weights: Weighting | ArrayLike | None, normals: Array | None
+    request: Request,
+    points: Array,
+    weights: Weighting | ArrayLike | None,
+    normals: Array | None,
+    numbers: Indices | None = None,
 ) -> Fit:
+    """`numbers` are the points' indices among those that the caller was given, for the warnings."""
     if normals is not None and not normals.any():
         normals = None  # some exports fill the columns with zeros
     request.require_material_side(normals is not None)
@@ -74,16 +120,27 @@ def fit_request(
     if request.criterion in EXTREMAL:
         given = None
     start = cold_start(request, points, given, normals)
+    if request.diameter is not None:
+        start = start.with_radius(request.diameter / 2 + start.shape.air_side * request.probe_radius)
     if named == "area" and not request.envelope and request.criterion not in EXTREMAL:
         if len(points) > len(start.seen):
             start = replace(start, shape=solve(replace(request, criterion="l2"), start, points).shapes[0])
         given = area_weights(start.shape, start.flattened(points))
     solution = solve(request, start, points, given)
     found = describe(request, start, solution, _centroid(points, given), len(points))
-    advice = warnings_for(solution.shapes[0], points, found.contacts, planar=start.sheet is not None)
+    advice = warnings_for(
+        solution.shapes[0],
+        points,
+        found.contacts,
+        planar=start.sheet is not None,
+        known_size=request.diameter is not None,
+        numbers=numbers,
+    )
     if request.criterion in SIZING:
         advice += left_the_surface(start.shape, points, found.form)
-    return replace(found, warnings=(*found.warnings, *advice))
+    residuals = solution.distances[0]
+    rms = float(np.sqrt(residuals @ residuals / len(residuals)))
+    return replace(found, warnings=(*found.warnings, *advice), rms=rms, residuals=residuals)
 
 
 def _centroid(points: Array, weights: Array | None) -> Array:
@@ -103,7 +160,8 @@ def solve(
     mean_over: tuple[Array, Array] | None = None,
 ) -> Solution:
     """Associate from the start. The solution's shape is in the points' coordinates."""
-    term = Term(start.shape, points, weights, envelope=request.envelope, mean_over=mean_over)
+    free_sizes = request.diameter is None
+    term = Term(start.shape, points, weights, free_sizes, envelope=request.envelope, mean_over=mean_over)
     try:
         solution = associate([term], request.criterion, pose=np.eye(4), freedom=start.freedom)
     except UnboundedError:

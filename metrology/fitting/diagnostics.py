@@ -4,29 +4,36 @@ import math
 
 import numpy as np
 
-from metrology.geometry.arrays import Array, Indices, cross, widest_gap
-from metrology.geometry.shapes import Cone, Cylinder, Line, Plane, Shape, Sphere, Torus
-from metrology.geometry.shapes.shape import lengths
+from metrology.fitting.short_arcs import short_arc
+from metrology.geometry.arrays import Array, Indices, cross
+from metrology.geometry.shapes import Cone, Cylinder, Line, Plane, Shape
 from metrology.solver.working_set import scattered
 
-SHORT_ARC = 120.0  # degrees
 _SEEN = 512
 _MOST_CONTACTS = 20
 
 
 def warnings_for(
-    shape: Shape, points: Array, contacts: Indices, *, planar: bool = False, least_effect: float = 0.0
+    shape: Shape,
+    points: Array,
+    contacts: Indices,
+    *,
+    planar: bool = False,
+    least_effect: float = 0.0,
+    known_size: bool = False,
+    numbers: Indices | None = None,
 ) -> tuple[str, ...]:
     """Short coverage, and a spike among the contacts. `shape` is the fit to `points`, in their coordinates.
 
     `planar` says that the shape stands for a circle or a line, whose tilt the points need not fix.
     What would move a result by less than `least_effect` is not worth a warning.
+    `numbers` are what the points are called by, if not their indices.
     """
     seen = scattered(len(points), _SEEN)
     found = [
-        _short_arc(shape, points, seen, least_effect),
+        short_arc(shape, points, seen, least_effect, planar=planar, known_size=known_size),
         None if planar else _narrow(shape, points[seen]),
-        _spike(shape, points, seen, contacts, least_effect),
+        _spike(shape, points, seen, contacts, least_effect, numbers),
     ]
     return tuple(warning for warning in found if warning)
 
@@ -38,41 +45,6 @@ def left_the_surface(least_squares: Shape, points: Array, form: float) -> tuple[
     return (
         "not surrounded: the points cover too little of the feature to hold this fit, which has left "
         "their surface; use constrained-l2",
-    )
-
-
-def coverage(shape: Shape, points: Array) -> float:
-    """The angle in degrees that the points span about a round shape's axis or centre."""
-    local = shape.localise(points)
-    if isinstance(shape, Sphere):
-        directions = local / (lengths(local) + 1e-300)
-        middle = directions.mean(axis=1)
-        nearest = float((middle @ directions).min()) / (float(np.linalg.norm(middle)) + 1e-300)
-        return (
-            360.0
-            if np.linalg.norm(middle) < 0.3
-            else 2 * math.degrees(math.acos(min(max(nearest, -1.0), 1.0)))
-        )
-    return math.degrees(2 * math.pi - widest_gap(np.arctan2(local[1], local[0])))
-
-
-def _short_arc(shape: Shape, points: Array, seen: Indices, least_effect: float) -> str | None:
-    if (
-        not isinstance(shape, Cylinder | Cone | Sphere | Torus)
-        or coverage(shape, points[seen]) >= SHORT_ARC - 1e-6
-    ):
-        return None
-    degrees = coverage(shape, points)
-    if degrees >= SHORT_ARC - 1e-6:
-        return None
-    gain = 1 / max(1 - math.cos(math.radians(degrees) / 2), 1e-12)
-    # A few points hide their own scatter in the fit.
-    if len(points) >= 10 and gain * np.ptp(shape.distance(points[seen])) < least_effect:
-        return None
-    return (
-        f"short arc: the points cover only {degrees:.0f}°, "
-        f"so an error in them is about {gain:.0f} times as large in the centre and the radius; "
-        "cover more of it, or judge it by profile"
     )
 
 
@@ -94,7 +66,14 @@ def _narrow(shape: Shape, points: Array) -> str | None:
     return advice if short else None
 
 
-def _spike(shape: Shape, points: Array, seen: Indices, contacts: Indices, least_effect: float) -> str | None:
+def _spike(
+    shape: Shape,
+    points: Array,
+    seen: Indices,
+    contacts: Indices,
+    least_effect: float,
+    numbers: Indices | None,
+) -> str | None:
     """A contact that stands farther out from the other points than their whole range, tilt apart."""
     if not 0 < len(contacts) <= _MOST_CONTACTS or len(points) < 10 or isinstance(shape, Line):
         return None
@@ -123,8 +102,9 @@ def _spike(shape: Shape, points: Array, seen: Indices, contacts: Indices, least_
         near_distances, near_design = _linear_model(shape, points[near], points[seen[0]])
         if np.count_nonzero((near_distances - near_design @ trend) / height > 0.75) > 3:
             return None
+    number = contacts[suspect] if numbers is None else numbers[contacts[suspect]]
     return (
-        f"spike: point {contacts[suspect]} holds the fit and stands {abs(height):.3g} out from the rest; "
+        f"spike: point {number} holds the fit and stands {abs(height):.3g} out from the rest; "
         "it may be dirt or a burr, so clean the part and measure again"
     )
 

@@ -44,10 +44,13 @@ class Fit:
     width: float | None = None
     length: float | None = None
     angle: float | None = None  # degrees, full
+    rms: float | None = None  # of d, unweighted; a stream's estimate has none
+    residuals: Array | None = field(default=None, repr=False)  # d of every point given, removed ones too
+    removed: Indices | None = None  # the outliers, where they were asked for
 
     def to_dict(self) -> dict[str, Any]:
         """What `cmm-agent fit --json` prints."""
-        values = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "geometry"}
+        values = {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
         return {
             name: np.asarray(value).tolist() if isinstance(value, np.ndarray | tuple) else value
             for name, value in values.items()

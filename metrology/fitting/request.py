@@ -26,6 +26,7 @@ class Request:
     outward: Array | None
     envelope: bool
     probe_radius: float
+    diameter: float | None = None
 
     @classmethod
     def checked(
@@ -36,6 +37,7 @@ class Request:
         outward: ArrayLike | None,
         envelope: bool,
         probe_radius: float,
+        diameter: float | None = None,
     ) -> "Request":
         if not isinstance(shape, str) or shape not in KINDS:
             raise InputError(f"unknown shape {shape!r}: choose from {', '.join(KINDS)}")
@@ -56,8 +58,10 @@ class Request:
             raise InputError(
                 "shifted-l2 means nothing for an ellipse, whose offset is no ellipse: use constrained-l2"
             )
+        if diameter is not None:
+            _require_holdable(diameter, shape, criterion)
         direction = None if outward is None else _direction(outward)
-        return cls(kind, criterion, side, direction, envelope, probe_radius)
+        return cls(kind, criterion, side, direction, envelope, probe_radius, diameter)
 
     def require_material_side(self, has_normals: bool) -> None:
         """Refuse to guess where the material is, when the answer depends on it."""
@@ -77,6 +81,15 @@ class Request:
                 raise InputError(
                     f"{what} needs to know where the material is: give the {self.kind.name}'s {cure}"
                 )
+
+
+def _require_holdable(diameter: Any, shape: str, criterion: Criterion) -> None:
+    if not isinstance(diameter, Real) or not 0 < float(diameter) < _LARGEST:
+        raise InputError(f"the diameter is {diameter!r}: it must be finite and more than zero")
+    if shape not in ("circle", "cylinder", "sphere"):
+        raise InputError(f"a known diameter is for circle, cylinder and sphere, not for {shape}")
+    if criterion in (*SIZING, "shifted-l2"):
+        raise InputError(f"{criterion} finds a diameter of its own: with a known one, use l2 or minimax")
 
 
 def _direction(outward: Any) -> Array:

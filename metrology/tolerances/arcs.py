@@ -6,7 +6,7 @@ import numpy as np
 
 from metrology.features.part import Part
 from metrology.features.records import thinned
-from metrology.fitting.diagnostics import coverage
+from metrology.fitting.short_arcs import coverage
 from metrology.geometry.motion import apply, invert
 from metrology.geometry.twist_space import beyond, wrenches
 from metrology.solver import Criterion

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from metrology.errors import InputError
-from metrology.fitting.diagnostics import SHORT_ARC, coverage
 from metrology.fitting.fitted import signed
 from metrology.fitting.request import Request
+from metrology.fitting.short_arcs import SHORT_ARC, coverage
 from metrology.fitting.starts import faces, outlines, revolved
 from metrology.fitting.starts.start import Start
 from metrology.geometry.arrays import Array, Indices, cross, unit

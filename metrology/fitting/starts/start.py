@@ -1,9 +1,10 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from metrology.errors import InputError
 from metrology.geometry.arrays import Array, basis_about, cross
-from metrology.geometry.motion import adjoint
+from metrology.geometry.motion import adjoint, translation
 from metrology.geometry.shapes import Cone, Shape
 
 
@@ -29,6 +30,14 @@ class Start:
         # A slender cone would slide far along its axis to do what its radius does at once.
         idle = (2, 5) if isinstance(self.shape, Cone) else self.shape.invariant_twists
         return adjoint(self.shape.placement).T[[index for index in range(6) if index not in idle]]
+
+    def with_radius(self, radius: float) -> "Start":
+        """A round shape of another size, which still passes through the points where they are an arc."""
+        if radius <= 0:
+            raise InputError("the ball is no smaller than the known diameter of the hole: check both")
+        toward_points = self.shape.air_side * self.shape.normals(self.seen).mean(axis=0)
+        shift = translation((self.shape.sizes[0] - radius) * toward_points)
+        return replace(self, shape=self.shape.with_sizes([radius]).moved(shift))
 
     def flattened(self, points: Array) -> Array:
         """The points as a 2D shape sees them."""

@@ -110,3 +110,22 @@ def test_compare_prints_a_row_or_a_reason_for_each_criterion(cli, saved):
     assert rows["minimum-material"][3] == "20.100001"
     assert "mating: rocking or tied" in table
     assert "mating needs to know where the material is" in cli("compare", "circle", path).stdout
+
+
+def test_residuals_go_to_a_file_with_the_outliers_marked(cli, saved, tmp_path):
+    turns, radii = np.radians(np.arange(0, 360, 10)), np.where(np.arange(36) == 7, 11, 10)
+    points = saved(np.column_stack([radii * np.cos(turns), radii * np.sin(turns), 0 * turns]))
+    options = ("--diameter", "20", "--residuals", tmp_path / "d.csv", "--outliers", "--json")
+    found = cli("fit", "circle", points, *options).json()
+    assert (found["removed"], found["rms"]) == ([7], pytest.approx(0, abs=1e-9))
+    written = np.genfromtxt(tmp_path / "d.csv", delimiter=",", names=True)
+    assert written["residual"] == pytest.approx(radii - 10, abs=1e-8)
+    assert written["index"][written["removed"] == 1].tolist() == [7]
+
+
+def test_residuals_never_overwrite_the_points(cli, saved):
+    points = saved(feature("plane", 1)[1])
+    before = points.read_bytes()
+    outcome = cli("fit", "plane", points, "--residuals", points)
+    assert (outcome.status, points.read_bytes()) == (2, before)
+    assert "would overwrite" in outcome.stderr

@@ -25,6 +25,34 @@ def test_short_arc(name):
     assert fit(name, feature(name, 1, 200, error=1e-4, arc=130)[1]).warnings == ()
 
 
+@pytest.mark.parametrize(("degrees", "is_due"), [(40, True), (110, True), (200, False), (360, False)])
+@pytest.mark.parametrize("middle", [0, 55, 90])
+def test_a_short_arc_of_an_ellipse(degrees, middle, is_due):
+    turns = np.radians(middle + np.linspace(-degrees / 2, degrees / 2, 40))
+    points = np.column_stack([24 * np.cos(turns), 15 * np.sin(turns)])
+    points += np.random.default_rng(1).normal(0, 0.002, points.shape)
+    assert ("short arc" in kinds(fit("ellipse", points))) == is_due
+
+
+@pytest.mark.parametrize(("across", "is_due"), [(20, True), (90, False)])
+def test_a_narrow_band_of_a_torus_is_warned_of_though_it_goes_all_round(across, is_due):
+    random = np.random.default_rng(2)
+    about, tube = np.radians([random.uniform(0, 360, 80), 45 + random.uniform(-0.5, 0.5, 80) * across])
+    reach = 20 + 5 * np.cos(tube)
+    points = np.column_stack([reach * np.cos(about), reach * np.sin(about), 5 * np.sin(tube)])
+    found = fit("torus", points + random.normal(0, 0.001, points.shape))
+    assert any("a small patch of the torus" in warning for warning in found.warnings) == is_due
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_small_patch_of_a_cone_is_never_wrong_in_silence(seed):
+    random = np.random.default_rng(seed)
+    half, about, along = random.uniform(0.2, 1.4), random.uniform(0, 0.15, 30), random.uniform(0, 2, 30)
+    reach = 20 + along * np.sin(half)
+    points = np.column_stack([reach * np.cos(about), reach * np.sin(about), along * np.cos(half)])
+    assert "short arc" in kinds(fit("cone", points + random.normal(0, 0.003, points.shape)))
+
+
 def test_a_small_cap_of_a_sphere_is_a_short_arc():
     _, points, normals = feature("sphere", 1, 400)
     assert kinds(fit("sphere", points[normals[:, 0] > 0.8])) == {"short arc"}
