@@ -29,7 +29,12 @@ def read_table(path: Path, options: PointOptions, names: Collection[str] = ()) -
         _check(table, options)
     except PointFileError as error:
         raise BadInputError(f"{path}: {error}") from None
-    return replace(table, units=table.units or options.units)
+    return replace(
+        table,
+        units=table.units or options.units,
+        rows=np.arange(1, len(table.points) + 1) if table.rows is None else table.rows,
+        warnings=tuple(f"{path.name}: {warning}" for warning in table.warnings),
+    )
 
 
 def _parse(content: bytes, path: Path, options: PointOptions, names: Collection[str]) -> PointTable:

@@ -1,7 +1,8 @@
 """A part's recorded points, matched to its plan's features and converted to its units."""
 
+import logging
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -20,20 +21,29 @@ _POINT_FILE_ENDINGS |= {".xlsx", ".ply", ".npy", ".npz"}
 
 _FEWEST_IN_A_SCAN = 200
 
+log = logging.getLogger(__name__)
+
 
 def read_measurement(
-    path: Path | str, plan: Plan, options: PointOptions | None = None
+    path: Path | str,
+    plan: Plan,
+    options: PointOptions | None = None,
+    notify: Callable[[str], None] = log.warning,
 ) -> dict[str, FeaturePoints] | PointTable:
     """Points by feature from a file or a folder, or a table if they are a cloud with no names.
 
     Both are in the plan's units, as `options.probe_radius` must be. Names that the plan lacks are kept,
-    for the evaluation to report.
+    for the evaluation to report. `notify` is told what was left out or assumed.
     """
     path, options = Path(path), options or PointOptions()
     if path.is_dir():
         tables = _read_folder(path, plan, options)
+        for warning in (warning for table in tables.values() for warning in table.warnings):
+            notify(warning)
     else:
         table = read_table(path, options, plan.features.keys())
+        for warning in table.warnings:
+            notify(warning)
         tables = _by_feature(table, plan, path)
         if not tables:
             cloud = _in_plan_units(table, plan, options, str(path))

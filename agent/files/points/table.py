@@ -24,6 +24,10 @@ class PointOptions:
     sheet: str | None = None
     feature: str | None = None
     """Keep this feature's points alone."""
+    spacing: tuple[float, float] | None = None
+    """The file is a grid of heights, this far apart in x and y."""
+    base_radius: float | None = None
+    """What a roundness tester's deviations are measured from."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,10 @@ class PointTable:
     """A key of MM_PER_UNIT; None if neither the options nor the file say."""
     radii: Array | None = None
     """(n,) in place of `probe_radius`, where several balls were used."""
+    rows: NDArray[np.intp] | None = None
+    """(n,) each point's line in a text file or row in a sheet; else its place in the file. From 1."""
+    warnings: tuple[str, ...] = ()
+    """What was left out, and what was assumed."""
 
     def take(self, rows: NDArray[np.intp]) -> Self:
         return replace(
@@ -48,7 +56,17 @@ class PointTable:
             normals=None if self.normals is None else self.normals[rows],
             labels=None if self.labels is None else self.labels[rows],
             radii=None if self.radii is None else self.radii[rows],
+            rows=rows + 1 if self.rows is None else self.rows[rows],
         )
+
+    def warned(self, *warnings: str) -> Self:
+        return replace(self, warnings=(*self.warnings, *warnings))
+
+    def without(self, unwanted: NDArray[np.bool_], what: str) -> Self:
+        """Nothing is left out uncounted."""
+        if not unwanted.any():
+            return self
+        return self.take(np.flatnonzero(~unwanted)).warned(left_out(int(unwanted.sum()), what))
 
     def rows_by_label(self) -> dict[str, NDArray[np.intp]]:
         if self.labels is None:
@@ -67,6 +85,10 @@ class PointFileError(Exception):
 
 class NoPointsError(PointFileError):
     """Nothing in it looks like a point."""
+
+
+def left_out(count: int, what: str) -> str:
+    return f"left out {count:,} {what}"
 
 
 def unit_normals(vectors: Array) -> Array:
