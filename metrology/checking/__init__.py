@@ -2,6 +2,7 @@
 
 from metrology.checking.blindness import gains_of
 from metrology.checking.limits import dimensioned, is_angle, value_of
+from metrology.checking.modelling.shapes import carries, shape_of, whole
 from metrology.checking.parsing import parse_plan
 from metrology.checking.placement import OVERHANG
 from metrology.checking.readings import Team, readings_of, sources_of, standing_out, teams_of, twist_of
@@ -12,6 +13,7 @@ from metrology.checking.wording import suggestion
 __all__ = [
     "OVERHANG",
     "Team",
+    "carries",
     "dimensioned",
     "gains_of",
     "is_angle",
@@ -21,11 +23,13 @@ __all__ = [
     "redrawn",
     "require_fitting_model",
     "require_sound",
+    "shape_of",
     "sources_of",
     "standing_out",
     "suggestion",
     "teams_of",
     "twist_of",
     "value_of",
+    "whole",
     "with_values",
 ]

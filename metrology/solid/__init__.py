@@ -2,7 +2,7 @@
 
 from metrology.solid.guessed.rays import TOUCHING
 from metrology.solid.guessed.solid import GuessedSolid
-from metrology.solid.modelled.matching import FITS_WITHIN, faces_at
+from metrology.solid.modelled.matching import FITS_WITHIN, faces_at, joined
 from metrology.solid.patches.cutouts import localised
 from metrology.solid.patches.disc import Disc
 from metrology.solid.patches.flat import Flat
@@ -36,6 +36,7 @@ __all__ = [
     "farthest_apart",
     "features_in_mm",
     "hand_places",
+    "joined",
     "localised",
     "outline_features",
     "places_in_space",

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -11,8 +12,10 @@ from metrology.fitting import fit
 from metrology.geometry.arrays import Array, Indices, unit
 from metrology.geometry.shapes import Cone, Cylinder, Plane, Shape, Sphere, Torus
 from metrology.model import Mesh, Model, Region
+from metrology.solid import FITS_WITHIN, joined
 
 Ideal = TypeVar("Ideal", Plane, Cylinder, Cone, Sphere, Torus)
+_IDEAL = (Plane, Cylinder, Cone, Sphere, Torus)
 _EXACTLY = 2e-3
 _STL_ROUNDING = 0.01  # text with few decimals
 _MOST_FITTED = 2000
@@ -23,7 +26,7 @@ def shape_of(kind: type[Ideal], region: Region) -> Ideal:
     stated = region.model.shapes[region.model.face_of[region.triangles[region.mesh.areas.argmax()]]]
     if isinstance(stated, kind) and lies_on(stated, region):
         return stated
-    if not isinstance(stated, Plane | Cylinder | Cone | Sphere | Torus):
+    if not isinstance(stated, _IDEAL):
         with suppress(MetrologyError):
             fitted = _fitted(kind, region)
             if isinstance(fitted, kind) and lies_on(fitted, region):
@@ -31,7 +34,7 @@ def shape_of(kind: type[Ideal], region: Region) -> Ideal:
     noun, found = kind.__name__.lower(), type(stated).__name__.lower()
     if len(region.faces) > 1:
         raise InputError(f'they are not one {noun}; make a feature of each, or use type = "surface"')
-    what = f"a {found}, " if isinstance(stated, Plane | Cylinder | Cone | Sphere | Torus) else ""
+    what = f"a {found}, " if isinstance(stated, _IDEAL) else ""
     raise InputError(
         f'the face there is {what}not a {noun}; correct the point or `type`, or use type = "surface"'
     )
@@ -46,11 +49,21 @@ def lies_on(shape: Shape, region: Region) -> bool:
 
 
 def whole(shape: Shape, region: Region) -> Region:
-    """With the faces that carry it on: a hole is often two halves."""
+    """With the faces that carry it on."""
     model = region.model
-    while more := [f for f in model.faces_beside(region.triangles) if lies_on(shape, Region.of(model, f))]:
-        region = Region.of(model, [*region.faces, *more])
-    return region
+    return Region.of(model, joined(model, region.faces, lambda face: carries(model, face, shape)))
+
+
+def carries(model: Model, face: int, shape: Shape) -> bool:
+    """Whether the face lies on the shape. Most are told apart by their stated surface, or by one vertex."""
+    stated = model.shapes[face]
+    if stated is shape:
+        return True
+    if isinstance(stated, _IDEAL) and type(stated) is not type(shape):
+        return False
+    corners = model.mesh.vertices[model.mesh.triangles[model.triangles_of([face])[0]]]
+    is_near = np.abs(shape.distance(corners)).max() < FITS_WITHIN + model.sag
+    return bool(is_near) and lies_on(shape, Region.of(model, face))
 
 
 def by_direction(model: Model, faces: Indices) -> list[tuple[Plane, Region]]:
@@ -74,7 +87,8 @@ def _vertices(mesh: Mesh) -> tuple[Array, Array]:
     return mesh.vertices[::step], normals[::step]
 
 
-def _fitted(kind: type[Ideal], region: Region) -> Shape:
+@lru_cache(maxsize=256)
+def _fitted(kind: type[Shape], region: Region) -> Shape:
     mesh = region.mesh
     if kind is Plane:
         return Plane(region.true_points.mean(axis=0), unit(mesh.areas @ mesh.normals))

@@ -1,6 +1,6 @@
 """Which of a model's faces are a feature's. mm."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -23,6 +23,16 @@ def faces_at(model: Model, points: Array) -> Indices:
     return np.unique(model.face_of[model.mesh.nearest(points)])
 
 
+def joined(model: Model, faces: Indices, carries_on: Callable[[int], bool]) -> Indices:
+    """With all the faces that carry them on, edge to edge: a hole is often two halves."""
+    found, tried = faces.tolist(), set(faces.tolist())
+    for face in found:
+        beside = set(model.faces_beside(model.triangles_of([face])).tolist()) - tried
+        tried |= beside
+        found += filter(carries_on, sorted(beside))
+    return np.unique(found)
+
+
 def regions_of(model: Model, feature: Measured, patches: Sequence[Patch]) -> list[Region | None]:
     """For each patch; None where the model has no surface on it."""
     named = None if feature.faces is None else faces_at(model, np.array(feature.faces))
@@ -34,7 +44,9 @@ def _region(model: Model, patch: Patch, named: Indices | None, is_round: bool) -
         return _under(model, patch)
     lying, misses = _lying_on(model, patch)
     if named is not None:
-        kept = np.isin(model.face_of[lying], _joined(model, named, lying) if is_round else named)
+        if is_round:
+            named = joined(model, named, set(model.face_of[lying].tolist()).__contains__)
+        kept = np.isin(model.face_of[lying], named)
     else:
         kept = _within_bounds(model, patch, lying)
     lying, misses = lying[kept], misses[kept]
@@ -85,14 +97,6 @@ def _lying_on(model: Model, patch: Patch) -> tuple[Indices, Array]:
         worst[face] = np.abs(patch.heights(Region.of(model, face).true_points)).max()
     misses = np.where(is_exact, worst[faces], np.where(is_facing, misses, np.inf))
     return close[misses <= FITS_WITHIN], misses[misses <= FITS_WITHIN]
-
-
-def _joined(model: Model, named: Indices, lying: Indices) -> Indices:
-    """A hole is often two half faces, of which one is named."""
-    candidates, faces = np.unique(model.face_of[lying]), named
-    while len(more := np.intersect1d(model.faces_beside(model.triangles_of(faces)), candidates)):
-        faces = np.union1d(faces, more)
-    return faces
 
 
 def _within_bounds(model: Model, patch: Patch, lying: Indices) -> Mask:

@@ -1,0 +1,18 @@
+"""From faces of a model to a plan's features, each given by a point on each of its faces."""
+
+from agent.importing.faces.catalogue import FaceFeatures
+from agent.importing.faces.opposed import Slot, Width, gap_between, slot_at, widths_among
+from agent.importing.faces.pieces import Piece, Pieces
+from agent.importing.faces.spots import spot_on
+
+__all__ = [
+    "FaceFeatures",
+    "Piece",
+    "Pieces",
+    "Slot",
+    "Width",
+    "gap_between",
+    "slot_at",
+    "spot_on",
+    "widths_among",
+]

@@ -1,0 +1,57 @@
+"""A model's faces as a plan's features. The same faces always give the same feature."""
+
+from collections.abc import Iterable
+
+from agent.importing.faces.names import Names, sized, stem_of
+from agent.importing.faces.opposed import Slot, Width
+from agent.importing.faces.pieces import Piece, Pieces
+from agent.importing.faces.spots import spot_on
+from agent.importing.record import Feature
+from metrology.geometry import Array
+from metrology.model import Model
+
+Whole = Piece | Width | Slot
+
+
+class FaceFeatures:
+    """`taken` are the names that the plan has already."""
+
+    def __init__(self, model: Model, mm_per_unit: float = 1.0, taken: Iterable[str] = ()) -> None:
+        self.model, self.mm_per_unit, self.pieces = model, mm_per_unit, Pieces(model)
+        self.names = Names()
+        self.names.taken.update(taken)
+        self._features: dict[tuple[str, frozenset[int]], Feature] = {}
+
+    def of_faces(self, faces: Iterable[int]) -> list[Feature]:
+        """One for each hole, flat face, cone, sphere, torus, radius or free-form face among them."""
+        return [self.of(piece) for piece in self.pieces.among(faces)]
+
+    def of(self, whole: Whole, name: str | None = None) -> Feature:
+        """`name` counts only the first time."""
+        if isinstance(whole, Piece):
+            return self._feature(whole.kind, whole.faces, whole.seeds, stem_of(whole, self.mm_per_unit), name)
+        faces = sorted(face for piece in whole.pieces for face in piece.faces)
+        if isinstance(whole, Slot):
+            stem = sized("slot" if whole.ends[0].is_internal else "key", whole.width, self.mm_per_unit)
+            return self._feature("slot", faces, [end.seeds[0] for end in whole.ends], stem, name)
+        stem = sized("gap" if whole.gap > 0 else "width", abs(whole.gap), self.mm_per_unit)
+        return self._feature("width", faces, faces, stem, name)
+
+    def surface(self, faces: Iterable[int], name: str | None = None) -> Feature:
+        """Exactly these faces, of whatever shape."""
+        faces = sorted(set(faces))
+        return self._feature("surface", faces, faces, "surface", name)
+
+    def start_toward(self, piece: Piece, way: Array) -> None:
+        """Where a cylinder's ends are alike, it starts at the one that lies this way."""
+        spots = self.of(piece).keys["faces"]
+        spots[0] = spot_on(self.model, piece.seeds[0], self.mm_per_unit, way)
+
+    def _feature(
+        self, kind: str, faces: Iterable[int], seeds: Iterable[int], stem: str, name: str | None
+    ) -> Feature:
+        key = (kind, frozenset(faces))
+        if key not in self._features:
+            keys = {"type": kind, "faces": [spot_on(self.model, face, self.mm_per_unit) for face in seeds]}
+            self._features[key] = Feature(self.names.new(name or stem, alone=bool(name)), keys)
+        return self._features[key]
