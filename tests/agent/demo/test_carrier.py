@@ -12,8 +12,9 @@ from tests.support.simulated import example, failing, probed
 from tests.support.solids import kernel
 
 
-def test_the_script_draws_the_models_that_ship(tmp_path):
+def test_the_script_draws_the_models_that_ship(tmp_path, monkeypatch):
     kernel()
+    monkeypatch.syspath_prepend(ROOT / "examples")
     runpy.run_path(str(ROOT / "examples" / "draw_carrier.py"))["draw"](tmp_path)
     assert {path.name for path in tmp_path.iterdir()} == set(example(PLAN).models)
     for name, model in example(PLAN).models.items():
