@@ -1,6 +1,7 @@
 """The settings: a flag beats `CMM_AGENT_*`, which beats the `--config` file, which beats the default."""
 
 import difflib
+import logging
 import os
 import re
 import socket
@@ -9,7 +10,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self, cast
 
-import structlog
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -26,13 +26,13 @@ from pydantic import (
 
 from agent.errors import BadInputError
 from agent.files.text import read_text, read_toml_text
-from agent.mqtt.access import Broker, parse_broker
 
 if TYPE_CHECKING:
+    from agent.mqtt.access import Broker
     from metrology.geometry import Array
     from metrology.plan import Plan
 
-log = structlog.get_logger()
+log = logging.getLogger(__name__)
 
 _PREFIX = "CMM_AGENT_"
 _OTHER_VARIABLES = ("cache", "config", "traceback")
@@ -138,7 +138,9 @@ class Settings(BaseModel):
         if problems:
             raise BadInputError("\n".join(problems))
 
-    def outside_broker(self) -> Broker | None:
+    def outside_broker(self) -> "Broker | None":
+        from agent.mqtt.access import parse_broker  # TLS is slow to import
+
         if self.broker is None:
             return None
         return parse_broker(
@@ -150,8 +152,10 @@ class Settings(BaseModel):
             key_file=self.broker_key_file,
         )
 
-    def broker_to_follow(self) -> Broker:
+    def broker_to_follow(self) -> "Broker":
         """For a subscriber: the one that is set, or else a local daemon's embedded one."""
+        from agent.mqtt.access import Broker
+
         return self.outside_broker() or Broker("127.0.0.1", self.embedded_port or 1883)
 
     def token(self) -> str | None:

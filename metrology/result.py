@@ -5,7 +5,9 @@ Lengths are in the plan's units and angles in degrees. Its size does not grow wi
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import ConfigDict
+
+from metrology.documented import Documented
 
 Verdict = Literal["pass", "fail", "inconclusive", "error"]
 Triple = tuple[float, float, float]
@@ -13,9 +15,9 @@ Triple = tuple[float, float, float]
 MOST_CONTACTS = 12
 
 
-class _Record(BaseModel):
+class _Record(Documented):
     # Unknown keys are kept, so that a subscriber of this release reads a later agent's results.
-    model_config = ConfigDict(extra="allow", frozen=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(extra="allow", frozen=True)
 
 
 class FrameResult(_Record):

@@ -3,14 +3,16 @@
 import functools
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from agent.errors import BadInputError
-from agent.journal import JournalReader
 from agent.logs import configure_logs
 from agent.settings import Settings, load_settings
+
+if TYPE_CHECKING:
+    from agent.journal import JournalReader
 
 Command = Callable[..., Any]
 
@@ -31,15 +33,18 @@ _FLAGS = {
 }
 
 
-def configured(*names: str) -> Callable[[Command], Command]:
-    """Adds `--config` and these settings' flags, sets up the logs, and passes `settings: Settings`."""
+def configured(*names: str, structured: bool = True) -> Callable[[Command], Command]:
+    """Adds `--config` and these settings' flags, sets up the logs, and passes `settings: Settings`.
+
+    A command that is not `structured` promises to log by the standard library alone, and starts sooner.
+    """
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def gather(config: Path | None, **arguments: Any) -> Any:
-            configure_logs()
+            configure_logs(structured=structured)
             settings = load_settings(config, {name: arguments.pop(name) for name in names})
-            configure_logs(settings.log_level, settings.log_format)
+            configure_logs(settings.log_level, settings.log_format, structured=structured)
             return command(**arguments, settings=settings)
 
         wrapped: Command = click.option(
@@ -58,7 +63,9 @@ def configured(*names: str) -> Callable[[Command], Command]:
     return decorate
 
 
-def journal_of(settings: Settings) -> JournalReader:
+def journal_of(settings: Settings) -> "JournalReader":
+    from agent.journal import JournalReader  # slow to import, and `evaluate` has no journal
+
     settings.require("data")
     assert settings.data
     journal = JournalReader(settings.data)

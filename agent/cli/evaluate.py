@@ -23,7 +23,7 @@ from metrology.inspection import name_scan
 @click.option("--serial", metavar="S", help="The part's serial number.")
 @point_options
 @output_options
-@configured("part_at", "probing_uncertainty")
+@configured("part_at", "probing_uncertainty", structured=False)
 def command(
     plan_file: Path,
     points: Path,

@@ -7,6 +7,7 @@ import sys
 
 import click
 
+from agent.cli.start_up import quick_process
 from agent.errors import AgentError, BadInputError, ExitStatus
 
 # Summaries stand here so that `--help` imports none of the commands, and so no numpy.
@@ -93,4 +94,5 @@ def main() -> None:
         # A Windows code page must not turn a part's name into a crash.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(run())
+    with quick_process():
+        sys.exit(run())

@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from engeom.geom3 import Mesh3  # type: ignore[attr-defined]
 
 from metrology.geometry.arrays import Array, Indices, Mask
 from metrology.geometry.boxes import bounds_of
+
+if TYPE_CHECKING:
+    from engeom.geom3 import Mesh3  # type: ignore[attr-defined]
 
 _BLOCK = 65536
 _ON_AN_EDGE = 1e-10  # in barycentric weight
@@ -156,6 +158,8 @@ class Mesh:
         return np.flatnonzero(self.areas > _NO_AREA)
 
     @cached_property
-    def _engine(self) -> Mesh3:
+    def _engine(self) -> "Mesh3":
+        from engeom.geom3 import Mesh3  # type: ignore[attr-defined]
+
         triangles = self.triangles[self._searched].astype(np.uint32)
         return Mesh3(np.ascontiguousarray(self.vertices, dtype=np.float64), triangles)

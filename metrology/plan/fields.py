@@ -6,13 +6,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     ConfigDict,
     Field,
     TypeAdapter,
     ValidationError,
     ValidationInfo,
 )
+
+from metrology.documented import Documented
 
 # Strict, so that `true` or "5" never passes for a number.
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-1e9, le=1e9)]
@@ -80,7 +81,7 @@ def valid(kind: Any, value: Any) -> Any:
         return None
 
 
-class PlanTable(BaseModel):
+class PlanTable(Documented):
     """A table of the plan. An unknown key is an error, because a misspelt one would drop a requirement."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(extra="forbid", frozen=True)

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from itertools import chain
 
 import numpy as np
-from engeom.geom3 import Mesh3  # type: ignore[attr-defined]
 
 from metrology.geometry.arrays import Array, Mask
 
@@ -36,6 +35,8 @@ class Grid:
             triangles[has_area],
             crosses[has_area] / _size(crosses)[has_area, None],
         )
+        from engeom.geom3 import Mesh3  # type: ignore[attr-defined]
+
         self._uv, self._engine = _pairs(*self.lines), Mesh3(nodes, self._triangles.astype(np.uint32))
 
     def nearest(self, points: Array) -> tuple[Array, Array]:
