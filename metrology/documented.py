@@ -1,4 +1,4 @@
-"""A pydantic model that costs little to define, since every command defines dozens and uses few."""
+"""Pydantic models that cost little to define, since every command defines dozens and uses few."""
 
 import ast
 import inspect
@@ -6,9 +6,10 @@ import textwrap
 from contextlib import suppress
 from functools import cache
 from itertools import pairwise
-from typing import Any
+from typing import Annotated, Any, get_args
 
-from pydantic import BaseModel, ConfigDict, GetJsonSchemaHandler
+from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler, GetJsonSchemaHandler, TypeAdapter
+from pydantic_core import core_schema
 
 
 class Documented(BaseModel):
@@ -25,6 +26,22 @@ class Documented(BaseModel):
             if (words := _docstrings(owner).get(name)) and (key := field.alias or name) in properties:
                 properties[key]["description"] = words
         return described
+
+
+class ByType:
+    """As `Field(discriminator="type")` on a union of models, but only those that are met get built."""
+
+    def __get_pydantic_core_schema__(self, union: Any, handler: GetCoreSchemaHandler) -> Any:
+        self._union = union
+        choices = {
+            tag: core_schema.no_info_plain_validator_function(model.model_validate)
+            for model in get_args(union)
+            for tag in get_args(model.model_fields["type"].annotation)
+        }
+        return core_schema.tagged_union_schema(choices, "type", from_attributes=True)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        return handler(TypeAdapter(Annotated[self._union, Field(discriminator="type")]).core_schema)
 
 
 @cache

@@ -14,7 +14,6 @@ from agent.identity import SOFTWARE, new_run_id, timestamp
 from agent.settings import Settings
 from metrology import FeaturePoints, Plan, evaluate
 from metrology.checking import require_fitting_model
-from metrology.inspection import name_scan
 
 
 @click.command()
@@ -57,6 +56,8 @@ def command(
 def _labelled(
     cloud: PointTable, plan: Plan, settings: Settings, probing: float | None, notify: Callable[[str], None]
 ) -> dict[str, FeaturePoints]:
+    from metrology.inspection import name_scan  # slow to import
+
     pose = settings.part_pose(plan)
     pose[:3, 3] /= plan.mm_per_unit
     is_rough_pose_known = "part_at" in settings.model_fields_set or not plan.model

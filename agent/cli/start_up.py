@@ -14,6 +14,8 @@ def quick_process() -> Iterator[None]:
     """For the whole life of a process: it changes the environment and the garbage collector."""
     # Our matrices are tall and thin. More threads gain nothing on them, and take long to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Or pydantic reads the entry points of every installed package.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     usual = gc.get_threshold()
 
     def resume(_phase: str, _info: dict[str, int]) -> None:

@@ -4,10 +4,9 @@ from metrology.checking.blindness import gains_of
 from metrology.checking.limits import dimensioned, is_angle, value_of
 from metrology.checking.modelling.shapes import carries, shape_of, whole
 from metrology.checking.parsing import parse_plan
-from metrology.checking.placement import OVERHANG
 from metrology.checking.readings import Team, readings_of, sources_of, standing_out, teams_of, twist_of
 from metrology.checking.remaking import moved, redrawn, with_values
-from metrology.checking.soundness import require_fitting_model, require_sound
+from metrology.checking.soundness import OVERHANG, require_fitting_model, require_sound
 from metrology.checking.wording import suggestion
 
 __all__ = [

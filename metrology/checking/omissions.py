@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,10 +11,12 @@ from metrology.features.drawing import Drawing
 from metrology.geometry.arrays import Array, basis_about
 from metrology.plan import Characteristic
 from metrology.plan.characteristics import PROFILE
-from metrology.solid import Solid, solid_of
 from metrology.tolerances.finding import Finding, Gaps
 from metrology.tolerances.judging import Outcome
 from metrology.tolerances.profile import place_on
+
+if TYPE_CHECKING:
+    from metrology.solid import Solid
 
 # A profile all over applies unless one of these says where a surface lies.
 _LOCATING = (*PROFILE, "position", "coaxiality", "concentricity", "symmetry")
@@ -44,7 +47,9 @@ def _doubts(characteristic: Characteristic, drawing: Drawing, rows: list[Finding
 
 
 @lru_cache(maxsize=8)
-def _solid(drawing: Drawing) -> Solid:
+def _solid(drawing: Drawing) -> "Solid":
+    from metrology.solid import solid_of  # slow to import
+
     return solid_of(drawing.plan)
 
 

@@ -4,15 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from metrology.checking.modelling import misfits
+from metrology.checking.modelling.misfits import misfits
+from metrology.checking.soundness import OVERHANG
 from metrology.geometry.arrays import Array
 from metrology.geometry.boxes import depth_in_box
 from metrology.plan import Plan
 from metrology.plan.features import Measured
 from metrology.solid import TOUCHING, Flat, Freeform, Patch, Wall, features_in_mm, outline_features
 
-OVERHANG = 1.0
-"""How far a surface may stand out of a roughly typed `extent`."""
 _MOSTLY = 0.75  # the square around a round face, turned by 45°, still has 83% over the part
 _LARGEST = 15_000.0
 _LARGE = 5_000.0  # beyond an arm's reach

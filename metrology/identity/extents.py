@@ -13,7 +13,6 @@ from metrology.geometry.arrays import Array
 from metrology.geometry.shapes import Facets, Shape
 from metrology.model import Mesh
 from metrology.plan import features as plan
-from metrology.solid import solid_of
 
 _SHARE_OF_SPAN = 0.25
 BESIDE_SECTION = 10.0
@@ -93,7 +92,11 @@ Extent = Span | Spots | Faces
 def faces_of(drawing: Drawing, slack: float) -> dict[str, Faces]:
     """For the features that are whole faces of the plan's model, and not a place or a section on one."""
     model, found = drawing.plan.part_model, {}
-    for name, patches in solid_of(drawing.plan).patches.items() if model else ():
+    if model is None:
+        return {}
+    from metrology.solid import solid_of  # slow to import
+
+    for name, patches in solid_of(drawing.plan).patches.items():
         nominal, regions = drawing.nominal(name), [patch.region for patch in patches if patch.region]
         if (
             model

@@ -5,7 +5,6 @@ import numpy as np
 from metrology.features.records import FeaturePoints, thinned
 from metrology.geometry.motion import apply, invert
 from metrology.identity.recognising import Recognition
-from metrology.solid import solid_of
 
 _BESIDE = 1.0  # mm
 
@@ -16,6 +15,8 @@ def off_the_model(found: Recognition, taken: FeaturePoints) -> str:
         return (
             f"{count:,} scanned points lay off the model that the scan was registered to, and were not judged"
         )
+    from metrology.solid import solid_of  # slow to import
+
     local = apply(invert(found.location.machine_from_plan), thinned(taken.points, 5000))
     closest = plan.part_model.mesh.closest(local * plan.mm_per_unit)
     heights = closest.heights / plan.mm_per_unit - taken.probe_radius

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, PrivateAttr, model_validator
 
+from metrology.documented import ByType
 from metrology.model import ModelSurface
 from metrology.plan.fields import Direction, Name, PlanTable, Positive, Side, Vector, square_to
 from metrology.plan.flat import Plane as Plane
@@ -132,7 +133,7 @@ Measured = (
     | Sphere
     | Surface
 )
-Feature = Annotated[Measured | Constructed, Field(discriminator="type")]
+Feature = Annotated[Measured | Constructed, ByType()]
 MEASURED_TYPES = tuple(
     name for model in get_args(Measured) for name in get_args(model.model_fields["type"].annotation)
 )

@@ -28,7 +28,6 @@ from metrology.tolerances.median_form import (
     on_a_gauge,
     surface_doubt,
 )
-from metrology.tolerances.per_unit import judge_per_unit
 from metrology.tolerances.straightness import line_elements, line_in_space
 from metrology.unseen import INFERRED, gap_doubt, refitted
 
@@ -42,6 +41,8 @@ def judge_form(characteristic: Characteristic, part: Part, names: tuple[str, ...
     is_gauged = has_modifier and part.rules.modifiers == "gauge"
     as_one = part if len(names) == 1 or is_of_an_axis(characteristic, nominal) else joined(part, names)
     if characteristic.per:
+        from metrology.tolerances.per_unit import judge_per_unit  # slow to import, and few plans need it
+
         found = judge_per_unit(characteristic, as_one, names)
     else:
         found = _in_one_zone(characteristic, as_one, names, part)

@@ -11,8 +11,6 @@ from agent.errors import BadInputError
 from agent.files.cache import Cache
 from agent.files.models import limits
 from agent.files.models.packing import pack, unpack
-from agent.files.models.step import step_model
-from agent.files.models.stl import stl_model
 from agent.files.text import read_bytes
 from metrology.errors import InputError
 from metrology.model import Model
@@ -48,6 +46,9 @@ def read_model(
     if cached := _CACHE.get(digest):
         with contextlib.suppress(InputError):
             return ModelFile(unpack(cached, name), content)
+    from agent.files.models.step import step_model  # slow to import, and most models are in the cache
+    from agent.files.models.stl import stl_model
+
     try:
         if not content or content.isspace():
             raise InputError("the file is empty; export it again")

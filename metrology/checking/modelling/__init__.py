@@ -1,6 +1,5 @@
 """A plan and its CAD model: nominals from faces, and whether the two agree."""
 
-from metrology.checking.modelling.misfits import misfits
 from metrology.checking.modelling.reading import Modelling
 
-__all__ = ["Modelling", "misfits"]
+__all__ = ["Modelling"]

@@ -5,17 +5,14 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
-from metrology.checking.modelling.misfits import other_units
-from metrology.checking.modelling.nominals import nominal_keys
 from metrology.errors import MetrologyError, PlanError
 from metrology.geometry.arrays import Array
 from metrology.model import Model, ModelSource, ModelSurface, Region
 from metrology.plan import MM_PER_UNIT, Plan, Surface
 from metrology.plan.fields import Vector
-from metrology.solid import FITS_WITHIN, faces_at
 
 _POINTS = TypeAdapter(tuple[Vector, ...])
-_ROUGHLY = 5 * FITS_WITHIN  # a point on a face is often read off a screen
+_ROUGHLY = 5  # times FITS_WITHIN: a point on a face is often read off a screen
 _ON_AN_EDGE = 0.01
 _SAME_EITHER_SIDE = ("circle", "cylinder", "cone", "sphere", "torus", "slot", "point", "line", "targets")
 
@@ -60,6 +57,8 @@ class Modelling:
                 except MetrologyError as error:
                     problems.append(f"features.{name}.faces: {error}")
         if problems:
+            from metrology.checking.modelling.misfits import other_units
+
             units = self._part and self._points and other_units(self._part, np.vstack(self._points))
             raise PlanError([units] if units else problems, self._source)
         return tables | {"features": filled}
@@ -76,6 +75,9 @@ class Modelling:
         return plan.model_copy(update={"features": features}).with_models(self._models)
 
     def _nominals(self, name: str, entry: dict[str, Any]) -> dict[str, Any]:
+        from metrology.checking.modelling.nominals import nominal_keys  # slow to import, as is the solid
+        from metrology.solid import faces_at
+
         if self._part is None:
             raise MetrologyError("faces are those of a CAD model; add `model`, or type the nominals")
         try:
@@ -96,10 +98,12 @@ class Modelling:
         return {"points": shape.points.tolist(), "normals": shape.directions.tolist()}
 
     def _require_on_faces(self, model: Model, points: Array, *, may_be_on_a_seam: bool) -> None:
+        from metrology.solid import FITS_WITHIN
+
         closest = model.mesh.closest(points)
         away = np.linalg.norm(points - closest.feet, axis=1)
         for number, triangle in enumerate(closest.triangles):
-            if away[number] > _ROUGHLY + model.sag:
+            if away[number] > _ROUGHLY * FITS_WITHIN + model.sag:
                 raise MetrologyError(
                     f"point {number + 1} lies {away[number] / self._scale:.3g} from the surface of "
                     f"{model.name}; correct it, or check `units`"
