@@ -38,10 +38,16 @@ class ByType:
             for model in get_args(union)
             for tag in get_args(model.model_fields["type"].annotation)
         }
-        return core_schema.tagged_union_schema(choices, "type", from_attributes=True)
+        dumping = core_schema.wrap_serializer_function_ser_schema(_dumped, schema=core_schema.any_schema())
+        return core_schema.tagged_union_schema(choices, "type", from_attributes=True, serialization=dumping)
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
         return handler(TypeAdapter(Annotated[self._union, Field(discriminator="type")]).core_schema)
+
+
+def _dumped(value: BaseModel, dump: core_schema.SerializerFunctionWrapHandler) -> Any:
+    type(value).model_rebuild()  # one that was unpickled may be the first of its kind
+    return dump(value)
 
 
 @cache

@@ -38,8 +38,8 @@ def command(
     """
     started, plan = timestamp(), load_plan(plan_file).plan
     require_fitting_model(plan)
-    measured = read_measurement(points, plan, point_options)
     notices: list[str] = []
+    measured = read_measurement(points, plan, point_options, notices.append)
     probing = settings.probing_uncertainty and settings.probing_uncertainty / plan.mm_per_unit
     if isinstance(measured, PointTable):
         measured = _labelled(measured, plan, settings, probing, notices.append)

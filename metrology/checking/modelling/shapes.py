@@ -12,7 +12,6 @@ from metrology.fitting import fit
 from metrology.geometry.arrays import Array, Indices, unit
 from metrology.geometry.shapes import Cone, Cylinder, Plane, Shape, Sphere, Torus
 from metrology.model import Mesh, Model, Region
-from metrology.solid import FITS_WITHIN, joined
 
 Ideal = TypeVar("Ideal", Plane, Cylinder, Cone, Sphere, Torus)
 _IDEAL = (Plane, Cylinder, Cone, Sphere, Torus)
@@ -51,6 +50,8 @@ def lies_on(shape: Shape, region: Region) -> bool:
 def whole(shape: Shape, region: Region) -> Region:
     """With the faces that carry it on."""
     model = region.model
+    from metrology.solid import joined  # slow to import, and every command imports this module
+
     return Region.of(model, joined(model, region.faces, lambda face: carries(model, face, shape)))
 
 
@@ -62,6 +63,8 @@ def carries(model: Model, face: int, shape: Shape) -> bool:
     if isinstance(stated, _IDEAL) and type(stated) is not type(shape):
         return False
     corners = model.mesh.vertices[model.mesh.triangles[model.triangles_of([face])[0]]]
+    from metrology.solid import FITS_WITHIN
+
     is_near = np.abs(shape.distance(corners)).max() < FITS_WITHIN + model.sag
     return bool(is_near) and lies_on(shape, Region.of(model, face))
 
