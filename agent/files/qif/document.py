@@ -19,6 +19,7 @@ from agent.files.qif.elements import (
     text_of,
 )
 from agent.files.qif.units import Units
+from agent.files.qif.version_2 import upgrade
 from metrology.geometry import Array
 
 
@@ -28,6 +29,7 @@ class Document:
     def __init__(self, content: bytes, path: Path, unstated_unit: str | None = None) -> None:
         self.path = path
         self.root = parse_xml(content, str(path))
+        upgrade(self.root)
         self._by_id = {key: e for e in self.root.iter("*") if (key := e.get("id"))}
         try:
             self._units = Units(self.root, unstated_unit)
@@ -62,6 +64,13 @@ class Document:
 
     def follow_all(self, element: Element, path: str) -> list[Element]:
         return [self.follow(reference, ".") for reference in element.iterfind(f"{path}/*")]
+
+    def states_unit(self, quantity: str) -> bool:
+        return bool(self._units.stated(quantity))
+
+    def unit_length(self, name: str | None) -> float:
+        """One of this unit, or of the file's own, in `units`."""
+        return self._units.size("Linear", name) / self.mm_per_unit
 
     def points(self, element: Element, path: str, *, pmi: bool = False, width: int = 3) -> Array:
         holder = element.find(path)

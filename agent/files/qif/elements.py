@@ -18,6 +18,8 @@ OWN_KEYS = "cmm-agent"
 
 Element = etree._Element
 
+_LARGEST = 1e40  # whose powers are still finite
+
 
 class NotCarriedError(Exception):
     """Why a part of the file has no place in a plan, in words for the plan's reader."""
@@ -67,7 +69,7 @@ def has_flag(element: Element, attribute: str) -> bool:
 
 def kind_of(element: Element) -> str:
     """`Plane` for a PlaneFeatureNominal, `Flatness` for a FlatnessCharacteristicItem."""
-    return re.sub(r"(Feature|Characteristic)(Definition|Nominal|Item|Measurement|Actual)$", "", element.tag)
+    return re.sub(r"(Feature|Characteristic)(Definition|Nominal|Item|Measurement)$", "", element.tag)
 
 
 def in_words(tag: str) -> str:
@@ -87,7 +89,11 @@ def parse_numbers(text: str, what: str) -> Array:
         values = np.array(text.split(), dtype=float)
     except ValueError as error:
         raise NotCarriedError(f"the file's {what} is not numbers: {error}") from None
-    if not values.size or not np.isfinite(values).all():
+    return _usable(values, what)
+
+
+def _usable(values: Array, what: str) -> Array:
+    if not values.size or not (np.abs(values) < _LARGEST).all():
         raise NotCarriedError(f"the file's {what} is empty or not finite")
     return values
 
@@ -101,9 +107,7 @@ def numbers(element: Element, path: str, width: int = 1) -> Array:
         size = int(packed.get("sizeElement", 8 * width))
         code = "u1" if size == 1 else "<f4" if size == 4 * width else "<f8"
         values = np.frombuffer(base64.b64decode(text_of(packed)), code)
-        if not values.size or not np.isfinite(values).all():
-            raise NotCarriedError(f"the file's {path} is empty or not finite")
-        return values.astype(float).reshape(-1, width)
+        return _usable(values.astype(float), path).reshape(-1, width)
     except ValueError:
         raise NotCarriedError(f"the file's {path} does not hold whole groups of {width} numbers") from None
 

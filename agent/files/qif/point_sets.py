@@ -10,6 +10,7 @@ from agent.files.points.arrays import join_tables
 from agent.files.points.table import PointFileError, PointTable, unit_normals
 from agent.files.qif.document import Document
 from agent.files.qif.elements import Element, NotCarriedError, direction, is_true, kind_of, numbers, text_of
+from agent.files.qif.single_points import listed_rows, location_rows
 from metrology.geometry import Array
 
 log = logging.getLogger(__name__)
@@ -23,7 +24,7 @@ def parse_point_sets(content: bytes, path: Path) -> PointTable:
         raise PointFileError(str(error)) from None
     if not tables:
         raise PointFileError(
-            "it holds no measured point sets that belong to features, so nothing can be evaluated"
+            "it holds no measured points that belong to features, so nothing can be evaluated"
         )
     radii = np.concatenate([table.radii for table in tables.values() if table.radii is not None])
     return replace(join_tables(tables), radii=radii, units=document.units)
@@ -31,21 +32,20 @@ def parse_point_sets(content: bytes, path: Path) -> PointTable:
 
 def points_by_feature(document: Document) -> dict[str, PointTable]:
     """In the document's units, each with its `radii`, under the names that an imported plan has."""
-    parts = [
-        part
-        for part in document.all("Results/MeasurementResultsSet/*")
-        if part.find("MeasuredPointSets/*") is not None
-    ]
+    parts = [_points_of(document, part) for part in document.all("Results/MeasurementResultsSet/*")]
+    parts = [part for part in parts if part]
     if len(parts) > 1:
         raise NotCarriedError(f"it holds the points of {len(parts)} parts; export one part to a file")
-    if not parts:
-        return {}
-    sets = {element: _point_set(document, element) for element in parts[0].iterfind("MeasuredPointSets/*")}
+    return parts[0] if parts else {}
+
+
+def _points_of(document: Document, part: Element) -> dict[str, PointTable]:
+    sets = {element: _point_set(document, element) for element in part.iterfind("MeasuredPointSets/*")}
     if len({text_of(element, "CoordinateSystemId") for element in sets}) > 1:
         raise NotCarriedError("its point sets are in several coordinate systems; export them in one")
     names = document.feature_names()
     rows: dict[str, list[Array]] = {}
-    for measurement in parts[0].iterfind("MeasuredFeatures/*"):
+    for measurement in part.iterfind("MeasuredFeatures/*"):
         item = document.lookup(measurement.find("FeatureItemId"))
         name = text_of(measurement, "FeatureName") if item is None else names.get(item)
         if name and (taken := _rows_of(document, measurement, sets)):
@@ -58,8 +58,10 @@ def _point_set(document: Document, element: Element) -> Array:
     """Rows of x, y, z, i, j, k and the ball radius that is still to be taken off."""
     scale = document.scale
     if element.find("Units/LinearUnit") is not None:
-        factor = element.find("Units/LinearUnit/UnitConversion")
-        scale = (1.0 if factor is None else numbers(factor, "Factor")[0, 0]) * 1000 / document.mm_per_unit
+        if (factor := element.find("Units/LinearUnit/UnitConversion")) is None:
+            scale = document.unit_length(text_of(element, "Units/LinearUnit/UnitName") or "m")
+        else:
+            scale = numbers(factor, "Factor")[0, 0] * 1000 / document.mm_per_unit
     points = numbers(element, "Points", 3) * scale
     if element.get("count", str(len(points))).strip() != str(len(points)):
         raise NotCarriedError(
@@ -102,6 +104,8 @@ def _radii(element: Element) -> Array:
 
 
 def _rows_of(document: Document, measurement: Element, sets: dict[Element, Array]) -> list[Array]:
+    if (listed := measurement.find("PointList[MeasurePoint]")) is not None:
+        return [listed_rows(document, listed)]
     references = measurement.findall("PointList/*")
     targets = [document.lookup(reference) for reference in references]
     if references and all(target in sets for target in targets):
@@ -119,9 +123,8 @@ def _rows_of(document: Document, measurement: Element, sets: dict[Element, Array
     if kind_of(measurement) in ("Point", "EdgePoint") and measurement.find("Location") is not None:
         # A point whose list is missing or points astray is still the set that lies at its location.
         location = document.point(measurement, "Location")
-        return [
-            rows for rows in sets.values() if len(rows) == 1 and np.allclose(rows[0, :3], location, 0, 1e-3)
-        ][:1]
+        found = [r for r in sets.values() if len(r) == 1 and np.allclose(r[0, :3], location, 0, 1e-3)]
+        return found[:1] if found or references else location_rows(document, measurement)
     if references:
         raise NotCarriedError(
             f"the point list of feature measurement {measurement.get('id')} names no point set"

@@ -14,6 +14,7 @@ from agent.importing.finishing import ImportedPlan, finish, written
 from agent.importing.qif.characteristics import Characteristics
 from agent.importing.qif.datums import Datums
 from agent.importing.qif.features import Catalogue, Drawn, drawn_among
+from agent.importing.qif.ledger import unaccounted, unnamed_twins
 from agent.importing.qif.remarks import gaps_of, remarks_on, why_empty
 from agent.importing.qif.threads import gauges_of
 from agent.importing.qif.touches import provide_touches
@@ -41,11 +42,15 @@ def import_plan(path: Path, unstated_unit: str | None = None) -> ImportedPlan:
     if own is not None:
         return _as_it_was_run(record, datums)
 
+    twins = list(unnamed_twins(record.entries, catalogue.items(), ids := {each.id for each in callouts}))
+    if taken:  # or `evaluate` would ask for points that nothing needs
+        record.features = [drawn for drawn in catalogue.items() if _has_points(drawn)]
     vetted(record, must_be_sound=False)  # it has no `extent` yet
     provide_touches(callouts)
-    features, ids = drawn_among(record.all_features()), {callout.id for callout in callouts}
+    features = drawn_among(record.all_features())
     record.unchecked += gauges_of(features, ids) + gaps_of(document, features, ids)
-    has_unit = bool(unstated_unit or text_of(document.root, "FileUnits/PrimaryUnits/LinearUnit/UnitName"))
+    record.unchecked += [*unaccounted(document, callouts, ids), *twins]
+    has_unit = bool(unstated_unit) or document.states_unit("Linear")
     has_model = catalogue.solid.box is not None
     record.remarks += remarks_on(record.entries, features, has_model=has_model, has_unit=has_unit)
     stand = 0.0 if has_model else _stand(features)
@@ -55,6 +60,10 @@ def import_plan(path: Path, unstated_unit: str | None = None) -> ImportedPlan:
             "Its underside is measured, so the part must be held clear of the table, down to `extent`."
         )
     return finish(record)
+
+
+def _has_points(drawn: Drawn) -> bool:
+    return all(map(_has_points, drawn_among(drawn.parents))) if drawn.parents else drawn.has_points
 
 
 def _as_it_was_run(record: Record, datums: Datums) -> ImportedPlan:
@@ -104,7 +113,7 @@ def _top(document: Document, own: Keys | None) -> Keys:
         return top | own
     standard = document.lookup(document.root.find("Characteristics/FormalStandardId"))
     body = text_of(standard, "Organization/StandardsOrganizationEnum")
-    is_iso = (body or text_of(document.root, "Characteristics/FormalStandard/*")).startswith(
+    is_iso = (body or text_of(document.root, "*/FormalStandard/*")).startswith(
         ("ISO", "DIN", "EN", "BS", "JIS")
     )
     return top | {"standard": "iso" if is_iso else "asme"}

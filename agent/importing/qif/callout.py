@@ -10,6 +10,14 @@ from agent.importing.record import Entry, Frame
 OF_ANY = "Attributes Description Name CharacteristicDesignator KeyCharacteristic"
 OF_ANY += " FreeState StatisticalCharacteristic"
 AS_ONE = "CommonZone CommonTolerance UnitedOrContinuousFeature"
+_OF_ONE_SURFACE = (
+    "Flatness",
+    "Straightness",
+    "Cylindricity",
+    "Parallelism",
+    "Perpendicularity",
+    "Angularity",
+)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -20,6 +28,8 @@ class Callout(record.Callout):
     definition: Element
     ids: set[str]
     """All that the plan uses so far."""
+    is_compound: bool = False
+    """It names a compound feature of QIF 2: several faces that count as one."""
 
     @property
     def kind(self) -> str:
@@ -27,6 +37,8 @@ class Callout(record.Callout):
 
     @property
     def is_combined(self) -> bool:
+        if self.is_compound and self.kind in _OF_ONE_SURFACE:
+            return True
         return any(is_true(self.definition, tag) for tag in AS_ONE.split())
 
     def part_id(self, suffix: str) -> str:

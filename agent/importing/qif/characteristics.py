@@ -21,10 +21,6 @@ from agent.importing.qif.words import words_of
 from agent.importing.qif.zones import TYPES
 
 _OWNER = "SurfaceFeatureNominalId"
-_REPORTS = (
-    "Results//CharacteristicMeasurements/*",
-    "MeasurementsResults//CharacteristicActuals/*",
-)  # QIF 3, 2
 _BETWEEN = ("DistanceBetween", "DistanceFrom", "AngleBetween", "AngleFrom")
 _OF_DIMENSION = f"{OF_ANY} Tolerance DimensionType Independency SeparateZone"
 _OF_SIZE = f"{_OF_DIMENSION} {AS_ONE} LimitsAndFitsSpecification EnvelopeRequirement DimensionModifiers"
@@ -63,6 +59,8 @@ class Characteristics:
         if callout.item.tag.endswith("Item"):
             callout.nominal = self._document.follow(callout.item, "CharacteristicNominalId")
         callout.definition = self._document.follow(callout.nominal, "CharacteristicDefinitionId")
+        if any(child.tag.endswith("ZoneLimit") for child in callout.nominal):
+            raise NotCarriedError("it applies to a limited zone of QIF 2, which is not read")
         if (own := own_keys(callout.nominal)) is not None:
             own_entry(self._catalogue, self._datums, callout, own)
         elif callout.definition.find("NonTolerance") is not None:
@@ -86,8 +84,17 @@ class Characteristics:
     def _features(self, callout: Callout) -> list[Drawn]:
         document = self._document
         elements = document.follow_all(callout.item, "FeatureItemIds")
-        elements = elements or document.follow_all(callout.nominal, "FeatureNominalIds")
-        elements += self._measured_on.get(callout.item, [])
+        elements += (
+            self._left_by_items(callout)
+            if elements
+            else document.follow_all(callout.nominal, "FeatureNominalIds")
+        )
+        reported = self._measured_on.get(callout.item, [])
+        elements += [item for item in reported if item is not None]
+        if elements and None in reported:
+            reason = "the file's results for it are also of features that the file does not define"
+            callout.leave_out(reason, callout.part_id("other features"))
+        callout.is_compound = any(kind_of(element) == "Compound" for element in elements)
         zones = [] if elements else document.follow_all(callout.nominal, "FeatureZoneIds")
         elements += [document.follow(zone, _OWNER) for zone in zones if zone.find(_OWNER) is not None]
         if callout.nominal.find("OriginReference/FeatureNominalId") is not None:
@@ -101,16 +108,39 @@ class Characteristics:
             raise NotCarriedError("the file names no feature for it")
         return features
 
+    def _left_by_items(self, callout: Callout) -> list[Element]:
+        """The features that its nominal names, and none of that nominal's items."""
+        document, catalogue = self._document, self._catalogue
+        named = [document.lookup(each) for each in callout.nominal.iterfind("FeatureNominalIds/*")]
+        taken = self._taken_by_items.get(callout.nominal, set())
+        if taken.issuperset(named):
+            return []
+        covered = set(catalogue.all_of([nominal for nominal in taken if nominal is not None]))
+        rest = document.follow_all(callout.nominal, "FeatureNominalIds")
+        return [nominal for nominal in rest if not covered.issuperset(catalogue.of(nominal))]
+
     @cached_property
-    def _measured_on(self) -> dict[Element | None, list[Element]]:
+    def _taken_by_items(self) -> dict[Element | None, set[Element | None]]:
+        """By a characteristic's nominal, the nominals of the features that its items name."""
+        lookup = self._document.lookup
+        found: dict[Element | None, set[Element | None]] = {}
+        for item in self._document.all("Characteristics/CharacteristicItems/*"):
+            features = (each for each in map(lookup, item.iterfind("FeatureItemIds/*")) if each is not None)
+            nominals = (lookup(feature.find("FeatureNominalId")) for feature in features)
+            found.setdefault(lookup(item.find("CharacteristicNominalId")), set()).update(nominals)
+        return found
+
+    @cached_property
+    def _measured_on(self) -> dict[Element | None, list[Element | None]]:
         """Some exporters list only a pattern's first feature with its characteristic, but report on all."""
         lookup = self._document.lookup
-        found: dict[Element | None, list[Element]] = {}
-        for report in self._document.all(*_REPORTS):
-            references = report.findall("FeatureMeasurementIds/*") or report.findall("FeatureActualIds/*")
-            fits = [fit for fit in map(lookup, references) if fit is not None]
-            items = [item for fit in fits if (item := lookup(fit.find("FeatureItemId"))) is not None]
-            found.setdefault(lookup(report.find("CharacteristicItemId")), []).extend(items)
+        by_name = {name: element for element, name in self._catalogue.names.items()}
+        found: dict[Element | None, list[Element | None]] = {}
+        for report in self._document.all("Results//CharacteristicMeasurements/*"):
+            items = found.setdefault(lookup(report.find("CharacteristicItemId")), [])
+            for fit in map(lookup, report.iterfind("FeatureMeasurementIds/*")):
+                item = None if fit is None else lookup(fit.find("FeatureItemId"))
+                items.append(by_name.get(text_of(fit, "FeatureName")) if item is None else item)
         return found
 
     def _dimensional(self, callout: Callout, features: list[Drawn]) -> None:

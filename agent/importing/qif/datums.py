@@ -14,6 +14,7 @@ from agent.importing.record import Datum, Frame
 
 _PRECEDENCE = ("PRIMARY", "SECONDARY", "TERTIARY", "QUATERNARY", "QUINARY", "SENARY")
 _BOUNDARIES = {"": "", "NONE": "", "REGARDLESS": "", "MAXIMUM": "(M)", "LEAST": "(L)"}
+_OF_FRAME = ("Attributes", "Datums", "Name", "Description", "CoordinateSystemId")
 _UNDERSTOOD = {"DatumDefinitionId", "MaterialModifier", "SizeCharacteristicDefinitionId", "Attributes"}
 _UNDERSTOOD |= {"ReferencedComponent", "DatumTranslation", "SubstituteFeatureAlgorithm"}
 
@@ -36,9 +37,15 @@ class Datums:
                 raise NotCarriedError("one of its datums has no precedence")
             return _PRECEDENCE.index(precedence)
 
-        listed = element.findall("Datums/*") or element.findall("Datum")  # QIF 2.0 has no list
-        compartments = [self._compartment(each) for each in sorted(listed, key=rank)]
-        return Frame(tuple(text for text, _ in compartments), tuple(d for _, ds in compartments for d in ds))
+        listed = sorted(element.iterfind("Datums/*"), key=rank)
+        if len({rank(each) for each in listed}) < len(listed):
+            raise NotCarriedError("two of its datums have the same precedence")
+        compartments = [self._compartment(each) for each in listed]
+        datums = tuple(datum for _, own in compartments for datum in own)
+        named = sum(1 for _ in element.iter("DatumDefinitionId"))
+        if named != len(datums) or any(child.tag not in _OF_FRAME for child in element):
+            raise NotCarriedError(f"its frame holds more than the {len(datums)} datums that were understood")
+        return Frame(tuple(text for text, _ in compartments), datums)
 
     @cached_property
     def main_frame(self) -> Frame | None:

@@ -80,7 +80,7 @@ def _extent(catalogue: Catalogue, callout: Callout, features: list[Drawn]) -> Ke
     extent = text_of(callout.definition, "Extent/*")
     if extent in ("", "UNDEFINED"):
         return {}
-    if extent in ("ALL_AROUND", "ALL_AROUND_THIS_SIDE", "ALLAROUND"):  # the last is QIF 2's
+    if extent in ("ALL_AROUND", "ALL_AROUND_THIS_SIDE"):
         return {"all_around": True}
     # The plan has no model, so it cannot see a face that no feature has.
     is_whole = catalogue.solid.is_covered_by([face for drawn in features for face in drawn.faces])

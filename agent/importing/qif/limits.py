@@ -1,5 +1,6 @@
 """A dimension's limits."""
 
+import math
 from dataclasses import dataclass
 
 from agent.files.qif.document import Document
@@ -49,13 +50,17 @@ def limits_of(document: Document, callout: Callout) -> Limits:
     def value(holder: Element, tag: str) -> float | None:
         if holder.find(tag) is None:
             return None
-        return (
-            float(document.angles(holder, tag, pmi=True)[0])
-            if callout.kind.startswith("Angle")
-            else document.length(holder, tag, pmi=True)
-        )
+        if not callout.kind.startswith("Angle"):
+            return document.length(holder, tag, pmi=True)
+        degrees = float(document.angles(holder, tag, pmi=True)[0])
+        return math.radians(degrees) if is_in_degrees else degrees
 
+    is_in_degrees = False
     target = value(callout.nominal, "TargetValue")
+    if callout.kind.startswith("Angle") and abs(target or 0) > 360 and not document.states_unit("Angular"):
+        callout.notes.append("The file states no unit of angle. This one is too large for radians.")
+        is_in_degrees = True
+        target = value(callout.nominal, "TargetValue")
     if (fit := callout.definition.find("LimitsAndFitsSpecification")) is not None:
         return Limits(None, None, target, _fit_class(fit))
     tolerance = holder = need(callout.definition, "Tolerance")

@@ -6,7 +6,6 @@ from agent.importing.qif.callout import Callout
 from agent.importing.record import Keys
 
 _MOST_TEXT, _MOST_WORDS = 1000, 200
-_DESIGNATORS = ("CharacteristicDesignator", "KeyCharacteristic")  # of QIF 3 and of QIF 2
 
 
 def words_of(callout: Callout) -> Keys:
@@ -17,11 +16,11 @@ def words_of(callout: Callout) -> Keys:
         texts = (text_of(holder, path) for holder in holders for path in paths)
         return next((text for text in texts if text not in ("", "UNDEFINED")), "")
 
-    balloon = first(*(f"{tag}/Designator" for tag in _DESIGNATORS))
+    balloon = first("CharacteristicDesignator/Designator")
     is_its_id = balloon in ("", callout.id, first("Name"))
     description = ": ".join(filter(None, ["" if is_its_id else f"Balloon {balloon}", first("Description")]))
     level = first("CharacteristicDesignator/Criticality/LevelEnum").lower()
-    level = level or first("CharacteristicDesignator/Criticality/OtherLevel", "KeyCharacteristic/Criticality")
+    level = level or first(*(f"CharacteristicDesignator/Criticality{tag}" for tag in ("/OtherLevel", "")))
     places = (first(f"LocationOnDrawing/{tag}") for tag in ("SheetNumber", "DrawingZone", "View"))
     return {
         "description": description[:_MOST_TEXT] or None,

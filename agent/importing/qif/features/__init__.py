@@ -1,5 +1,6 @@
 """The file's features as a plan's, each converted when it is first asked for."""
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -11,7 +12,7 @@ import numpy as np
 from agent.files.names import unique_name
 from agent.files.points.table import PointTable
 from agent.files.qif.document import Document
-from agent.files.qif.elements import Element, NotCarriedError, kind_of, own_keys
+from agent.files.qif.elements import Element, NotCarriedError, kind_of, own_keys, text_of
 from agent.importing.qif.features.constructed import evident_construction, stated_construction
 from agent.importing.qif.features.flat import plane_of_faces, surface_of_faces
 from agent.importing.qif.features.measured import algorithm_of, criterion_for, shape_keys, with_side
@@ -33,13 +34,21 @@ class Drawn(Feature):
     """A feature of the plan, with what the file knows of it beyond its keys."""
 
     geometry: Nominal
-    is_assumed: bool = False
+    assumed: list[str] = field(default_factory=list)
+    """Its keys that the file does not give."""
     has_points: bool = False
     faces: list[Face] = field(default_factory=list)
 
 
 def drawn_among(features: Iterable[Feature]) -> list[Drawn]:
     return [feature for feature in features if isinstance(feature, Drawn)]
+
+
+def _require_whole_pattern(definition: Element | None, members: list[Drawn]) -> None:
+    counts = (text_of(definition, f"NumberOf{tag}") for tag in ("Features", "FeaturesPerRow", "Rows"))
+    count = math.prod(int(text) for text in counts if text.isdecimal() and len(text) < 10)
+    if len(members) < count:
+        raise NotCarriedError(f"it is a pattern of {count}, of which the file lists {len(members)}")
 
 
 class Catalogue:
@@ -91,12 +100,15 @@ class Catalogue:
         own = own_keys(nominal)
         if nominal.find("FeatureNominalIds") is not None:
             members = self.all_of(document.follow_all(nominal, "FeatureNominalIds"))
+            _require_whole_pattern(document.lookup(nominal.find("FeatureDefinitionId")), members)
             return [self._constructed(name, own.get("construction", ""), members, [])] if own else members
         if element.find("DeterminationMode/Set") is not None:
             raise NotCarriedError("the file sets it to its nominal and does not measure it")
         faces = [self.solid.face(face) for face in self.solid.entities(nominal, "Face")]
         definition = document.follow(nominal, "FeatureDefinitionId")
-        stated = Stated(document, self.solid, nominal, definition, faces, self._taken.get(name), self._box)
+        stated = Stated(
+            name, document, self.solid, nominal, definition, faces, self._taken.get(name), self._box
+        )
         if (method := nominal.find("Constructed/*")) is not None:
             construction, bases = stated_construction(stated, method)
             return [self._constructed(name, construction, self.all_of(bases), [])]
@@ -135,7 +147,7 @@ class Catalogue:
             keys,
             stated.notes,
             geometry=geometry_of(keys),
-            is_assumed=stated.is_assumed,
+            assumed=stated.assumed,
             has_points=stated.taken is not None,
             faces=stated.faces,
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from agent.files.qif.elements import NotCarriedError
 from agent.importing.qif.features.stated import Stated, as_touched
+from agent.importing.qif.model import Face
 from agent.importing.record import Keys
 from metrology.geometry import Array
 
@@ -23,6 +24,9 @@ def circle(stated: Stated) -> Keys:
 def cylinder(stated: Stated) -> Keys:
     origin, axis = stated.point("Axis/AxisPoint"), stated.direction("Axis/Direction")
     diameter, length = stated.length("Diameter"), stated.length_if_given("Length")
+    # Some exporters count a hole's bottom among its faces.
+    walls = [face for face in stated.faces if _is_wall(face, origin, axis, diameter, stated.solid.gap)]
+    stated.faces = walls or stated.faces
     start, end = span(stated, origin, axis, (0.0, length) if length and not stated.faces else None)
     origin, length = origin + start * axis, end - start
     is_modelled = stated.faces and _sweep(stated) is not None
@@ -34,6 +38,11 @@ def cylinder(stated: Stated) -> Keys:
         origin, axis = origin + length * axis, -axis
     keys = {"origin": origin, "axis": axis, "length": length, "diameter": diameter}
     return {"type": "cylinder", **keys, **reach}
+
+
+def _is_wall(face: Face, origin: Array, axis: Array, diameter: float, gap: float) -> bool:
+    radii = np.linalg.norm(np.cross(face.outline - origin, axis), axis=1)
+    return not face.is_flat and bool(np.abs(radii - diameter / 2).max() < 4 * gap)
 
 
 def cone(stated: Stated) -> Keys:

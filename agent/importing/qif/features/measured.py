@@ -1,5 +1,6 @@
 """One measured feature's keys: its geometry by its kind, then its side and its fit."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -8,6 +9,7 @@ from agent.files.qif.elements import Element, NotCarriedError, kind_of, text_of
 from agent.importing.qif.features import curved, flat, opposed, threaded
 from agent.importing.qif.features.stated import Stated, geometry_of
 from agent.importing.record import Keys
+from metrology.geometry import Shape
 
 _READERS: dict[str, Callable[[Stated], Keys]] = {
     kind: reader
@@ -32,6 +34,7 @@ _READERS: dict[str, Callable[[Stated], Keys]] = {
     for kind in kinds.split()
 }
 _SIDELESS = ("point", "line", "plane", "surface")
+_EXTERNAL = re.compile(r"(?<![a-z])(pin|boss|shaft|stud|journal|rib|od|outer)(?![a-z])", re.IGNORECASE)
 _FITS = {"LEASTSQUARES": "l2", "MINMAX": "minimax", "ONESIDED": "constrained-l2"}
 _MATES = {"MAXINSCRIBED": "internal", "MINCIRCUMSCRIBED": "external"}
 
@@ -55,18 +58,29 @@ def with_side(stated: Stated, keys: Keys) -> Keys:
     if not sided:
         return keys
     if side not in ("internal", "external"):
-        if stated.taken is None:
-            raise NotCarriedError("the file does not say on which side of it the material is")
-        points, normals, radii = stated.taken.points, stated.taken.normals, stated.taken.radii
-        if normals is not None and normals.any():
-            facing = np.einsum("ij,ij->", shape.normals(points), normals)
-        else:
-            facing = np.median(shape.distance(points))
-            if radii is None or not abs(facing) > 0.5 * radii.mean() > 0:
-                raise NotCarriedError("neither the file nor its points say on which side the material is")
-        side = "external" if facing > 0 else "internal"
-        stated.notes.append("The file gives no side; its points show it.")
+        side = _side_of_points(stated, shape) or _assumed_side(stated)
     return {"type": keys["type"], "side": side} | keys
+
+
+def _side_of_points(stated: Stated, shape: Shape) -> str | None:
+    if stated.taken is None:
+        return None
+    points, normals, radii = stated.taken.points, stated.taken.normals, stated.taken.radii
+    if normals is not None and normals.any():
+        facing = np.einsum("ij,ij->", shape.normals(points), normals)
+    else:
+        facing = np.median(shape.distance(points))
+        if radii is None or not abs(facing) > 0.5 * radii.mean() > 0:
+            return None
+    stated.notes.append("The file gives no side; its points show it.")
+    return "external" if facing > 0 else "internal"
+
+
+def _assumed_side(stated: Stated) -> str:
+    """Most are holes."""
+    stated.assume("side")
+    is_external = _EXTERNAL.search(stated.name) or kind_of(stated.nominal) == "Sphere"
+    return "external" if is_external else "internal"
 
 
 def algorithm_of(*elements: Element) -> str:

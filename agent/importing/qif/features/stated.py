@@ -20,6 +20,7 @@ _MEASURED: TypeAdapter[Measured] = TypeAdapter(Measured)
 
 @dataclass
 class Stated:
+    name: str
     document: Document
     solid: Solid
     nominal: Element
@@ -30,7 +31,7 @@ class Stated:
     box: Array
     """Two corners of a box around the locations of all features."""
     notes: list[str] = field(default_factory=list)
-    is_assumed: bool = False
+    assumed: list[str] = field(default_factory=list)
 
     def point(self, path: str) -> Array:
         return self.document.point(self.nominal, path)
@@ -51,7 +52,7 @@ class Stated:
         return millimetres / self.document.mm_per_unit
 
     def assume(self, key: str) -> None:
-        self.is_assumed = True
+        self.assumed.append(key)
         self.notes.append(f"ASSUMED: the file gives no `{key}`.")
 
     def touches(self, count: int) -> Array:

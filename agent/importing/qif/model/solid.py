@@ -10,7 +10,7 @@ from agent.files.qif.document import Document
 from agent.files.qif.elements import Element, NotCarriedError, has_flag, need
 from agent.importing.qif.model.curves import core_of, polyline
 from agent.importing.qif.model.faces import Face
-from agent.importing.qif.model.surfaces import surface_of
+from agent.importing.qif.model.surfaces import Surface, surface_as_revolved, surface_of
 from metrology.geometry import Array, bounds_of
 
 _EDGE_MARGIN_MM = 3.0
@@ -101,21 +101,22 @@ class Solid:
         core, loops = core_of(holder), document.follow_all(element, "LoopIds")
         if not loops or holder.find("Transform") is not None:
             raise NotCarriedError(f"the model's face {element.get('id')} is untrimmed or transformed")
-        unscaled = surface_of(core)
-        face = Face(
-            lambda u, v: unscaled(u, v) * (document.scale / document.magnification),
-            [np.vstack([self._trim(edge) for edge in need(loop, "CoEdges")]) for loop in loops],
-            has_flag(element, "turned"),
-            self.margin,
-            core.tag == "Plane23Core",
-        )
+        trims = [np.vstack([self._trim(edge) for edge in need(loop, "CoEdges")]) for loop in loops]
         # The corners are stored twice, so a surface that was misread cannot go unnoticed.
         edges = [document.follow(edge, ".") for loop in loops for edge in loop.iterfind(_EDGES)]
         vertices = [document.follow(document.follow(edge, "VertexBeg/Id"), "Point/Id") for edge in edges]
         corners = np.array([document.point(vertex, "XYZ") for vertex in vertices]).reshape(-1, 3)
-        if not np.all(face.room(corners) < max(4 * self.gap, 1e-3 * np.ptp(face.outline, axis=0).max())):
-            raise NotCarriedError(f"the model's face {element.get('id')} misses its corners")
-        return face
+        is_conical = core.tag in ("Cone23Core", "Cylinder23Core")
+        for reading in (surface_of, surface_as_revolved)[: 1 + is_conical]:
+            surface = _scaled(reading(core), document.scale / document.magnification)
+            face = Face(surface, trims, has_flag(element, "turned"), self.margin, core.tag == "Plane23Core")
+            if np.all(face.room(corners) < max(4 * self.gap, 1e-3 * np.ptp(face.outline, axis=0).max())):
+                return face
+        raise NotCarriedError(f"the model's face {element.get('id')} misses its corners")
 
     def _trim(self, edge: Element) -> Array:
         return polyline(core_of(self._document.follow(edge, "Curve12/Id")))
+
+
+def _scaled(surface: Surface, scale: float) -> Surface:
+    return lambda u, v: surface(u, v) * scale

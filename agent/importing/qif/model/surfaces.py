@@ -18,6 +18,12 @@ def surface_of(core: Element) -> Surface:
     return build(core)
 
 
+def surface_as_revolved(core: Element) -> Surface:
+    """A cone or a cylinder as some files of QIF 2 trim it: u runs from end to end, and v around."""
+    surface, length = _cone(core), _number(core, "Length")
+    return lambda u, v: surface(v, u * length)
+
+
 def _number(core: Element, tag: str) -> float:
     return float(numbers(core, tag)[0, 0])
 

@@ -42,7 +42,6 @@ def test_an_unequal_profile(qif, plan_of, keys, outside):
 def left_out(qif):
     level = {"ToleranceValue": 0.1, "DatumReferenceFrameId": qif.frame(qif.a)}
     custom = qif.frame({"DatumDefinitionId": qif.a, "DegreesOfFreedom": {"DegreeOfFreedom": "Z"}})
-    unsided = qif.feature("Circle", "rim", {"Diameter": 9}, Location="0 0 0", Normal="0 0 1")
     swapped = qif.feature("Point", "spot", Location="0 0 1", Normal="40 25 0")
     midway = qif.feature("Plane", "mid", Location="0 0 0", Normal="0 0 1", Constructed={"Offset": ""})
     band, step = {"Tolerance": plus_minus(0.1)}, [qif.plane("step", -5)]
@@ -68,7 +67,6 @@ def left_out(qif):
         "is drawn 10": ("Diameter", qif.holes, band, {"TargetValue": 12}),
         "ISO fit": ("Diameter", qif.holes, {"LimitsAndFitsSpecification": "H7"}, {"TargetValue": 10}),
         "drawn 40 apart": ("DistanceBetween", qif.holes, band, {"TargetValue": 7.5}),
-        "which side": ("Diameter", [unsided], band, {"TargetValue": 9}),
         "not a unit vector": ("PointProfile", [swapped], level, {}),
         "cannot construct": ("Parallelism", [midway], level, {}),
     }

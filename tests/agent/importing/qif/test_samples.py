@@ -39,7 +39,7 @@ def test_nothing_is_lost_silently_and_the_docs_give_the_share(samples, name):
     plan = parse_plan(result.text)
     in_file = root.findall(".//{*}CharacteristicItems/*") or root.findall(".//{*}CharacteristicNominals/*")
     ids = {entry.id.split("/")[0] for entry in (*plan.characteristics, *plan.unchecked)}
-    assert len(ids - {"notes", "assumed extents"}) == len(in_file)
+    assert len(ids - {"notes", "assumed extents", "assumed sides", "rest of patterns"}) == len(in_file)
     assert {re.sub(r" \(\d\)$", "", id) for id in ids} >= {each.findtext("{*}Name") for each in in_file}
     assert result.whole + result.in_part >= 0.9 * result.total
     assert f"| `{name}` | {result.total} | {result.whole} | {result.in_part} |" in (
@@ -54,7 +54,7 @@ def test_the_widget_keeps_its_frames_and_modifiers(samples):
     assert by_id["18"].datums == ("A", "B", "C")
     assert by_id["11"].datums == ("B", "A", "C")
     assert by_id["6"].limits == (4.975, 5.025)
-    assert [entry.id for entry in plan.unchecked] == ["5", "assumed extents"]
+    assert [entry.id for entry in plan.unchecked] == ["5", "assumed extents", "rest of patterns"]
 
 
 def test_a_result_file_shows_the_rest_of_a_pattern(samples):
