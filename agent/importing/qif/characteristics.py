@@ -8,7 +8,7 @@ from agent.files.qif.elements import Element, NotCarriedError, in_words, is_true
 from agent.importing.qif import dimensions
 from agent.importing.qif.callout import AS_ONE, OF_ANY, Callout, refuse_unknown
 from agent.importing.qif.datums import Datums
-from agent.importing.qif.features import Catalogue, Drawn
+from agent.importing.qif.features import Catalogue, Drawn, drawn_among
 from agent.importing.qif.features.measured import algorithm_of
 from agent.importing.qif.geometric import convert_geometric
 from agent.importing.qif.limits import limits_of
@@ -101,9 +101,8 @@ class Characteristics:
             elements.append(document.follow(callout.nominal, "OriginReference/FeatureNominalId"))
         features = self._catalogue.all_of(elements)
         if callout.nominal.find("OriginReference/DatumDefinitionId") is not None:
-            features += self._datums.of(
-                document.follow(callout.nominal, "OriginReference/DatumDefinitionId")
-            ).features
+            origin = document.follow(callout.nominal, "OriginReference/DatumDefinitionId")
+            features += drawn_among(self._datums.of(origin).features)
         if not features and callout.nominal.find("FeatureNominalPairs") is None:
             raise NotCarriedError("the file names no feature for it")
         return features

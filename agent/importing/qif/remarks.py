@@ -26,7 +26,9 @@ def gaps_of(document: Document, features: list[Drawn], ids: set[str]) -> list[Ke
     drawn_notes = document.all("Product/NoteSet/*", "Product/NoteFlagSet/*")
     texts = [text_of(note, "Text") or note.get("label") for note in drawn_notes]
     # A part's notes are mostly its title and its author.
-    texts += filter(_TOLERANCE.search, map(text_of, document.all("Product/PartNoteSet/*/Text")))
+    texts += [
+        text for text in map(text_of, document.all("Product/PartNoteSet/*/Text")) if _TOLERANCE.search(text)
+    ]
     if notes := " | ".join(filter(None, dict.fromkeys(texts))):
         reason = f"the model's notes are not read, and may hold tolerances: {notes[:_MOST_TEXT]}"
         gaps.append({"id": unique_name("notes", ids), "type": "note", "reason": reason})
