@@ -64,6 +64,8 @@ class Callout:
     """Comments above its entries."""
     words: Keys = field(default_factory=dict)
     """For each of its entries, checked or not: `description`, `criticality`, `drawing_zone`."""
+    origin: str = ""
+    """Where the file states it, such as "#861". It ends the reason of each unchecked item."""
 
     @property
     def is_requirement(self) -> bool:
@@ -71,6 +73,7 @@ class Callout:
 
     def leave_out(self, reason: str, id: str | None = None, *, waived: bool = False) -> None:
         """Unless it is waived, as a basic dimension is, this keeps every part from passing."""
+        reason += f" ({self.origin})" if self.origin else ""
         keys: Keys = {"id": id or self.id, "type": self.type, "reason": reason}
         self.unchecked.append(keys | {"waived": True} if waived else keys)
 
