@@ -58,6 +58,10 @@ class Probing(Touching):
     move_speed: Positive | None = None
     manual: Flag = False
     """The operator takes every point with the joystick, after prompts. The agent never moves the machine."""
+    partial: Flag = False
+    """A driven machine leaves out by name what it cannot reach, as with `--partial`."""
+    substitute_tools: Flag = False
+    """Where a feature's tool is missing or does not reach it, another of the plan's may take it."""
     misplacement: NonNegative | None = None
     """How far the part may lie from where the fixture should hold it; 2 mm by default."""
     misalignment: Annotated[float, Field(strict=True, ge=0, le=10)] = 1.0

@@ -16,6 +16,8 @@ from metrology.solid.places.by_hand import hand_places, places_in_space
 from metrology.solid.places.called_for import spread
 from metrology.solid.places.rings import candidate_levels
 from metrology.solid.places.spreading import farthest_apart, point_count
+from metrology.solid.rays import sight
+from metrology.solid.skyline import Skyline, skyline_of
 from metrology.solid.solid import Solid, distance_to
 from metrology.solid.sources import solid_of
 
@@ -28,6 +30,7 @@ __all__ = [
     "GuessedSolid",
     "ModelFace",
     "Patch",
+    "Skyline",
     "Solid",
     "Wall",
     "candidate_levels",
@@ -41,6 +44,8 @@ __all__ = [
     "outline_features",
     "places_in_space",
     "point_count",
+    "sight",
+    "skyline_of",
     "solid_of",
     "spread",
 ]

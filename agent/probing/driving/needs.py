@@ -27,6 +27,7 @@ def checked_route(
     """Raises a `PlanError` with all that is in the way. With `partial`, a feature out of reach is not."""
     if not info.can_measure and plan.probing.tool in (None, info.tool):
         raise PlanError([f"probing.tool: the machine holds {info.tool}, which cannot measure; name a tool"])
+    partial = partial or plan.probing.partial
     route = route_for(plan, part_at, info, as_mounted=as_mounted, radii=radii or {})
     unfit = _short_strokes(route, info) | outside_travel(plan, route, info.travel)
     problems = [f"probing: to find the part, {unfit.pop(None)}"] if None in unfit else []

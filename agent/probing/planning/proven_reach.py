@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from agent.probing.planning.landing import Landing, is_on_face
 from agent.probing.planning.room import AIR, Block, Room
+from agent.probing.planning.space import Space
 from agent.probing.planning.sweeps import Sweep
 from agent.probing.planning.touches import SHORTER, Places, Reach, Touch, those_of
 from metrology.geometry import Array, Mask
@@ -24,6 +26,7 @@ _STRICTER = 0.06  # mm, so that few of the points that are chosen fail their pro
 _MOST_LIFT = 12.0  # mm
 _ALONG_A_HOLE = 0.998
 _OVER_A_FLOOR = 0.99
+_BEHIND = -0.9
 _FOLLOWING = 0.5  # mm by which a scanning ball may lift
 
 
@@ -33,6 +36,7 @@ class _Spots(NamedTuple):
     half_gaps: Array
     unsure: Array
     """mm of doubt to allow for, as far as there is room."""
+    on_face: Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +48,7 @@ class ProvenReach(Reach):
         return self._screen(places, replace(self.space.room, sampled=_SAMPLED))
 
     def with_room(self, places: Places) -> Places:
-        return those_of(places, self._ball_fits(places, self._spots(places), self.space.room))
+        return those_of(places, self._ball_fits(self._spots(places), self.space.room))
 
     def with_play(self, patch: Patch, points: Array) -> Mask:
         room, axis = replace(self.space.sure.room, sampled=_PLAY), self.stylus.axis
@@ -116,17 +120,15 @@ class ProvenReach(Reach):
     def _spots(self, places: Places) -> _Spots:
         space, radius = self.space, self.stylus.radius
         points = np.vstack([points for _, points in places])
-        normals = np.vstack([patch.project(points)[2] for patch, points in places])
+        looks = [_looked_at(patch, at.tobytes(), space, self.edge_slack) for patch, at in places]
+        normals, doubts, on_face = map(np.concatenate, zip(*looks, strict=True))
         half_gaps = np.concatenate([np.full(len(points), patch.half_gap) for patch, points in places])
-        doubts = np.max([space.doubt_along(points, way) for way in np.eye(3)], axis=0)
-        return _Spots(
-            points, normals, half_gaps, np.clip((half_gaps - radius) / 3, 0.0, np.minimum(doubts, 0.5))
-        )
+        unsure = np.clip((half_gaps - radius) / 3, 0.0, np.minimum(doubts, 0.5))
+        return _Spots(points, normals, half_gaps, unsure, on_face)
 
-    def _ball_fits(self, places: Places, spots: _Spots, room: Room) -> Mask:
-        points, normals, half_gaps, unsure = spots
-        radius = self.stylus.radius
-        good = np.concatenate([is_on_face(patch, at, self.space, self.edge_slack) for patch, at in places])
+    def _ball_fits(self, spots: _Spots, room: Room) -> Mask:
+        points, normals, half_gaps, unsure, on_face = spots
+        radius, good = self.stylus.radius, on_face.copy()
         off = np.clip((half_gaps - radius) / 2, 0.0, _JUST_BEFORE)
         lifted = Sweep.at(points + (radius + unsure + off)[:, None] * normals)
         good[good] = room.ball_clear(lifted[good], (radius + unsure + np.maximum(off, 0.1) / 3)[good])
@@ -135,11 +137,17 @@ class ProvenReach(Reach):
     def _screen(self, places: Places, room: Room) -> Mask:
         """The doubt is allowed for roughly, by a thicker probe that stands farther off its own surface."""
         space, stylus, radius = self.space, self.stylus, self.stylus.radius
-        points, normals, half_gaps, unsure = spots = self._spots(places)
-        good, centres = self._ball_fits(places, spots, room), points + radius * normals
+        points, normals, half_gaps, unsure, on_face = spots = self._spots(places)
+        if room.blocks is None:  # the shaft would lead into the surface
+            on_face &= normals @ stylus.axis > _BEHIND
+            if not on_face.any():
+                return on_face
+        good, centres = self._ball_fits(spots, room), points + radius * normals
         stricter = min(_STRICTER, abs(radius - stylus.shaft_radius) / 7)
         lifted = Sweep.at(centres + unsure[:, None] * normals)
-        good[good] = room.shaft_clear(lifted[good], stylus, self.tilt, thicker=unsure[good] + stricter)
+        good[good] = room.shaft_clear(
+            lifted[good], stylus, self.tilt, thicker=unsure[good] + stricter, airward=normals[good]
+        )
         if not good.any():
             return good
         searches = radius + space.doubt_along(points, normals) + _LEAST_SEARCH
@@ -151,7 +159,7 @@ class ProvenReach(Reach):
         more = np.maximum(space.doubt_along(points, normals) - unsure, 0.0)[:, None] * normals
         for share in SHORTER:
             starts = Sweep.at(centres + share * wanted[:, None] * normals).widened(more)[left]
-            left[left] = ~room.way_clear(starts, stylus.axis, radii[left], far[left])
+            left[left] = ~room.way_clear(starts, stylus.axis, radii[left], far[left], normals[left])
             if not left.any():
                 break
         return good & ~left
@@ -193,7 +201,8 @@ class ProvenReach(Reach):
         searches = np.zeros(len(points))
         least = self.space.doubt_along(points, normals) + _LEAST_SEARCH
         for tried in (self._searches_wanted(points, normals), least):
-            rows = np.flatnonzero(searches == 0)
+            if not len(rows := np.flatnonzero(searches == 0)):
+                break
             ends = points[rows] - tried[rows, None] * normals[rows]
             searches[rows] = tried[rows] * self._body_follows(starts[rows], ends, way)
         return searches
@@ -203,6 +212,14 @@ class ProvenReach(Reach):
         sweep = room.about(starts, np.eye(3), ends).dragged(ends - starts)
         tilt = self.tilt + room.lean(way) + _angle(way, stylus.axis)
         return room.body_clear(sweep, stylus, tilt, self._way_to_the_box(starts, way))
+
+
+@lru_cache(maxsize=2048)
+def _looked_at(patch: Patch, places: bytes, space: Space, edge_slack: float) -> tuple[Array, Array, Mask]:
+    """The same for each stylus that is tried: normals, doubts, and whether the face is sure to be hit."""
+    points = np.frombuffer(places).reshape(-1, 3)
+    doubts = np.max([space.doubt_along(points, way) for way in np.eye(3)], axis=0)
+    return patch.project(points)[2], doubts, is_on_face(patch, points, space, edge_slack)
 
 
 def _angle(first: Array, second: Array) -> float:

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from agent.probing.planning.cures import Precedents, Unreached, explain
-from agent.probing.planning.directions import leaning, may_point_upward
+from agent.probing.planning.directions import may_point_upward
 from agent.probing.planning.doubt import Doubt
 from agent.probing.planning.extent import extent_problems
 from agent.probing.planning.guessed_reach import GuessedReach
@@ -19,7 +19,7 @@ from agent.probing.planning.lengths import (
     shortest_lengths,
     with_usual_length,
 )
-from agent.probing.planning.places import flaw_of, on_patches
+from agent.probing.planning.places import flaw_of
 from agent.probing.planning.proven_reach import ProvenReach
 from agent.probing.planning.space import Space
 from agent.probing.planning.survey import plan_survey
@@ -158,7 +158,7 @@ def _route_in(
         if flaw := flaw_of(name, solid) or _lack_of_tooling(reach, machine):
             unreached[name] = Unreached(flaw)
         elif own := short_if_possible(visits_with, reach):
-            visits += map(_for_any_lean, own)
+            visits += own
         else:
             unreached[name] = explained.get(name) or explain(name, reach, precedents, can_turn=can_turn)
     lengths = shortest_lengths(first, survey, visits)
@@ -212,16 +212,6 @@ def _lack_of_tooling(reach: Reach, machine: MachineInfo) -> str | None:
             "the stylus a `length`"
         )
     return None
-
-
-def _for_any_lean(visit: Visit) -> Visit:
-    """If its touches hold however the part is misaligned, no run has to look at them again."""
-    reach = leaning(visit.reach)
-    if reach.space.solid.model is None or reach.tilt <= visit.reach.tilt:
-        return visit
-    points = np.array([touch.point for touch in visit.touches])
-    is_likely = reach.usable_of(on_patches(reach.space.solid.patches[visit.feature], points)).all()
-    return (visit.proven_for(reach) if is_likely else None) or visit
 
 
 def _shortened(visit: Visit, lengths: Mapping[str, float]) -> Visit:

@@ -36,24 +36,30 @@ class Sweep:
     def __len__(self) -> int:
         return len(self.middles)
 
-    def __getitem__(self, rows: np.ndarray) -> Self:
+    def __getitem__(self, rows: np.ndarray | slice) -> Self:
         return type(self)(self.middles[rows], self.arms[rows])
 
     def widened(self, *arms: Array) -> Self:
         """The added arms come first."""
-        added = [np.broadcast_to(arm, self.middles.shape)[:, None] for arm in arms]
-        return type(self)(self.middles, np.concatenate([*added, self.arms], axis=1))
+        joined = np.empty((len(self), len(arms) + self.arms.shape[1], 3))
+        for at, arm in enumerate(arms):
+            joined[:, at] = arm
+        joined[:, len(arms) :] = self.arms
+        return type(self)(self.middles, joined)
 
     def dragged(self, moves: Array) -> Self:
         return type(self)(self.middles + moves / 2, self.arms).widened(moves / 2)
 
     def half_widths(self, directions: Array) -> Array:
-        return np.asarray(np.abs((self.arms * directions[..., None, :]).sum(axis=2)).sum(axis=1))
+        return np.asarray(
+            np.abs(np.einsum("...ki,...i->...k", self.arms, directions)) @ np.ones(self.arms.shape[1])
+        )
 
     @cached_property
     def sizes(self) -> Array:
         """No less than the distance from the middle to a corner."""
-        return np.asarray(np.sqrt(np.abs(self.arms @ self.arms.transpose(0, 2, 1)).sum(axis=(1, 2))))
+        products = self.arms @ np.ascontiguousarray(self.arms.transpose(0, 2, 1))
+        return np.asarray(np.sqrt(np.einsum("nkl->n", np.abs(products))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +70,7 @@ class _Pieces:
     flares: Array
     """By how much the radius grows from the middle to the end of the first arm."""
 
-    def __getitem__(self, rows: np.ndarray) -> "_Pieces":
+    def __getitem__(self, rows: np.ndarray | slice) -> "_Pieces":
         return _Pieces(self.sweep[rows], self.owners[rows], self.radii[rows], self.flares[rows])
 
     def halved(self) -> "_Pieces":
@@ -75,9 +81,9 @@ class _Pieces:
         middles = np.concatenate([self.sweep.middles - steps, self.sweep.middles + steps])
         return _Pieces(
             Sweep(middles, np.concatenate([arms, arms])),
-            np.tile(self.owners, 2),
+            np.concatenate([self.owners] * 2),
             np.concatenate([self.radii - growth, self.radii + growth]),
-            np.tile(self.flares - growth, 2),
+            np.concatenate([self.flares - growth] * 2),
         )
 
 
@@ -110,22 +116,26 @@ def first_blocks(
         blocks[pieces.owners[blocked]] = middles[blocked]
         unsettled &= np.isnan(blocks[pieces.owners, 0])
         if airward is not None and unsettled.any():
-            unsettled[unsettled] = ~_in_ball_beside(gaps, pieces[unsettled], spare[unsettled], airward)
+            unsettled[unsettled] = ~_in_ball_beside(
+                gaps, pieces[unsettled], sizes[unsettled], spare[unsettled], airward
+            )
         if unsettled.any():
-            halves, rows = pieces[unsettled].halved(), np.arange(2 * np.count_nonzero(unsettled))
-            waiting += [halves[part] for part in np.array_split(rows, len(rows) // _AT_ONCE + 1)]
+            halves = pieces[unsettled].halved()
+            waiting += [halves[at : at + _AT_ONCE] for at in range(0, len(halves.owners), _AT_ONCE)]
     return blocks
 
 
-def _in_ball_beside(gaps: Gaps, pieces: _Pieces, spare: Array, airward: Array) -> np.ndarray:
+def _in_ball_beside(gaps: Gaps, pieces: _Pieces, sizes: Array, spare: Array, airward: Array) -> np.ndarray:
     """A ball farther from a wall is larger, and hugs more of it."""
-    ways, sizes = airward[pieces.owners], pieces.sweep.sizes
-    most = np.maximum(np.linalg.norm(ways, axis=1), 1e-12)
+    ways = airward[pieces.owners]
+    most = np.maximum(np.sqrt(np.einsum("ni,ni->n", ways, ways)), 1e-12)
     ways = ways / most[:, None]
     depths = pieces.sweep.half_widths(ways)
     lifts = np.minimum(sizes**2 / np.maximum(spare - depths, 1e-6), most)
     spans = np.sqrt(lifts**2 + 2 * lifts * depths + sizes**2)
     inside = spans < spare + lifts
+    if not inside.any():
+        return np.asarray(inside)
     middles = pieces.sweep.middles[inside]
     found = gaps(middles + (lifts[:, None] * ways)[inside], middles, sizes[inside])
     inside[inside] = found >= (spans + pieces.radii + pieces.flares)[inside]

@@ -222,8 +222,22 @@ def _spread(name: str, reaches: Sequence[Reach], margin: float) -> dict[Reach, l
         groups = spread(feature, patches, point_count(feature), margin, usable if shunned else proven)
         if groups is None:
             break
-        taken, left = _shared_out(list(zip(patches, groups, strict=True)), reaches)
+        places = list(zip(patches, groups, strict=True))
+        taken, left = _for_any_lean(places, reaches) or _shared_out(places, reaches)
         if not len(left):
             return taken
         failed = np.vstack([failed, np.column_stack([np.vstack(groups)[left], np.full(len(left), shunned)])])
     return {}
+
+
+def _for_any_lean(
+    places: Places, reaches: Sequence[Reach]
+) -> tuple[dict[Reach, list[Touch]], np.ndarray] | None:
+    """If touches hold however the part is misaligned, no run has to look at them again."""
+    reach = leaning(reaches[0])
+    if reach.space.solid.model is None or reach.tilt <= reaches[0].tilt:
+        return None
+    if not reach.usable_of([each for each in places if len(each[1])]).all():
+        return None
+    taken, left = _shared_out(places, [reach])
+    return None if len(left) else (taken, left)
