@@ -12,8 +12,8 @@ from agent.cli.fit_options import Fitter, fit_options
 from agent.cli.outputs import check_paths
 from agent.errors import BadInputError, ExitStatus
 from agent.files.atomic import write_atomically
+from agent.files.points.table import PointTable
 from metrology.fitting import CRITERIA, SHAPES, Criterion, Fit
-from metrology.geometry import Array
 
 _MOST_LISTED = 12
 
@@ -39,7 +39,7 @@ def command(fitter: Fitter, criterion: Criterion, residuals: Path | None, as_jso
     check_paths({"residuals": residuals} if residuals else {})
     found = fitter(criterion)
     if residuals:
-        _write_residuals(residuals, fitter.table.points, found)
+        _write_residuals(residuals, fitter.table, found)
     fields = found.to_dict()
     if as_json:
         click.echo(json.dumps(fields))
@@ -51,15 +51,16 @@ def command(fitter: Fitter, criterion: Criterion, residuals: Path | None, as_jso
     return ExitStatus.PASS
 
 
-def _write_residuals(path: Path, points: Array, found: Fit) -> None:
+def _write_residuals(path: Path, table: PointTable, found: Fit) -> None:
     assert found.residuals is not None
-    indices, text = np.arange(len(points)), io.BytesIO()
+    indices, text = np.arange(len(table.points)), io.BytesIO()
     is_removed = np.isin(indices, () if found.removed is None else found.removed)
+    rows = indices + 1 if table.rows is None else table.rows
     np.savetxt(
         text,
-        np.column_stack([indices, points, found.residuals, is_removed]),
-        fmt="%d,%.9f,%.9f,%.9f,%.9f,%d",
-        header="index,x,y,z,residual,removed",
+        np.column_stack([indices, table.points, found.residuals, is_removed, rows]),
+        fmt="%d,%.9f,%.9f,%.9f,%.9f,%d,%d",
+        header="index,x,y,z,residual,removed,line",
         comments="",
     )
     try:

@@ -1,7 +1,7 @@
 """What `fit` and `compare` share: a shape, a point file, and where the material is."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ class Fitter:
 
     def __call__(self, criterion: Criterion) -> Fit:
         table = self.table
-        return fit(
+        found = fit(
             self.shape,
             table.points,
             criterion=criterion,
@@ -29,6 +29,7 @@ class Fitter:
             normals=table.normals,
             **self.options,
         )
+        return replace(found, warnings=(*table.warnings, *found.warnings))
 
 
 def _direction(_context: click.Context, _option: click.Parameter, text: str | None) -> list[float] | None:
