@@ -1,0 +1,144 @@
+"""Holds a plan against what `stated.json` says of its file."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from benchmarks.step.faces import Faces
+from metrology import Plan
+from metrology.plan import Characteristic
+
+Stated = dict[str, Any]
+
+_TYPES = {"roundness": "circularity"}
+_CONDITIONS = {"maximum_material_requirement": "M", "least_material_requirement": "L"}
+_ZONES = {"cylindrical or circular": "diameter", "spherical": "sphere"}
+_SIZED = ("cylinder", "sphere")
+
+
+@dataclass
+class Share:
+    stated: int = 0
+    carried: int = 0
+    misses: list[str] = field(default_factory=list)
+    """Each with what was nearest to being right."""
+    lost: list[int] = field(default_factory=list)
+    """The entities of the misses that the plan does not list as unchecked either."""
+
+
+class Comparison:
+    def __init__(self, plan: Plan, faces: Faces, stated: Stated) -> None:
+        self._plan, self._faces, self._stated = plan, faces, stated
+
+    def tolerances(self) -> Share:
+        return self._share(self._stated["geometric_tolerances"], self._tolerance_faults)
+
+    def dimensions(self) -> Share:
+        toleranced = [each for each in self._stated["dimensions"] if each["toleranced"]]
+        return self._share(toleranced, self._dimension_faults)
+
+    def _share(
+        self, callouts: list[Stated], faults_of: Callable[[Stated, Characteristic], list[str]]
+    ) -> Share:
+        share = Share(len(callouts))
+        for callout in callouts:
+            if not (fault := self._fault(callout, faults_of)):
+                share.carried += 1
+                continue
+            mark = re.compile(rf"#{callout['entity']}\b")
+            listed = [
+                u.reason for u in self._plan.unchecked if not u.waived and mark.search(f"{u.id} {u.reason}")
+            ]
+            share.lost += [] if listed else [callout["entity"]]
+            state = f"unchecked: {listed[0]}" if listed else "NOT LISTED"
+            share.misses.append(f"#{callout['entity']} {callout['name']}: {fault}; {state}")
+        return share
+
+    def _fault(self, callout: Stated, faults_of: Callable[[Stated, Characteristic], list[str]]) -> str | None:
+        """It may have become several entries. Together they measure its faces, and each no others."""
+        faces = self._faces
+        wanted = faces.stated(callout["faces"])
+        allowed = faces.carried_on(wanted) if wanted else faces.all()
+        judged = {
+            c.id: (faults_of(callout, c), faces.measured(c.features)) for c in self._plan.characteristics
+        }
+        right = [own for faults, own in judged.values() if not faults and own <= allowed]
+        if right:
+            missing = self._needed(callout, wanted) - set().union(*right)
+            return f"faces {faces.entities(missing)} are not measured" if missing else None
+        near = {
+            id: faults or ["further faces"]
+            for id, (faults, own) in judged.items()
+            if own & wanted or not faults
+        }
+        id = min(near, key=lambda id: len(near[id]) + 9 * ("type" in near[id]), default=None)
+        return "nothing is on its faces" if id is None else f"{id} differs in {', '.join(near[id])}"
+
+    def _needed(self, callout: Stated, faces: set[int]) -> set[int]:
+        """A diameter and its axis are those of the round faces; files name a hole's floor along with them."""
+        kinds = self._faces.kinds(faces)
+        is_round = "diameter" in callout["name"] or callout.get("zone") in _ZONES
+        return {face for face in faces if is_round and kinds[face] in _SIZED} or faces
+
+    def _is(self, value: float | None, millimetres: float | None) -> bool:
+        if value is None or millimetres is None:
+            return value is millimetres
+        return math.isclose(value * self._plan.mm_per_unit, millimetres, abs_tol=1e-4)
+
+    def _tolerance_faults(self, callout: Stated, c: Characteristic) -> list[str]:
+        modifiers = callout.get("modifiers", [])
+        condition = "".join(f"{_CONDITIONS[each]}MC" for each in modifiers if each in _CONDITIONS) or "RFS"
+        per = c.per and c.per.sides[0]
+        is_lower = any(
+            each["kind"] == "composite" and each.get("relating", callout["entity"]) != callout["entity"]
+            for each in callout.get("related", [])
+        )
+        holds = {
+            "type": c.type == _TYPES.get(callout["type"], callout["type"].replace("_", "-")),
+            "value": self._is(c.tolerance, callout["magnitude_mm"]),
+            "datums": list(c.datums) == _references(callout),
+            "datum features": all(map(self._datum_holds, re.findall(r"\w+", " ".join(callout["datums"])))),
+            "modifier": c.modifier == condition,
+            "zone": c.zone in (None, _ZONES[zone]) if (zone := callout.get("zone")) in _ZONES else True,
+            "tangent plane": c.tangent_plane == ("tangent_plane" in modifiers),
+            "projected": self._is(c.projected and abs(c.projected), callout.get("projected_mm")),
+            "unequal": self._is(c.outside, callout.get("unequal_mm")),
+            "per unit": self._is(per, callout.get("per_unit_mm")),
+            "composite": bool(c.composite) == is_lower,
+            "all over": c.all_over == bool(callout.get("all_over")),
+        }
+        return [name for name, is_right in holds.items() if not is_right]
+
+    def _datum_holds(self, letter: str) -> bool:
+        stated, datum = self._stated["datums"].get(letter), self._plan.datums.get(letter)
+        if datum is None or stated is None:
+            return False
+        wanted, own = self._faces.stated(stated["faces"]), self._faces.measured(datum.features)
+        if stated["targets"] or not wanted:
+            return True  # `stated.json` does not say where targets lie
+        sized = {face for face, kind in self._faces.kinds(wanted).items() if kind in _SIZED}
+        return (sized or wanted) <= own <= self._faces.carried_on(wanted)
+
+    def _dimension_faults(self, callout: Stated, c: Characteristic) -> list[str]:
+        if "lower_limit" in callout:
+            ends = [callout["lower_limit"], callout["upper_limit"]]
+        else:
+            ends = [callout["nominal_value"] + callout[end] for end in ("lower", "upper")]
+        is_angle = callout["unit"] == "deg"
+        limits = (c.drawn.lower, c.drawn.upper) if c.drawn else c.limits or (None, None)
+        scale = 1 / self._plan.mm_per_unit if is_angle else 1.0
+        is_right = all(
+            self._is(own and own * scale, end) for own, end in zip(limits, sorted(ends), strict=True)
+        )
+        return ["type"] * (c.type not in ("size", "distance", "angle")) + ["limits"] * (not is_right)
+
+
+def _references(callout: Stated) -> list[str]:
+    modifiers = callout.get("datum_modifiers") or [[]] * len(callout["datums"])
+    marks = _CONDITIONS | {"translation": "T"}
+    return [
+        letters + "".join(f"({marks.get(each, each)})" for each in own)
+        for letters, own in zip(callout["datums"], modifiers, strict=True)
+    ]
