@@ -7,6 +7,7 @@ from pydantic import Field
 from metrology.plan.fields import Flag, Name, NonNegative, PlanTable, Positive, Vector
 
 _HeadAngle = Annotated[float, Field(strict=True, ge=-180, le=180)]
+_MAX_ADDED = 96
 
 
 class Touching(PlanTable):
@@ -24,6 +25,10 @@ class Touching(PlanTable):
     """The machine's name for the tool. Without one, the tool that is mounted."""
     head: tuple[_HeadAngle, _HeadAngle] | None = None
     """The head's A and B angles. A tilts the stylus from straight down; B turns it about the vertical."""
+    adaptive: Flag | None = None
+    """Add touches where a verdict is in doubt. By default, on features with no `count` or `probe_points`."""
+    max_added: Annotated[int, Field(strict=True, ge=0, le=500)] | None = None
+    """The most touches that may be added to one feature; 96 by default."""
 
 
 class FeatureProbing(Touching):
@@ -35,6 +40,16 @@ class FeatureProbing(Touching):
     """Exact nominal points to touch."""
     scan: Flag = False
     """Scan it, where the machine can, with about `count` points."""
+
+    def budget(self, probing: Touching) -> int:
+        """How many touches may be added to it. Only its own keys can add to its `probe_points`."""
+        is_on = self.adaptive
+        if is_on is None and self.max_added is not None:
+            is_on = True
+        if is_on is None and not self.probe_points:
+            is_on = not self.count if probing.adaptive is None else probing.adaptive
+        most = next(most for most in (self.max_added, probing.max_added, _MAX_ADDED) if most is not None)
+        return most if is_on else 0
 
 
 class Stylus(PlanTable):

@@ -122,10 +122,11 @@ def _whole(characteristic: Characteristic, part: Part, name: str, criterion: Cri
 def _sections(characteristic: Characteristic, part: Part, name: str, criterion: Criterion) -> Form:
     fit = part.fit(name, "l2")
     rings = rings_of(fit)
-    require_spare(min(len(ring.points) for ring in rings.all), 3, "points in each section")
-    found = [circle_fit(ring.points, criterion, fit.shape.air_side < 0) for ring in rings.all]
+    full = [ring for ring in rings.all if len(ring.points) > 2] or rings.all  # a lone pair only gives a size
+    require_spare(min(len(ring.points) for ring in full), 3, "points in each section")
+    found = [circle_fit(ring.points, criterion, fit.shape.air_side < 0) for ring in full]
     worst = int(np.argmax([np.ptp(distances) for distances in found]))
-    points, deviations = fit.surface_points[rings.all[worst].sweep.indices], centred(found[worst])
+    points, deviations = fit.surface_points[full[worst].sweep.indices], centred(found[worst])
     value = float(np.ptp(deviations))
     return Form(value, points, deviations, " of the worst section", rings.sections.note, rings.carrying)
 

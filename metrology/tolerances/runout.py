@@ -54,8 +54,8 @@ def judge_runout(characteristic: Characteristic, part: Part, name: str, frame: F
     sections = Sections([np.arange(len(centres))], are_bands=False)
     if cloud.nominal.type != "circle":
         sections = round_sections_of(levels, turns, cloud.nominal.metric.reach)
-    # A lone point, such as a sphere's pole, has no runout of its own.
-    groups = [indices for indices in sections.groups if len(indices) > 1] or sections.groups
+    # A lone point or pair, such as a sphere's pole, has no runout of its own.
+    groups = [indices for indices in sections.groups if len(indices) > 2] or sections.groups
     groups = groups if is_circular else [np.arange(len(centres))]
     with blaming(f"feature {name!r}"):
         require_spare(min(map(len, groups)), 2, "points around the axis")

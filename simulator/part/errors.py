@@ -16,7 +16,7 @@ from simulator.part.adjustments import grown
 
 FormKind = Literal["lobing", "oval", "bow", "barrel", "taper", "ripple", "step", "bump", "dust"]
 ErrorKind = Literal["size", "length", "angle", "offset", "axial", "x", "y", "z", "radial", "lean", FormKind]
-WITH_A_WIDTH = ("ripple", "bump")
+WITH_A_WIDTH = ("ripple", "bump", "lobing")
 WITH_A_PLACE = ("step", "bump", "dust")
 
 _SIZES = {"size": ("tube_diameter", "diameter", "width"), "length": ("length",), "angle": ("angle",)}
@@ -31,15 +31,15 @@ class NamedError:
     amount: float
     """In degrees for `angle`."""
     width: float | None = None
+    """For `lobing`, the count of lobes."""
     at: tuple[float, float, float] | None = None
     """A place on the feature; for `radial`, the middle of its group."""
 
     def in_mm(self, mm_per_unit: float) -> "NamedError":
         x, y, z = (mm_per_unit * value for value in self.at or (0, 0, 0))
         amount = self.amount * (1.0 if self.kind == "angle" else mm_per_unit)
-        return replace(
-            self, amount=amount, width=self.width and self.width * mm_per_unit, at=self.at and (x, y, z)
-        )
+        width = self.width and self.width * (1.0 if self.kind == "lobing" else mm_per_unit)
+        return replace(self, amount=amount, width=width, at=self.at and (x, y, z))
 
     @property
     def moves_feature(self) -> bool:

@@ -14,7 +14,7 @@ _Form = Callable[[Array], Array]
 
 _DEEPEST = 0.5  # beyond this a surface is no longer a small change of its nominal
 _SPECK = 0.5  # the radius of a speck of dust, as the ball feels it
-_WIDTHS = {"bump": 10.0, "ripple": 8.0}  # across, and from crest to crest
+_WIDTHS = {"bump": 10.0, "ripple": 8.0, "lobing": 3.0}  # across; from crest to crest; a count
 _ON_IT = 1.0
 _FLANK = math.radians(30)
 _THREAD_DEPTH = 0.625 * math.cos(_FLANK)  # of the pitch
@@ -93,7 +93,7 @@ def _form(patch: Patch, error: NamedError, spot: Array | None) -> _Form:
         turn = np.pi * along if is_face else np.arctan2(local[:, 1], local[:, 0])
         away, dome = np.linalg.norm(feet - centre, axis=1), 0.5 - along**2
         shapes: dict[str, Callable[[], Array]] = {
-            "lobing": lambda: np.cos(3 * turn) / 2,
+            "lobing": lambda: np.cos(math.ceil(width) * turn) / 2,
             "oval": lambda: np.cos(2 * turn) / 2,
             "bow": lambda: dome * (np.cos(turn) * patch.shape.air_side if isinstance(patch, Wall) else 1.0),
             "barrel": lambda: dome,

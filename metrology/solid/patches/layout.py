@@ -14,7 +14,11 @@ from metrology.unseen.portions import portion_of
 
 @dataclass
 class Layout:
+    uneven: bool = False
+    """A machine's touches are spaced so that no wave hides between them."""
     least_rings: int = 0
+    whole_rings: bool = False
+    """No lone pair of points may lie between its rings."""
     generators: bool = False
     """The points of its rings must line up along the axis."""
     rows: list[Array] = field(default_factory=list)
@@ -35,10 +39,11 @@ class Layout:
 
 
 def layouts_of(plan: Plan) -> dict[str, Layout]:
-    drawing, layouts = (
-        Drawing.of(plan),
-        {name: Layout(mm_per_unit=plan.mm_per_unit) for name in plan.measured_features},
-    )
+    drawing = Drawing.of(plan)
+    layouts = {
+        name: Layout(not feature.count or feature.budget(plan.probing) > 0, mm_per_unit=plan.mm_per_unit)
+        for name, feature in plan.measured_features.items()
+    }
     for characteristic in plan.characteristics:
         for name in layouts.keys() & characteristic.features:
             _provide_for(layouts[name], characteristic, drawing, name)
@@ -47,6 +52,7 @@ def layouts_of(plan: Plan) -> dict[str, Layout]:
 
 def _provide_for(layout: Layout, characteristic: Characteristic, drawing: Drawing, name: str) -> None:
     kind, nominal, direction = characteristic.type, drawing.nominal(name), characteristic.direction
+    layout.whole_rings |= bool(kind == "line-profile" or characteristic.within or characteristic.per)
     if characteristic.within:
         portion = portion_of(characteristic.within, nominal)
         if not any(np.allclose(portion.situation.marks, known.situation.marks) for known in layout.portions):

@@ -45,10 +45,12 @@ def spread(
     """`count` points in the order of probing, an array for each patch; None if too little is usable.
 
     The full count of a layout that calls for more is met as nearly as the usable surface allows.
+    `usable` is a machine's. Without it the points are a hand's, which keeps to no uneven pattern.
     """
     if 0 < patches[0].layout.count <= count:
         return _called_for(feature, patches, margin, usable)
-    return spreading.spread(feature, patches, count, margin, usable)
+    uneven = patches[0].layout.uneven and usable is not None
+    return spreading.spread(feature, patches, count, margin, usable, uneven=uneven)
 
 
 def _called_for(
@@ -67,7 +69,8 @@ def _called_for(
 
         return allowed
 
-    whole = spreading.spread(feature, patches, layout.own_count, margin, usable)
+    uneven = layout.uneven and usable is not None and not layout.unit
+    whole = spreading.spread(feature, patches, layout.own_count, margin, usable, uneven=uneven)
     if whole is None:
         return None
     if layout.unit:
@@ -75,7 +78,7 @@ def _called_for(
     found = [whole]
     for parts in portions:
         count, inset = _IN_A_PORTION[feature.type], min(margin, parts[0].margin) / 20
-        if own := spreading.spread(feature, parts, count, inset, allowed_in(parts)):
+        if own := spreading.spread(feature, parts, count, inset, allowed_in(parts), uneven=uneven):
             if layout.unit and (dense := densely(parts, own, inset, allowed_in(parts))):
                 own = dense
             if layout.rows or layout.pivot is not None or layout.generators:

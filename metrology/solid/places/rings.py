@@ -8,9 +8,14 @@ from metrology.geometry.arrays import Array, Indices, Mask
 from metrology.geometry.shapes import Torus
 from metrology.solid.patches.patch import Patch
 from metrology.solid.patches.wall import Wall
+from metrology.solid.places.uneven import SECTION_COUNTS, SECTION_LEVELS, uneven_turns, unevenly
 
 _LEVELS = 17
 _LEAST_ARC = 0.24  # of a turn; less multiplies the points' errors too many times over
+_ALL_ROUND = 0.8
+_LEAN = (
+    0.5  # mm; on a wall shorter than the root of this times its radius, a fit's lean would mix close sections
+)
 
 
 def ring_counts(patch: Patch, count: int) -> list[int]:
@@ -51,28 +56,61 @@ def candidate_levels(patch: Patch, margin: float) -> Array:
 
 
 def spread_on_rings(
-    patch: Patch, count: int, margin: float, allowed: Callable[[Patch, Array], Mask]
+    patch: Patch, count: int, margin: float, allowed: Callable[[Patch, Array], Mask], *, uneven: bool = False
 ) -> Array | None:
     """What does not fill whole generators is touched again."""
-    rings = _rings(patch, count, margin, allowed)
+    levels = candidate_levels(patch, margin)
+    if isinstance(patch, Wall) and not patch.is_whole:
+        rings = _arcs(patch, count, levels, allowed, uneven)
+    else:
+        rings = _as_wanted(patch, count, levels, allowed, uneven) or _in_reach(
+            patch, count, levels, allowed, uneven
+        )
     return None if rings is None else np.resize(np.vstack(rings), (count, 3))
 
 
-def _rings(
-    patch: Patch, count: int, margin: float, allowed: Callable[[Patch, Array], Mask]
-) -> list[Array] | None:
-    counts, levels = ring_counts(patch, count), candidate_levels(patch, margin)
-    if isinstance(patch, Wall) and not patch.is_whole:
-        return _arcs(patch, counts, levels, allowed)
+def _sections(
+    patch: Patch, count: int, depth: float, *, uneven: bool, is_round: bool
+) -> tuple[list[int], Array]:
+    """Each one's count, and where it lies from the first to the last, which are `depth` mm apart.
+
+    Three rings miss a wave along the axis, so an uneven pattern has more sections, and smaller ones.
+    """
+    counts = ring_counts(patch, count)
+    has_room = isinstance(patch, Wall) and depth**2 > _LEAN * patch.radius and not patch.layout.whole_rings
+    if not (uneven and has_room and len(counts) > 2):
+        return counts, np.linspace(0, 1, len(counts))
+    if count == sum(SECTION_COUNTS) and is_round and not patch.layout.generators:
+        return SECTION_COUNTS, SECTION_LEVELS
+    counts = _shared(patch, count, max(len(counts), min(count // 6, len(SECTION_COUNTS))))
+    return counts, unevenly(1001, len(counts)) / 1000
+
+
+def _wanted_turns(patch: Patch, counts: list[int], *, uneven: bool) -> list[Array]:
+    if uneven:
+        return uneven_turns(counts[:1]) * len(counts) if patch.layout.generators else uneven_turns(counts)
     stagger = 0.0 if patch.layout.generators else 0.5
-    if isinstance(patch, Wall):
-        even = np.linspace(levels[0], levels[-1], len(counts))
-        rings = [
-            _ring(patch, level, (np.arange(n) + ring % 2 * stagger) / max(n, 3))
-            for ring, (level, n) in enumerate(zip(even, counts, strict=True))
-        ]
-        if allowed(patch, np.vstack(rings)).all():
-            return rings
+    return [(np.arange(n) + ring % 2 * stagger) / max(n, 3) for ring, n in enumerate(counts)]
+
+
+def _as_wanted(
+    patch: Patch, count: int, levels: Array, allowed: Callable[[Patch, Array], Mask], uneven: bool
+) -> list[Array] | None:
+    """On a wall that is all there."""
+    if not isinstance(patch, Wall):
+        return None
+    counts, shares = _sections(patch, count, np.ptp(levels) * patch.spans[0], uneven=uneven, is_round=True)
+    at = levels[0] + shares * np.ptp(levels) if uneven else np.linspace(levels[0], levels[-1], len(counts))
+    rings = [
+        _ring(patch, *ring) for ring in zip(at, _wanted_turns(patch, counts, uneven=uneven), strict=True)
+    ]
+    return rings if allowed(patch, np.vstack(rings)).all() else None
+
+
+def _in_reach(
+    patch: Patch, count: int, levels: Array, allowed: Callable[[Patch, Array], Mask], uneven: bool
+) -> list[Array] | None:
+    counts = ring_counts(patch, count)
     turns = np.arange(steps := 4 * max(18, max(counts))) / steps
     good = allowed(patch, patch.grid(levels, turns)).reshape(len(levels), steps)
     shares = good.mean(axis=1)
@@ -84,45 +122,81 @@ def _rings(
     rows = np.flatnonzero(shares >= max(_LEAST_ARC, 0.7 * shares.max()))
     if len(rows) < min(len(counts), 2):
         return None
-    if len(rows) < len(counts):
-        counts = _shared(patch, count, len(rows))
-    rows = rows[evenly(len(rows), len(counts))]
+    counts, rows = _on_rows(
+        patch, count, levels, rows, uneven=uneven, is_round=shares[rows].min() > _ALL_ROUND
+    )
     if patch.layout.generators and (common := good[rows].all(axis=0)).mean() >= _LEAST_ARC:
         good[rows] = common
-    return [_ring(patch, levels[row], turns_on(good[row], n)) for row, n in zip(rows, counts, strict=True)]
+    wanted = _wanted_turns(patch, counts, uneven=uneven)
+    return [
+        _ring(patch, levels[row], turns_on(good[row], len(own), own if uneven else None))
+        for row, own in zip(rows, wanted, strict=True)
+    ]
+
+
+def _on_rows(
+    patch: Patch, count: int, levels: Array, rows: Indices, *, uneven: bool, is_round: bool
+) -> tuple[list[int], Indices]:
+    """Each section's count, and which of the usable rows it takes."""
+    counts, shares = _sections(
+        patch, count, np.ptp(levels[rows]) * patch.spans[0], uneven=uneven, is_round=is_round
+    )
+    chosen = (shares * (len(rows) - 1)).round().astype(np.intp)
+    if uneven and np.diff(chosen).all():
+        return counts, rows[chosen]
+    counts = ring_counts(patch, count)
+    if len(rows) < len(counts):
+        counts = _shared(patch, count, len(rows))
+    return counts, rows[evenly(len(rows), len(counts))]
 
 
 def _arcs(
-    patch: Patch, counts: list[int], levels: Array, allowed: Callable[[Patch, Array], Mask]
+    patch: Patch, count: int, levels: Array, allowed: Callable[[Patch, Array], Mask], uneven: bool
 ) -> list[Array] | None:
     """From end to end of what can be used, since every degree counts on a short arc."""
+    counts = ring_counts(patch, count)
     turns = np.linspace(0, 1, 4 * max(18, *counts) + 1)
     good = allowed(patch, patch.grid(levels, turns)).reshape(len(levels), -1)
     shares = good.mean(axis=1)
     rows = np.flatnonzero(shares >= max(_LEAST_ARC, 0.9 * shares.max()))
     if len(rows) < len(counts):
         return None
-    return [
-        _ring(patch, levels[row], turns[good[row]][evenly(int(good[row].sum()), n)])
-        for row, n in zip(rows[evenly(len(rows), len(counts))], counts, strict=True)
-    ]
+    counts, rows = _on_rows(patch, count, levels, rows, uneven=uneven, is_round=False)
+    rings = []
+    for number, (row, n) in enumerate(zip(rows, counts, strict=True)):
+        there, start = turns[good[row]], 0 if patch.layout.generators else number * n
+        rings.append(
+            _ring(
+                patch, levels[row], there[unevenly(len(there), n, start) if uneven else evenly(len(there), n)]
+            )
+        )
+    return rings
 
 
 def _ring(patch: Patch, level: float, turns: Array) -> Array:
     return patch.at(np.full(len(turns), level), turns)
 
 
-def turns_on(good: Mask, count: int) -> Array:
-    """Fractions of a turn: in opposed pairs if most of the ring is there, or else from end to end of it."""
-    if count < 3:
+def turns_on(good: Mask, count: int, uneven: Array | None = None) -> Array:
+    """Fractions of a turn: in opposed pairs if most of the ring is there, or else from end to end of it.
+
+    `uneven` gives those that a whole ring would get.
+    """
+    if count < 3 and uneven is None:
         return turns_on(good, 3)[:count]
     steps = len(good)
     paired = np.flatnonzero(good[: steps // 2] & good[steps // 2 :])
     if count % 2 == 0 and len(paired) >= 0.3 * steps:
-        half = paired[np.arange(count // 2) * len(paired) // (count // 2)]
-        return np.concatenate([half, half + steps // 2]) / steps
+        chosen = np.arange(count // 2) * len(paired) // (count // 2)
+        if uneven is not None:
+            chosen = (2 * uneven[: count // 2] * len(paired)).round().astype(np.intp) % len(paired)
+        return np.concatenate([paired[chosen], paired[chosen] + steps // 2]) / steps
     if good.all():
-        return np.arange(count) * steps // count / steps
+        return (
+            np.arange(count) * steps // count if uneven is None else (uneven * steps).round() % steps
+        ) / steps
     places = np.flatnonzero(good)
     places = np.roll(places, -int(np.diff(places, prepend=places[-1] - steps).argmax()))
-    return places[evenly(len(places), count)] / steps
+    if uneven is None:
+        return places[evenly(len(places), count)] / steps
+    return places[unevenly(len(places), count, round(uneven[0] * steps))] / steps

@@ -6,6 +6,7 @@ import numpy as np
 
 from metrology.geometry.arrays import Array, Indices, Mask
 from metrology.plan.features import Measured, Surface
+from metrology.solid.patches.cutouts import localised
 from metrology.solid.patches.disc import Disc
 from metrology.solid.patches.flat import Flat
 from metrology.solid.patches.freeform import Freeform
@@ -14,6 +15,7 @@ from metrology.solid.patches.patch import Patch, edge_margin
 from metrology.solid.places.helices import spread_on_helix
 from metrology.solid.places.rings import evenly, spread_on_rings
 from metrology.solid.places.tracks import spread_on_tracks
+from metrology.solid.places.uneven import most_telling, unevenly
 
 Usable = Callable[[Patch, Array], Mask]
 
@@ -41,7 +43,13 @@ def point_count(feature: Measured) -> int:
 
 
 def spread(
-    feature: Measured, patches: Sequence[Patch], count: int, margin: float, usable: Usable | None = None
+    feature: Measured,
+    patches: Sequence[Patch],
+    count: int,
+    margin: float,
+    usable: Usable | None = None,
+    *,
+    uneven: bool = False,
 ) -> list[Array] | None:
     """`count` points in the order of probing, an array for each patch; None if too little is usable.
 
@@ -67,12 +75,12 @@ def spread(
         if pitch := getattr(feature, "pitch", None):
             rings = spread_on_helix(first, pitch, count, margin, allowed)
         else:
-            rings = spread_on_rings(first, count, margin, allowed)
+            rings = spread_on_rings(first, count, margin, allowed, uneven=uneven and feature.type != "slot")
         return None if rings is None else [rings]
     if feature.type == "point":
         centre = first.centre[None]
         return [np.repeat(centre, count, axis=0)] if not usable or usable(first, centre)[0] else None
-    return _spread_on_flats(patches, count, margin, allowed, on_line=feature.type == "line")
+    return _spread_on_flats(patches, count, margin, allowed, on_line=feature.type == "line", uneven=uneven)
 
 
 def lattice(flat: Patch, cells: int, margin: float, *, on_line: bool = False) -> tuple[Array, Array]:
@@ -119,7 +127,7 @@ def _spread_on_faces(
 
 
 def _spread_on_flats(
-    patches: Sequence[Patch], count: int, margin: float, allowed: Usable, *, on_line: bool
+    patches: Sequence[Patch], count: int, margin: float, allowed: Usable, *, on_line: bool, uneven: bool
 ) -> list[Array] | None:
     first, *others = patches
     each = max(-(-count // len(patches)), min(3, count - len(others)))  # one face needs three
@@ -131,48 +139,73 @@ def _spread_on_flats(
         return good
 
     assert isinstance(first, Flat)
-    points = spread_on_tracks(first, each, margin, on_all_faces)
+    points = spread_on_tracks(first, each, margin, on_all_faces, uneven=uneven)
     if points is None and isinstance(first, Disc):
-        points = _round_a_disc(first, each, margin, on_all_faces)
+        points = _round_a_disc(first, each, margin, on_all_faces, uneven=uneven)
     elif points is None:
-        points = _scattered(first, each, margin, on_all_faces, on_line=on_line)
+        points = _scattered(first, each, margin, on_all_faces, on_line=on_line, uneven=uneven)
     if points is None:
         return None
     return [points, *(_opposite(first, other, points)[::-1][: count - each] for other in others)]
 
 
 def _scattered(
-    flat: Flat, count: int, margin: float, allowed: Callable[[Array], Mask], *, on_line: bool
+    flat: Flat, count: int, margin: float, allowed: Callable[[Array], Mask], *, on_line: bool, uneven: bool
 ) -> Array | None:
     for fineness in (1, 12):  # a narrow ring slips through a coarse lattice
         cells = (6 * max(count - 1, 1) + 1 if on_line else max(120, 4 * count)) * fineness
-        points = flat.grid(*lattice(flat, cells, margin, on_line=on_line))
+        along, around = lattice(flat, cells, margin, on_line=on_line)
+        points = _off_the_grid(flat, along, around) if uneven else flat.grid(along, around)
         places = points[allowed(points)]
         if len(places) < (count if fineness > 1 else 2 * count):
             continue
         if on_line:
-            return np.asarray(places[evenly(len(places), count)])
+            chosen = evenly(len(places), count)
+            if uneven:
+                chosen = np.sort(most_telling(localised(flat.pose, places)[:, :2], np.roll(chosen, 1), 2))
+            return np.asarray(places[chosen])
         if count < 3 or np.linalg.svd(places - places.mean(axis=0), compute_uv=False)[1] >= 1e-6:
-            return np.asarray(places[_roomy_choice(places, count)])
+            if not uneven:
+                return np.asarray(places[_roomy_choice(places, count)])
+            chosen = farthest_apart(places, count)  # its corners come first, and stay
+            return np.asarray(places[most_telling(localised(flat.pose, places)[:, :2], chosen, 4)])
     return None
 
 
-def _round_a_disc(disc: Disc, count: int, margin: float, allowed: Callable[[Array], Mask]) -> Array | None:
+def _off_the_grid(flat: Flat, along: Array, around: Array) -> Array:
+    """The lattice, with each row and each column swayed in its own way. Its outline stays."""
+
+    def rows(steps: Array, count: int) -> Array:
+        return np.array(
+            [steps[0] + np.ptp(steps) * unevenly(1001, len(steps), 3 * row) / 1000 for row in range(count)]
+        )
+
+    return flat.at(rows(along, len(around)).T.ravel(), rows(around, len(along)).ravel())
+
+
+def _round_a_disc(
+    disc: Disc, count: int, margin: float, allowed: Callable[[Array], Mask], *, uneven: bool
+) -> Array | None:
     """A third of them go near its middle or its inner edge, or else a dished face would seem flat."""
     radii = np.linspace(
         disc.inner + margin if disc.inner else 0.0, disc.outer - margin, 13 + round(count**0.5)
     )
-    places = np.unique(disc.circles(radii, 24 * (2 + count // 48)).round(9), axis=0)
+    places = np.unique(disc.circles(radii, 24 * (2 + count // 48) - uneven).round(9), axis=0)
     places = places[allowed(places)]
     if len(places) < 2 * count or np.linalg.svd(places - places.mean(axis=0), compute_uv=False)[1] < 1e-6:
         return None
     radii, inner_count = disc.radii(places), count // 3 if disc.inner else 1
     is_inner = radii < radii.min() + np.ptp(radii) / 5
     if count < 5 or min(np.count_nonzero(is_inner) - inner_count, np.count_nonzero(~is_inner) - count) < 0:
-        return np.asarray(places[_roomy_choice(places, count)])
-    outer, inner = places[~is_inner], places[is_inner]
-    return np.vstack(
-        [outer[_roomy_choice(outer, count - inner_count)], inner[_roomy_choice(inner, inner_count)]]
+        chosen = _roomy_choice(places, count)
+    else:
+        outer, inner = np.flatnonzero(~is_inner), np.flatnonzero(is_inner)
+        chosen = np.append(
+            outer[_roomy_choice(places[outer], count - inner_count)],
+            inner[_roomy_choice(places[inner], inner_count)],
+        )
+    return np.asarray(
+        places[most_telling(localised(disc.pose, places)[:, :2], chosen, 1) if uneven else chosen]
     )
 
 

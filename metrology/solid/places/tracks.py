@@ -7,12 +7,15 @@ import numpy as np
 from metrology.geometry.arrays import Array, Mask
 from metrology.solid.patches.flat import Flat
 from metrology.solid.places.rings import evenly, turns_on
+from metrology.solid.places.uneven import uneven_turns, unevenly
 
 _CANDIDATES = 129
 _TRIED = 9
 
 
-def spread_on_tracks(flat: Flat, count: int, margin: float, allowed: Callable[[Array], Mask]) -> Array | None:
+def spread_on_tracks(
+    flat: Flat, count: int, margin: float, allowed: Callable[[Array], Mask], *, uneven: bool
+) -> Array | None:
     """None if its layout asks for no tracks, or if they do not fit."""
     layout, steps = flat.layout, 4 * max(30, count // 4)
     round_ = layout.pivot is not None
@@ -31,12 +34,21 @@ def spread_on_tracks(flat: Flat, count: int, margin: float, allowed: Callable[[A
     if crossed:
         good[:] = good[chosen].all(axis=0)
     each, extra = divmod(count, len(chosen))
-    found = []
-    for number, track in enumerate(chosen):
-        own, places = each + (number < extra and not crossed), np.flatnonzero(good[track])
+    counts, found = [each + (number < extra and not crossed) for number in range(len(chosen))], []
+    for number, (track, own, wanted_turns) in enumerate(
+        zip(chosen, counts, uneven_turns(counts), strict=True)
+    ):
+        places = np.flatnonzero(good[track])
         if len(places) < own:
             return None
-        at = turns_on(good[track], own) * steps if round_ else places[evenly(len(places), own)]
+        if round_:
+            at = turns_on(good[track], own, wanted_turns if uneven else None) * steps
+        else:
+            at = places[
+                unevenly(len(places), own, 0 if crossed else number * own)
+                if uneven
+                else evenly(len(places), own)
+            ]
         found.append(tracks[track, np.round(at).astype(np.intp)][:: (-1) ** number])
     return np.resize(np.vstack(found), (count, 3))  # what does not fill a grid is touched again
 
