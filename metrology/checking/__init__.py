@@ -2,6 +2,7 @@
 
 from metrology.checking.blindness import gains_of
 from metrology.checking.limits import dimensioned, is_angle, value_of
+from metrology.checking.modelling.nominals import nominal_keys
 from metrology.checking.modelling.shapes import carries, shape_of, whole
 from metrology.checking.parsing import parse_plan
 from metrology.checking.readings import Team, readings_of, sources_of, standing_out, teams_of, twist_of
@@ -17,6 +18,7 @@ __all__ = [
     "gains_of",
     "is_angle",
     "moved",
+    "nominal_keys",
     "parse_plan",
     "readings_of",
     "redrawn",

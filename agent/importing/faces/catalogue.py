@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from agent.importing.faces.names import Names, sized, stem_of
 from agent.importing.faces.opposed import Slot, Width
 from agent.importing.faces.pieces import Piece, Pieces
 from agent.importing.faces.spots import spot_on
 from agent.importing.record import Feature
+from metrology.checking import nominal_keys
 from metrology.geometry import Array
 from metrology.model import Model
 
@@ -21,6 +24,7 @@ class FaceFeatures:
         self.names = Names()
         self.names.taken.update(taken)
         self._features: dict[tuple[str, frozenset[int]], Feature] = {}
+        self._wholes: dict[Whole, Feature] = {}
 
     def of_faces(self, faces: Iterable[int]) -> list[Feature]:
         """One for each hole, flat face, cone, sphere, torus, radius or free-form face among them."""
@@ -28,6 +32,11 @@ class FaceFeatures:
 
     def of(self, whole: Whole, name: str | None = None) -> Feature:
         """`name` counts only the first time."""
+        if whole not in self._wholes:
+            self._wholes[whole] = self._of(whole, name)
+        return self._wholes[whole]
+
+    def _of(self, whole: Whole, name: str | None) -> Feature:
         if isinstance(whole, Piece):
             return self._feature(whole.kind, whole.faces, whole.seeds, stem_of(whole, self.mm_per_unit), name)
         faces = sorted(face for piece in whole.pieces for face in piece.faces)
@@ -42,10 +51,16 @@ class FaceFeatures:
         faces = sorted(set(faces))
         return self._feature("surface", faces, faces, "surface", name)
 
-    def start_toward(self, piece: Piece, way: Array) -> None:
-        """Where a cylinder's ends are alike, it starts at the one that lies this way."""
-        spots = self.of(piece).keys["faces"]
-        spots[0] = spot_on(self.model, piece.seeds[0], self.mm_per_unit, way)
+    def made(self, whole: Whole) -> Feature | None:
+        """Its feature, if that has been asked for."""
+        return self._wholes.get(whole)
+
+    def start_toward(self, cylinder: Piece, way: Array) -> bool:
+        """Makes it start at the end that lies this way. False if its ends are so unlike that it cannot."""
+        spots = self.of(cylinder).keys["faces"]
+        spots[0] = spot_on(self.model, cylinder.seeds[0], self.mm_per_unit, way)
+        points = np.array(spots) * self.mm_per_unit
+        return bool(nominal_keys("cylinder", self.model, points, 1.0)["axis"] @ way < 0)
 
     def _feature(
         self, kind: str, faces: Iterable[int], seeds: Iterable[int], stem: str, name: str | None

@@ -1,6 +1,6 @@
 """Faces that lie opposite each other: widths and slots. mm."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -33,6 +33,10 @@ class Slot:
         return 2 * self.ends[0].radius
 
     @property
+    def gap(self) -> float:
+        return self.width if self.ends[0].is_internal else -self.width
+
+    @property
     def length(self) -> float:
         return float(np.linalg.norm(_between(*self.ends))) + self.width
 
@@ -55,15 +59,15 @@ def gap_between(one: Piece, other: Piece) -> float | None:
     return gap if abs(gap) > ALIKE else None
 
 
-def widths_among(planes: Sequence[Piece], near: tuple[float, float] = (0.0, np.inf)) -> list[Width]:
-    """All of them in widths of one size, which lies in the range `near`; or nothing.
+def widths_among(planes: Sequence[Piece], suits: Callable[[float], bool] = bool) -> list[Width]:
+    """All of them in widths of one size, which `suits`; or nothing.
 
     A row of slots is also a row of ribs, but for its first and last face.
     """
     if len(planes) > _MOST_PLANES or any(piece.kind != "plane" for piece in planes):
         return []
     gaps = {pair: gap for pair in combinations(planes, 2) if (gap := gap_between(*pair))}
-    sizes = {round(gap, 3) for gap in gaps.values() if near[0] <= abs(gap) <= near[1]}
+    sizes = {round(gap, 3) for gap in gaps.values() if suits(abs(gap))}
     for size in sorted(sizes, key=lambda gap: (abs(gap), -gap)):
         groups: list[frozenset[Piece]] = []
         for pair in (pair for pair, gap in gaps.items() if abs(gap - size) < ALIKE):

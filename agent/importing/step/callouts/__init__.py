@@ -1,0 +1,84 @@
+"""What a STEP file states, in a plan's words: features, datums and characteristics."""
+
+from agent.importing.record import Callout, Entry, Record
+from agent.importing.step.callouts.datums import Datums
+from agent.importing.step.callouts.dimensions import dimension_entries
+from agent.importing.step.callouts.sheet import Sheet, UncheckedError, in_words
+from agent.importing.step.callouts.tolerances import Tolerances
+from agent.importing.step.stated import Dimension, Stated, Tolerance
+from metrology.model import Model
+
+__all__ = ["record_of"]
+
+
+def record_of(stated: Stated, model: Model, source: str, model_name: str) -> Record:
+    """`source` is the file's name, and `model_name` the way in which the plan names it."""
+    sheet = Sheet(stated, model)
+    datums = Datums(sheet)
+    tolerances = Tolerances(sheet, datums)
+    required = [each for each in stated.callouts if _is_required(each, stated)]
+    callouts = {each: _callout(each, str(number)) for number, each in enumerate(required, start=1)}
+    # A material modifier rests on a size, and a lower segment on its upper one.
+    for each in sorted(required, key=lambda c: (isinstance(c, Tolerance), _is_lower_segment(c))):
+        callout = callouts[each]
+        try:
+            if each.unread:
+                raise UncheckedError(f"it also states what a plan cannot: {'; '.join(each.unread)}")
+            if isinstance(each, Tolerance):
+                _enter(callout, tolerances.entries(each, callout))
+            else:
+                _enter(callout, dimension_entries(each, sheet, callout))
+        except UncheckedError as error:
+            callout.leave_out(str(error))
+        if each.flags:
+            callout.leave_out(" ".join(each.flags), f"{callout.id}/doubt")
+    top = {
+        "format": 1,
+        "part": stated.part or source,
+        "revision": stated.revision or None,
+        "units": sheet.units,
+        "standard": sheet.standard,
+        "general_tolerance": stated.general_tolerance or None,
+        "model": model_name,
+    }
+    record = Record(source, top, list(callouts.values()), model=model, remarks=_remarks(stated, required))
+    record.unchecked = [
+        {"id": each.name, "type": "note", "reason": each.reason, "description": each.text[:1000] or None}
+        for each in stated.unread
+    ]
+    return record
+
+
+def _is_required(callout: Tolerance | Dimension, stated: Stated) -> bool:
+    """A dimension with no limits is basic, as the model's own are, unless a general tolerance holds."""
+    if isinstance(callout, Tolerance):
+        return True
+    if callout.is_basic or callout.is_reference:
+        return False
+    is_general = bool(stated.general_tolerance) and callout.nominal is not None
+    return callout.is_toleranced or is_general or callout.nominal is not None or bool(callout.unread)
+
+
+def _is_lower_segment(callout: Tolerance | Dimension) -> bool:
+    return isinstance(callout, Tolerance) and callout.composite_under is not None
+
+
+def _callout(stated: Tolerance | Dimension, id: str) -> Callout:
+    kind = stated.kind if isinstance(stated, Tolerance) else stated.measures or stated.kind
+    origin = f"{stated.name[:200]} (#{stated.entity})".strip()
+    return Callout(id, in_words(kind), notes=list(stated.notes), words={"description": origin})
+
+
+def _enter(callout: Callout, entries: list[Entry]) -> None:
+    for number, entry in enumerate(entries, start=1):
+        entry.keys["id"] = callout.id if len(entries) == 1 else f"{callout.id}.{number}"
+    callout.entries += entries
+
+
+def _remarks(stated: Stated, required: list[Tolerance | Dimension]) -> list[str]:
+    remarks = []
+    if required and not stated.standard:
+        remarks.append('The file names no standard, so ASME is assumed; for ISO, set standard = "iso".')
+    if idle := len(stated.callouts) - len(required):
+        remarks.append(f"Basic and reference dimensions ({idle}) are not listed: the model holds them.")
+    return remarks

@@ -1,0 +1,63 @@
+"""A dimension that names only a hole or its floor, as the depth under the face that it is made from. mm."""
+
+from collections.abc import Iterator
+
+from agent.importing.faces import Piece, Pieces
+from agent.importing.record import Callout, Entry
+from agent.importing.step.callouts.limits import Limits
+from agent.importing.step.callouts.sizes import named_pieces
+
+_MOST_STEPS = 4  # from a floor over a fillet, its wall and a chamfer to the face
+
+
+def depth_entries(limits: Limits, callout: Callout) -> list[Entry]:
+    sheet, named = limits.sheet, named_pieces(limits)
+    found = {piece: next(_depths(piece, limits), None) for piece in named}
+    depths = dict(filter(None, found.values()))
+    used = {piece for pieces in depths for piece in pieces}
+    if depths and (missed := [piece for piece in named if not found[piece] and piece not in used]):
+        if not all(used.intersection(sheet.pieces.beside(piece)) for piece in missed):
+            callout.leave_out("not all that it names has that depth in the model", f"{callout.id}/rest")
+    return [
+        Entry(
+            {"type": "distance", "measure": "depth" if _is_stepped(*pieces[:2]) else None}
+            | limits.keys(drawn),
+            [sheet.faces.of(piece) for piece in pieces],
+        )
+        for pieces, drawn in depths.items()
+    ]
+
+
+def _is_stepped(floor: Piece, face: Piece) -> bool:
+    """Otherwise it is the length of a hole that goes through."""
+    return bool(floor.direction @ face.direction > 0)
+
+
+def _depths(piece: Piece, limits: Limits) -> Iterator[tuple[tuple[Piece, ...], float]]:
+    """The floor and the face, with the hole where the floor is a drill's point; and the model's depth."""
+    pieces = limits.sheet.pieces
+    if piece.kind not in ("plane", "cylinder", "cone"):
+        return
+    floors = [piece] if piece.kind != "cylinder" else list(_near(piece, pieces, 2))
+    for floor in (each for each in floors if each.kind in ("plane", "cone") and each.is_parallel_to(piece)):
+        holes = [p for p in pieces.beside(floor) if p.is_round and p.is_coaxial_with(floor)]
+        if floor.kind == "cone" and not (holes and floor.is_internal):
+            continue
+        level = floor.span(floor.direction)[1]
+        for face in _near(floor, pieces, _MOST_STEPS):
+            if face.kind != "plane" or not face.is_parallel_to(floor):
+                continue
+            depth = float(face.point @ floor.direction) - level
+            if not _is_stepped(floor, face):
+                depth = -depth if piece.kind == "cylinder" and floor.kind == "plane" else 0.0
+            if depth > 0 and limits.miss(depth) is not None:
+                yield (floor, face, *holes[: floor.kind == "cone"]), depth
+
+
+def _near(piece: Piece, pieces: Pieces, steps: int) -> Iterator[Piece]:
+    """Those that are up to so many edges away, the nearest first."""
+    seen, ring = {piece}, [piece]
+    for _ in range(steps):
+        ring = list(dict.fromkeys(p for each in ring for p in pieces.beside(each) if p not in seen))
+        seen.update(ring)
+        yield from ring
