@@ -19,7 +19,7 @@ from metrology.tolerances.line_profile import section_normal
 from metrology.tolerances.orientation import oriented_core
 from metrology.tolerances.runout import runout_axis
 
-_DISTANCES = ("centre", "minimum", "maximum", "depth", "wall", "across")
+_DISTANCES = ("centre", "minimum", "maximum", "depth", "height", "wall", "across")
 
 
 def _refusal(key: str, attempt: Callable[[], object]) -> list[str]:
@@ -93,7 +93,7 @@ class Callouts:
                 characteristic.relation == "perpendicular"
                 and not (characteristic.plane and (characteristic.direction or count == 3))
             ),
-            "measure: a distance is measured by centre, minimum, maximum, depth, wall or across": (
+            "measure: a distance is measured by centre, minimum, maximum, depth, height, wall or across": (
                 kind == "distance" and characteristic.measure not in (None, *_DISTANCES)
             ),
             "features: an angle takes two, or one and `direction`": kind == "angle" and count != angle_count,

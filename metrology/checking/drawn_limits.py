@@ -83,7 +83,7 @@ def _deviations(
 
 def _of_fit(dimension: Characteristic, drawing: Drawing, nominal: float, units: str) -> tuple[float, float]:
     code, per_unit = dimension.iso_fit or "", drawing.plan.mm_per_unit
-    if units == "deg" or dimension.measure == "radius":
+    if units == "deg" or dimension.measure in ("radius", "tube_radius"):
         raise InputError("iso_fit: it is for diameters, widths and lengths, not for angles or radii")
     if nominal < 0:
         raise InputError("iso_fit: the nominal is negative; turn `direction` round")

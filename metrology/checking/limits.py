@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from metrology.features.drawing import Drawing
-from metrology.features.sizes import measure_of, nominal_sizes
+from metrology.features.sizes import measure_of, nominal_sizes, size_behind
 from metrology.plan import Characteristic
 from metrology.tolerances import dimensions
 from metrology.tolerances.distance import drawn_distance
@@ -33,9 +33,8 @@ def value_of(characteristic: Characteristic, drawing: Drawing, names: Sequence[s
     """The dimension that `drawing` means, taken on the features of `made`."""
     assert characteristic.limits
     if characteristic.type == "size":
-        measure = measure_of(characteristic, drawing.nominal(names[0]))
-        sizes = nominal_sizes(made.nominal(names[0]))
-        return sizes["diameter"] / 2 if measure == "radius" else sizes[measure]
+        key, share = size_behind(measure_of(characteristic, drawing.nominal(names[0])))
+        return share * nominal_sizes(made.nominal(names[0]))[key]
     if characteristic.type == "coordinate":
         return float(made.nominal(names[0]).situation.point @ np.array(characteristic.direction))
     if characteristic.type == "distance":

@@ -97,6 +97,10 @@ def scheme_of(drawing: Drawing, datums: tuple[str, ...]) -> Scheme:
     for reference in references:
         stage = _stage(drawing, reference, stages[-1].after if stages else ALL_MOTIONS, metric)
         if len(stage.after) == len(stage.before):
+            # Below a datum that is loose, it would still hold the gauge.
+            is_held = not any(higher.reference.boundary for higher in stages)
+            if stages and is_held and all(plan.datums[label].redundant for label in reference.labels):
+                continue
             higher = "|".join(datums[: len(stages)])
             raise InputError(
                 f"datum {reference.name} removes no freedom that {higher} leaves; drop it, or put it first"

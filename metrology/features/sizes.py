@@ -12,6 +12,13 @@ from metrology.geometry.arrays import Array
 from metrology.geometry.shapes import Shape
 from metrology.plan import Characteristic
 
+_HALVES = {"radius": "diameter", "tube_radius": "width"}
+
+
+def size_behind(measure: str) -> tuple[str, float]:
+    """The key in `sizes_of` that a measure comes from, and its share of that."""
+    return (_HALVES[measure], 0.5) if measure in _HALVES else (measure, 1.0)
+
 
 def sizes_of(shape: Shape, at: Array) -> dict[str, float]:
     """Each size by name. A cone's diameter and a wedge's width are taken at the point `at`."""
@@ -86,7 +93,7 @@ def measure_of(characteristic: Characteristic, nominal: Nominal) -> str:
     """Which size a characteristic means: the one it names, else the one that its limits are around."""
     sizes = nominal_sizes(nominal)
     if characteristic.measure:
-        offered = [*sizes, "radius"] if "diameter" in sizes else list(sizes)
+        offered = [*sizes, *["radius"] * ("diameter" in sizes), *["tube_radius"] * (nominal.type == "torus")]
         if characteristic.measure not in offered:
             raise InputError(
                 f"a {nominal.type} has no {characteristic.measure}; measure its {' or '.join(offered)}"

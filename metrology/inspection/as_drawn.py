@@ -13,7 +13,7 @@ _AS_IN_THE_PLAN = (
     *("id", "type", "tolerance", "modifier", "projected", "outside", "form_only"),
     *("combined", "tangent_plane", "all_around", "all_over", *Words.model_fields),
 )
-_SIGNS = {"diameter": "Ø", "radius": "R", "depth": "↧ ", "wall": "WALL "}
+_SIGNS = {"diameter": "Ø", "radius": "R", "tube_radius": "R", "depth": "↧ ", "wall": "WALL "}
 
 
 def drawn_keys(characteristic: Characteristic, drawing: Drawing) -> dict[str, Any]:

@@ -15,6 +15,8 @@ class Datum(PlanTable):
     """One feature, or the features of a pattern."""
     fit: Criterion | None = None
     envelope: Flag = False
+    redundant: Flag = False
+    """A frame may name it where it removes no freedom. It is then passed over."""
 
     @property
     def features(self) -> tuple[str, ...]:

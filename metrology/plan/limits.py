@@ -18,6 +18,7 @@ NO_LIMIT = 1e6
 Measure = Literal[
     "diameter",
     "radius",
+    "tube_radius",
     "width",
     "length",
     "angle",
@@ -25,6 +26,7 @@ Measure = Literal[
     "minimum",
     "maximum",
     "depth",
+    "height",
     "wall",
     "across",
 ]
@@ -83,8 +85,8 @@ class LimitKeys(PlanTable):
     leg: Positive | None = None
     """An angle's shorter leg, by which ISO 2768 goes. By default, what the features give."""
     measure: Measure | None = None
-    """Size: diameter, radius, width, length or angle. Distance: centre, minimum, maximum, depth, wall or
-    across."""
+    """Size: diameter, radius, tube_radius, width, length or angle. Distance: centre, minimum, maximum,
+    depth, height, wall or across."""
     envelope: Flag | None = None
     """Size: whether the envelope must lie in the limits. By default, as the standard has it."""
     fit: Literal["l2"] | None = None

@@ -1,4 +1,4 @@
-"""The depth of a floor, a seat or a drill's point under a face."""
+"""The depth of a floor, a seat or a drill's point under a face; and a face's height from an origin."""
 
 import math
 from collections.abc import Sequence
@@ -59,9 +59,40 @@ def judge_depth(characteristic: Characteristic, part: Part, names: Sequence[str]
     if real.is_out != found.is_out:
         doubt = f"from the real surface of {face!r}, and not its fit, it is about {real.judged[0]:.6g}"
         return replace(found, doubt=doubt, doubt_of_failure=doubt)
-    if found.is_out or hole or len(points) < 3:
+    return found if hole else _out_to_the_edges(found, part, floor, depths)
+
+
+def drawn_height(drawing: Drawing, names: Sequence[str]) -> float:
+    face, origin, *more = (drawing.nominal(name) for name in names)
+    are_faces = all(each.has_surface and each.type == "plane" for each in (face, origin))
+    if more or not are_faces or abs(face.situation.direction @ origin.situation.direction) < _PARALLEL:
+        raise InputError("a height is that of a face from a parallel one; name those, or remove `measure`")
+    return abs(float(origin.shape.distance(face.situation.point[None])[0]))
+
+
+def judge_height(characteristic: Characteristic, part: Part, names: Sequence[str]) -> Finding:
+    """Every point of the first face, from the plane that is fitted to the second."""
+    assert characteristic.limits
+    face, origin = names
+    side = np.sign(part.drawing.nominal(origin).shape.distance(part.drawing.nominal(face).samples[:1])[0])
+    points = part.surface_points(face)
+    heights = (side or 1.0) * part.fit(origin).shape.distance(points)
+    found = Finding(
+        f"{face}-{origin}",
+        float(heights.mean()),
+        *characteristic.limits,
+        "height from the second face's plane, at every point of the first",
+        nominal=drawn_height(part.drawing, names),
+        details={"minimum": float(heights.min()), "maximum": float(heights.max())},
+        judged=(float(heights.min()), float(heights.max())),
+    )
+    return _out_to_the_edges(found, part, face, heights)
+
+
+def _out_to_the_edges(found: Finding, part: Part, name: str, readings: Array) -> Finding:
+    if found.is_out or len(readings) < 3:
         return found
-    farther = _worst(found, at_the_edges(part, floor, points, depths, found.margin))
+    farther = _worst(found, at_the_edges(part, name, part.surface_points(name), readings, found.margin))
     return replace(found, doubt=edge_doubt(farther.judged[0])) if farther.is_out else found
 
 

@@ -13,7 +13,7 @@ from metrology.features.part import Part
 from metrology.geometry.arrays import Array, unit
 from metrology.plan import Characteristic
 from metrology.tolerances.between import drawn_between, is_round, judge_between
-from metrology.tolerances.depth import drawn_depth, judge_depth
+from metrology.tolerances.depth import drawn_depth, drawn_height, judge_depth, judge_height
 from metrology.tolerances.elements import (
     Element,
     Span,
@@ -28,7 +28,7 @@ from metrology.tolerances.thickness import are_back_to_back, everywhere_between
 from metrology.tolerances.walls import over_the_surface
 
 _KINDS = ("point", "line", "plane")
-_OF_SURFACES = ("depth", "wall", "across")
+_OF_SURFACES = ("depth", "height", "wall", "across")
 _PICKS: dict[str, Callable[[Array], Any]] = {"minimum": np.min, "maximum": np.max}
 
 
@@ -69,6 +69,8 @@ def _is_between_surfaces(characteristic: Characteristic, drawing: Drawing, names
 def drawn_distance(characteristic: Characteristic, drawing: Drawing, names: Sequence[str]) -> float:
     if characteristic.measure in _OF_SURFACES and (characteristic.direction or characteristic.plane):
         raise InputError(f"{characteristic.measure!r} has its own direction; remove `direction` and `plane`")
+    if characteristic.measure == "height":
+        return drawn_height(drawing, names)
     if characteristic.measure == "depth" and not is_round(drawing, names[:2]):
         return drawn_depth(characteristic, drawing, names)
     if _is_between_surfaces(characteristic, drawing, names):
@@ -82,6 +84,8 @@ def drawn_distance(characteristic: Characteristic, drawing: Drawing, names: Sequ
 
 def judge_distance(characteristic: Characteristic, part: Part, names: Sequence[str], frame: Frame) -> Finding:
     assert characteristic.limits
+    if characteristic.measure == "height":
+        return judge_height(characteristic, part, names)
     if characteristic.measure == "depth" and not is_round(part.drawing, names[:2]):
         return judge_depth(characteristic, part, names)
     if _is_between_surfaces(characteristic, part.drawing, names):

@@ -14,6 +14,7 @@ from metrology.features.sizes import (
     gauge_point,
     measure_of,
     nominal_sizes,
+    size_behind,
     sizes_of,
     taper_direction,
 )
@@ -75,7 +76,7 @@ def _judge_size(characteristic: Characteristic, part: Part, name: str) -> Findin
     modifier = characteristic.size_modifier
     nominal = part.drawing.nominal(name)
     measure = measure_of(characteristic, nominal)
-    key, scale = ("diameter", 0.5) if measure == "radius" else (measure, 1.0)
+    key, scale = size_behind(measure)
     is_plain = characteristic.fit or modifier not in (None, "E") or not nominal.has_surface
     criterion = "l2" if is_plain else part.criterion(name)
     fitted = Finding(
@@ -86,7 +87,7 @@ def _judge_size(characteristic: Characteristic, part: Part, name: str) -> Findin
         nominal=scale * nominal_sizes(nominal)[key],
     )
     if not nominal.has_size:
-        return on_short_arc(fitted, part, name, scale)
+        return on_short_arc(fitted, part, name, scale) if nominal.arc or measure == "tube_radius" else fitted
     if modifier in ("GX", "GN"):
         return by_touching_shape(fitted, part, modifier, key, scale)
     envelopes = required_envelopes(characteristic, part.drawing, name)

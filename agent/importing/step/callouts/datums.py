@@ -3,6 +3,9 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
+from agent.importing.faces import Piece
 from agent.importing.record import Callout, Datum, Feature, Frame
 from agent.importing.step import stated
 from agent.importing.step.callouts.sheet import Sheet, UncheckedError, Whole, in_words
@@ -28,7 +31,22 @@ class Datums:
 
     def frame(self, boxes: Sequence[stated.Compartment], callout: Callout, *, may_shift: bool) -> Frame:
         references = tuple(self._reference(box, callout, may_shift) for box in boxes)
+        self._mark_the_redundant(boxes, callout)
         return Frame(references, tuple(self._of(each.letter) for box in boxes for each in box))
+
+    def _mark_the_redundant(self, boxes: Sequence[stated.Compartment], callout: Callout) -> None:
+        """A pattern that clocks the frame leaves a third datum nothing to do, and files name one even so."""
+        letters = [[each.letter for each in box] for box in boxes]
+        if not all(letter in self.wholes for box in letters for letter in box):
+            return
+        held: list[Whole] = []
+        for box in letters:
+            own = [whole for letter in box for whole in self.wholes[letter]]
+            if held and _motions_held(held + own) == _motions_held(held):
+                callout.notes.append(f"Datum {'-'.join(box)} removes no freedom in this frame.")
+                for letter in box:
+                    self._of(letter).keys["redundant"] = True
+            held += own
 
     def _of(self, letter: str) -> Datum:
         made = self._made.get(letter, "the file does not define it")
@@ -71,3 +89,10 @@ class Datums:
             "has no size limits": not self._sheet.sized.issuperset(features),
         }
         return next((reason for reason, holds in reasons.items() if holds), None)
+
+
+def _motions_held(wholes: list[Whole]) -> int:
+    pieces = [piece for whole in wholes for piece in ([whole] if isinstance(whole, Piece) else whole.pieces)]
+    points, normals = map(np.vstack, zip(*(piece.region.samples(24) for piece in pieces), strict=True))
+    arms = (points - points.mean(axis=0)) / np.ptp(points, axis=0).max()
+    return int(np.linalg.matrix_rank(np.hstack([normals, np.cross(arms, normals)]), rtol=1e-5))
