@@ -1,8 +1,8 @@
 """Where the material is, and each feature's surface on it. mm, plan coordinates."""
 
+from metrology.model.faces import FITS_WITHIN, faces_at, joined
 from metrology.solid.guessed.rays import TOUCHING
 from metrology.solid.guessed.solid import GuessedSolid
-from metrology.solid.modelled.matching import FITS_WITHIN, faces_at, joined
 from metrology.solid.patches.cutouts import localised
 from metrology.solid.patches.disc import Disc
 from metrology.solid.patches.flat import Flat

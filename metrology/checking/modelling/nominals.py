@@ -10,9 +10,10 @@ from metrology.checking.modelling.outlines import Keys, arc, rectangle, ring
 from metrology.checking.modelling.shapes import by_direction, shape_of, whole
 from metrology.errors import InputError
 from metrology.geometry.arrays import Array, unit
+from metrology.geometry.boxes import depth_in_box
 from metrology.geometry.shapes import Cone, Cylinder, Plane, Shape, Sphere, Torus
-from metrology.model import Model, Region
-from metrology.solid import faces_at
+from metrology.model import Mesh, Model, Region
+from metrology.model.faces import faces_at, memory_of
 
 _DIRECTIONS = ("normal", "normals", "axis", "x_axis", "direction")
 _PARALLEL = 1e-4
@@ -22,6 +23,13 @@ _STEPS = 200
 
 def nominal_keys(kind: str, model: Model, points: Array, mm_per_unit: float) -> Keys:
     """`points` are in mm, the keys in the plan's units. Raises `InputError`."""
+    known, key = memory_of(model, "nominals"), (kind, points.tobytes(), mm_per_unit)
+    if key not in known:
+        known[key] = _nominal_keys(kind, model, points, mm_per_unit)
+    return dict(known[key])
+
+
+def _nominal_keys(kind: str, model: Model, points: Array, mm_per_unit: float) -> Keys:
     if kind not in _KEYS:
         raise InputError(f"`type` must be surface, or one of {', '.join(_KEYS)}; or type the nominals")
     region = Region.of(model, faces_at(model, points))
@@ -138,11 +146,10 @@ def _cylinder(region: Region, points: Array) -> Keys:
     """A hole starts at its mouth, and a pin at its foot. Between like ends, the one nearer the point."""
     shape = shape_of(Cylinder, region)
     region = whole(shape, region)
-    ends, mesh = _ends(shape, region), region.model.mesh
+    ends = _ends(shape, region)
     length = float(np.linalg.norm(ends[1] - ends[0]))
-    steps = np.geomspace(0.05, float(np.linalg.norm(np.ptp(mesh.box, axis=0))), 200)[:, None]
     rooms = [
-        min(mesh.closest(end + way * steps * shape.direction).heights.min(), 0.9 * shape.radius)
+        _room_beyond(region.model.mesh, end, way * shape.direction, 0.9 * shape.radius)
         for end, way in zip(ends, (-1, 1), strict=True)
     ]
     lead = shape.air_side * (rooms[0] - rooms[1])
@@ -151,6 +158,20 @@ def _cylinder(region: Region, points: Array) -> Keys:
     start, end = ends[::-1] if lead > 0 else ends
     keys = {"origin": start, "axis": (end - start) / length, "length": length}
     return keys | {"diameter": 2 * shape.radius, "side": _side(shape)} | arc(shape, region)
+
+
+def _room_beyond(mesh: Mesh, start: Array, way: Array, most: float) -> float:
+    """The least height above the part along a ray. A few places tell which others could lie lower."""
+    steps = np.geomspace(0.05, float(np.linalg.norm(np.ptp(mesh.box, axis=0))), _STEPS)
+    places = start + np.outer(steps, way)
+    is_near = depth_in_box(places, *mesh.box) > -most
+    steps, places = steps[is_near], places[is_near]
+    if not len(steps):
+        return most
+    heights = mesh.closest(places[::8]).heights
+    least = min(float(heights.min()), most)
+    may_be_lower = (heights - np.abs(steps[:, None] - steps[::8])).max(axis=1) < least
+    return min(least, mesh.closest(places[may_be_lower]).heights.min()) if may_be_lower.any() else least
 
 
 def _circle(region: Region, points: Array) -> Keys:

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -12,6 +11,7 @@ from metrology.fitting import fit
 from metrology.geometry.arrays import Array, Indices, unit
 from metrology.geometry.shapes import Cone, Cylinder, Plane, Shape, Sphere, Torus
 from metrology.model import Mesh, Model, Region
+from metrology.model.faces import FITS_WITHIN, joined, memory_of
 
 Ideal = TypeVar("Ideal", Plane, Cylinder, Cone, Sphere, Torus)
 _IDEAL = (Plane, Cylinder, Cone, Sphere, Torus)
@@ -22,6 +22,14 @@ _MOST_FITTED = 2000
 
 def shape_of(kind: type[Ideal], region: Region) -> Ideal:
     """The one that the file states, or else the one through the vertices. Raises `InputError`."""
+    known = memory_of(region.model, "shapes")
+    if (kind, region) not in known:
+        known[kind, region] = _shape_of(kind, region)
+    shape: Ideal = known[kind, region]
+    return shape
+
+
+def _shape_of(kind: type[Ideal], region: Region) -> Ideal:
     stated = region.model.shapes[region.model.face_of[region.triangles[region.mesh.areas.argmax()]]]
     if isinstance(stated, kind) and lies_on(stated, region):
         return stated
@@ -50,8 +58,6 @@ def lies_on(shape: Shape, region: Region) -> bool:
 def whole(shape: Shape, region: Region) -> Region:
     """With the faces that carry it on."""
     model = region.model
-    from metrology.solid import joined  # slow to import, and every command imports this module
-
     return Region.of(model, joined(model, region.faces, lambda face: carries(model, face, shape)))
 
 
@@ -63,8 +69,6 @@ def carries(model: Model, face: int, shape: Shape) -> bool:
     if isinstance(stated, _IDEAL) and type(stated) is not type(shape):
         return False
     corners = model.mesh.vertices[model.mesh.triangles[model.triangles_of([face])[0]]]
-    from metrology.solid import FITS_WITHIN
-
     is_near = np.abs(shape.distance(corners)).max() < FITS_WITHIN + model.sag
     return bool(is_near) and lies_on(shape, Region.of(model, face))
 
@@ -90,7 +94,6 @@ def _vertices(mesh: Mesh) -> tuple[Array, Array]:
     return mesh.vertices[::step], normals[::step]
 
 
-@lru_cache(maxsize=256)
 def _fitted(kind: type[Shape], region: Region) -> Shape:
     mesh = region.mesh
     if kind is Plane:

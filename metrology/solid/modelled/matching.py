@@ -1,42 +1,32 @@
 """Which of a model's faces are a feature's. mm."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from metrology.geometry.arrays import Array, Indices, Mask
 from metrology.model import Model, Region
+from metrology.model.faces import FITS_WITHIN, faces_at, joined, memory_of
 from metrology.plan.features import Measured
 from metrology.solid.patches.flat import Flat
 from metrology.solid.patches.freeform import Freeform
 from metrology.solid.patches.patch import Patch
 from metrology.solid.patches.wall import Wall
 
-FITS_WITHIN = 0.1
-"""How far a typed nominal may lie from the model: one may be drawn to a limit, the other to the middle."""
 _EXACTLY = 2e-3
 _FACING = 0.8
 _ROUND = ("circle", "cylinder", "cone", "sphere", "torus", "slot", "ellipse")
 
 
-def faces_at(model: Model, points: Array) -> Indices:
-    return np.unique(model.face_of[model.mesh.nearest(points)])
-
-
-def joined(model: Model, faces: Indices, carries_on: Callable[[int], bool]) -> Indices:
-    """With all the faces that carry them on, edge to edge: a hole is often two halves."""
-    found, tried = faces.tolist(), set(faces.tolist())
-    for face in found:
-        beside = set(model.faces_beside(model.triangles_of([face])).tolist()) - tried
-        tried |= beside
-        found += filter(carries_on, sorted(beside))
-    return np.unique(found)
-
-
 def regions_of(model: Model, feature: Measured, patches: Sequence[Patch]) -> list[Region | None]:
     """For each patch; None where the model has no surface on it."""
-    named = None if feature.faces is None else faces_at(model, np.array(feature.faces))
-    return [patch.region or _region(model, patch, named, feature.type in _ROUND) for patch in patches]
+    if feature.faces is None or feature.type in ("surface", "point"):  # a point's patch minds its neighbours
+        return [patch.region or _region(model, patch, None, is_round=False) for patch in patches]
+    known = memory_of(model, "regions")
+    if feature not in known:
+        named = faces_at(model, np.array(feature.faces))
+        known[feature] = [_region(model, patch, named, feature.type in _ROUND) for patch in patches]
+    return list(known[feature])
 
 
 def _region(model: Model, patch: Patch, named: Indices | None, is_round: bool) -> Region | None:

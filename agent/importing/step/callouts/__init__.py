@@ -43,7 +43,8 @@ def record_of(stated: Stated, model: Model, source: str, model_name: str) -> Rec
     }
     record = Record(source, top, list(callouts.values()), model=model, remarks=_remarks(stated, required))
     record.unchecked = [
-        {"id": each.name, "type": "note", "reason": each.reason, "description": each.text[:1000] or None}
+        {"id": each.name, "type": "note", "reason": f"{each.reason} (#{each.entity})"}
+        | {"description": each.text[:1000] or None}
         for each in stated.unread
     ]
     return record
@@ -65,8 +66,9 @@ def _is_lower_segment(callout: Tolerance | Dimension) -> bool:
 
 def _callout(stated: Tolerance | Dimension, id: str) -> Callout:
     kind = stated.kind if isinstance(stated, Tolerance) else stated.measures or stated.kind
-    origin = f"{stated.name[:200]} (#{stated.entity})".strip()
-    return Callout(id, in_words(kind), notes=list(stated.notes), words={"description": origin})
+    origin = f"#{stated.entity}"
+    heading = ", ".join(filter(None, (stated.name, origin, *stated.notes)))
+    return Callout(id, in_words(kind), notes=[heading], origin=origin)
 
 
 def _enter(callout: Callout, entries: list[Entry]) -> None:

@@ -15,9 +15,9 @@ def depth_entries(limits: Limits, callout: Callout) -> list[Entry]:
     found = {piece: next(_depths(piece, limits), None) for piece in named}
     depths = dict(filter(None, found.values()))
     used = {piece for pieces in depths for piece in pieces}
-    if depths and (missed := [piece for piece in named if not found[piece] and piece not in used]):
-        if not all(used.intersection(sheet.pieces.beside(piece)) for piece in missed):
-            callout.leave_out("not all that it names has that depth in the model", f"{callout.id}/rest")
+    missed = [piece for piece in named if not found[piece] and piece not in used]
+    if depths and not all(used.intersection(sheet.pieces.beside(piece)) for piece in missed):
+        callout.leave_out("not all that it names has that depth in the model", f"{callout.id}/rest")
     return [
         Entry(
             {"type": "distance", "measure": "depth" if _is_stepped(*pieces[:2]) else None}

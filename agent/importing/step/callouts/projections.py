@@ -26,9 +26,10 @@ def projected(
         if (way := _stated_end(stated, hole, sheet)) is not None:
             if not sheet.faces.start_toward(hole, way):
                 raise UncheckedError("its zone is projected from the narrower end of the hole")
-        elif (way := _toward_the_primary(stated, hole, datums)) is not None:
-            if sheet.faces.start_toward(hole, way):
-                callout.notes.append("Its zone is taken to stand on the side of its primary datum.")
+            continue
+        way = _toward_the_primary(stated, hole, datums)
+        if way is not None and sheet.faces.start_toward(hole, way):
+            callout.notes.append("Its zone is taken to stand on the side of its primary datum.")
     return {"projected": sheet.length(abs(stated.projected))}
 
 

@@ -71,7 +71,7 @@ class Sheet:
             for each in self.stated.dimensions
             if each.is_toleranced and "radius" not in each.measures
         ]
-        slots = {}
+        slots: dict[Slot, None] = {}
         for faces in named:
             for piece in self.pieces.among(sorted(faces)):
                 slot = slot_at(piece, self.pieces) if piece.kind == "cylinder" else None

@@ -72,7 +72,7 @@ def slot_sizes(limits: Limits, callout: Callout) -> list[Entry]:
 
 
 def widths(limits: Limits, callout: Callout) -> list[Entry]:
-    """Faces that hardly lie opposite each other are no feature of size, unless the file treats them as one."""
+    """Faces that hardly lie opposite each other are no feature of size, unless the file makes them one."""
     planes = [piece for piece in named_pieces(limits) if piece.kind == "plane"]
     found = widths_among(planes, lambda gap: limits.miss(gap) is not None)
     if not all(_is_opposed(width) or _is_located(width, limits) for width in found):

@@ -17,9 +17,17 @@ from metrology.plan import PROFILE
 
 _ORIENTATION = ("parallelism", "perpendicularity", "angularity")
 _OF_SURFACES = ("circularity", "cylindricity", "circular-runout", "total-runout")
-_ROUND_ZONES = ("cylindrical_or_circular", "within_a_cylinder", "within_a_circle", "spherical", "within_a_sphere")
+_ROUND_ZONES = (
+    "cylindrical_or_circular",
+    "within_a_cylinder",
+    "within_a_circle",
+    "spherical",
+    "within_a_sphere",
+)
 _UNKNOWN_ZONES = ("non_uniform",)
-_NO_DIRECTION = "The file does not say which way its two planes face, so the zone is round, which is stricter."
+_NO_DIRECTION = (
+    "The file does not say which way its two planes face, so the zone is round, which is stricter."
+)
 
 
 @dataclass(frozen=True)
@@ -71,7 +79,9 @@ def _is_of_centre(stated: Tolerance) -> bool:
 
 def _are_one_datum_plane(wholes: Sequence[Whole], datums: Datums) -> bool:
     planes = [whole for whole in wholes if isinstance(whole, Piece) and whole.kind == "plane"]
-    if len(planes) < max(len(wholes), 2) or not any(set(own) == set(planes) for own in datums.wholes.values()):
+    if len(planes) < max(len(wholes), 2) or not any(
+        set(own) == set(planes) for own in datums.wholes.values()
+    ):
         return False
     first = planes[0]
     return all(p.direction @ first.direction > 0 and p.is_parallel_to(first) for p in planes) and bool(
