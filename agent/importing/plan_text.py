@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from agent.importing.record import Datum, Feature, Keys, Record
+from agent.importing.record import Datum, Entry, Feature, Keys, Record, datums_of, features_of
 
 _WIDTH = 110
 _LIMITS = ("tolerance", "nominal", "iso_fit", "plus_minus", "deviations", "limits", "min", "max")
@@ -16,7 +16,7 @@ _FIRST_KEYS = ("id", "type", "features", *_LIMITS, "modifier", "datums")
 
 
 def plan_text(record: Record, remarks: Sequence[str] = ()) -> str:
-    blocks = [*_blocks(record, remarks), [f"# {line}".rstrip() for line in record.example.splitlines()]]
+    blocks = [*_blocks(record, remarks), *_examples(record)]
     return "\n\n".join("\n".join(lines) for lines in blocks if lines) + "\n"
 
 
@@ -47,15 +47,31 @@ def _blocks(record: Record, remarks: Sequence[str]) -> Iterator[list[str]]:
     yield _datums(record.all_datums(), places)
     for callout in record.callouts:
         for number, entry in enumerate(callout.entries):
-            names = {"features": [f.name for f in entry.features], "datums": entry.frame.references or None}
-            keys = dict.fromkeys(_FIRST_KEYS) | entry.keys | names | callout.words
-            yield [
-                *_comment(*(() if number else callout.notes)),
-                "[[characteristics]]",
-                *_pairs(keys, places),
-            ]
+            notes = _comment(*(() if number else callout.notes))
+            yield [*notes, *_characteristic(entry, callout.words, places)]
     for keys in unchecked_of(record):
         yield ["[[unchecked]]", *_pairs(keys, places)]
+
+
+def _characteristic(entry: Entry, words: Keys, places: int) -> list[str]:
+    names = {"features": [f.name for f in entry.features], "datums": entry.frame.references or None}
+    return ["[[characteristics]]", *_pairs(dict.fromkeys(_FIRST_KEYS) | entry.keys | names | words, places)]
+
+
+def _examples(record: Record) -> Iterator[list[str]]:
+    known, has_datums = set(record.all_features()), bool(record.all_datums())
+    usable = [
+        e
+        for e in record.examples
+        if known.issuperset(features_of([e])) and not (has_datums and e.frame.datums)
+    ]
+    if usable:
+        yield _comment("An example, with made-up tolerances. To use it, remove the # from the lines below.")
+    for lines in [
+        _datums(datums_of(usable), record.places),
+        *(_characteristic(e, {}, record.places) for e in usable),
+    ]:
+        yield [f"# {line}" for line in lines]
 
 
 def _features(features: Sequence[Feature], places: int) -> Iterator[list[str]]:

@@ -94,8 +94,8 @@ class Record:
     """`id`, `type` and `reason` of what is no toleranced characteristic: notes, pictures, the unknown."""
     remarks: list[str] = field(default_factory=list)
     """What was assumed, and whatever else the user must know. They are the plan's first comments."""
-    example: str = ""
-    """TOML that ends the plan as a comment."""
+    examples: list[Entry] = field(default_factory=list)
+    """They end the plan as comments, as far as it has their features."""
     model: Model | None = None
     """The solid that `top["model"]` names."""
     places: int = 9
