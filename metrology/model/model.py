@@ -1,8 +1,8 @@
 """A solid as its file describes it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +29,12 @@ class Model:
     """Each face's true surface, untrimmed. None where the triangles are all that is known, as in an STL."""
     sag: float = 0.0
     """The most by which the triangles stray from those surfaces."""
+    face_ids: tuple[tuple[int, ...], ...] = ()
+    """For each face, the numbers by which the file's annotations name it. Empty if it has none."""
+    solid_ids: tuple[int, ...] = ()
+    """The file's number for each solid that the model is made of."""
+    placement: Array | None = None
+    """From those solids' own coordinates to the model's. None if an assembly places them differently."""
 
     @classmethod
     def of_box(cls, name: str, box: Array) -> "Model":
@@ -57,5 +63,6 @@ class Model:
         return np.split(self.face_of.argsort(kind="stable"), self.triangle_counts.cumsum()[:-1])
 
 
-ModelSource = Callable[[str, float], Model]
-"""Gives the model of a name in a plan, whose unit is this many mm. Raises `InputError` with the cause."""
+class ModelSource(Protocol):
+    def __call__(self, name: str, mm_per_unit: float, solid: int | None = None, /) -> Model:
+        """The model of a name in a plan, or one of its solids. Raises `InputError` with the cause."""

@@ -3,7 +3,7 @@
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, PrivateAttr
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from metrology.model import Model
 from metrology.plan.fields import Box, PlanTable
@@ -23,9 +23,17 @@ Fixture = Annotated[FileName | Box, BeforeValidator(_not_a_corner)]
 class Modelled(PlanTable):
     model: FileName | None = None
     """The part's solid, STEP or STL, beside the plan and in its coordinates. An STL is in its units."""
+    solid: Annotated[int, Field(ge=1, strict=True)] | None = None
+    """Which of a STEP model's solids is the part, the largest being 1. The others are taken to be absent."""
     fixtures: Annotated[tuple[Fixture, ...], Field(max_length=100)] = ()
     """More such files, or boxes as two corners, which the probe avoids."""
     _models: dict[str, Model] = PrivateAttr(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _solid_is_the_models(self) -> Self:
+        if self.solid is not None and (self.model is None or self.model in self.fixtures):
+            raise ValueError("`solid` chooses within `model`, which must be given, and be no fixture too")
+        return self
 
     @property
     def models(self) -> dict[str, Model]:

@@ -1,7 +1,18 @@
 """STEP and STL files as models."""
 
+from agent.files.models.choice import SeveralSolidsError, SolidChoice
 from agent.files.models.folder import ModelFolder
 from agent.files.models.packing import pack, unpack
 from agent.files.models.reading import ModelFile, read_model
+from agent.files.models.step_file import StepFile
 
-__all__ = ["ModelFile", "ModelFolder", "pack", "read_model", "unpack"]
+__all__ = [
+    "ModelFile",
+    "ModelFolder",
+    "SeveralSolidsError",
+    "SolidChoice",
+    "StepFile",
+    "pack",
+    "read_model",
+    "unpack",
+]

@@ -23,9 +23,9 @@ class ModelFolder:
         self.files: dict[str, ModelFile] = {}
         """Those that have been asked for."""
 
-    def __call__(self, name: str, mm_per_unit: float) -> Model:
+    def __call__(self, name: str, mm_per_unit: float, solid: int | None = None) -> Model:
         if name not in self.files:
-            self.files[name] = read_model(self._path(name), mm_per_unit, name, self._known.get(name))
+            self.files[name] = read_model(self._path(name), mm_per_unit, name, self._known.get(name), solid)
         return self.files[name].model
 
     def _path(self, name: str) -> Path:

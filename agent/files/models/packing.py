@@ -22,6 +22,7 @@ _KINDS = {kind.__name__: kind for kind in (Plane, Cylinder, Cone, Sphere, Torus,
 def pack(model: Model) -> bytes:
     shapes = list(map(_plain, model.shapes))
     head = {"format": _FORMAT, "digest": model.digest, "sag": model.sag, "shapes": shapes}
+    head |= {"face_ids": model.face_ids, "solid_ids": model.solid_ids, "placement": _plain(model.placement)}
     np.savez(
         file := io.BytesIO(),
         head=np.frombuffer(json.dumps(head).encode(), dtype=np.uint8),
@@ -40,7 +41,17 @@ def unpack(packed: bytes, name: str) -> Model:
                 raise ValueError("a later release wrote it")
             mesh = Mesh(arrays["vertices"], arrays["triangles"].astype(np.intp))
             shapes = tuple(map(_restored, head["shapes"]))
-            return Model(name, head["digest"], mesh, arrays["face_of"].astype(np.intp), shapes, head["sag"])
+            return Model(
+                name,
+                head["digest"],
+                mesh,
+                arrays["face_of"].astype(np.intp),
+                shapes,
+                head["sag"],
+                tuple(map(tuple, head.get("face_ids", ()))),
+                tuple(head.get("solid_ids", ())),
+                _restored(head.get("placement")),
+            )
     except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
         raise InputError(f"the stored copy of {name} cannot be read ({error})") from None
 

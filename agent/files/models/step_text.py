@@ -6,6 +6,13 @@ from agent.files.models import limits
 from agent.files.text import MEGABYTE, marked_encoding
 from metrology.errors import InputError
 
+_MARK = re.compile(rb"ISO-10303-21\s*;", re.IGNORECASE)
+_NEAR_THE_START = 20_000
+_FACE_OR_BODY = re.compile(
+    rb"#(\d++)\s*+=\s*+(?:\([^;=]*?)?"
+    rb"(?:(?:ADVANCED_|(?:COMPLEX_)?TRIANGULATED_)FACE|FACE_SURFACE|"
+    rb"MANIFOLD_SOLID_BREP|BREP_WITH_VOIDS|FACETED_BREP|TESSELLATED_SOLID)\s*+\("
+)
 _COMMENT_OR_TEXT = re.compile(rb"'[^']*+'|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _DEFINED = re.compile(rb"#(\d++)\s*+=")
 _NAMED = re.compile(rb"#(\d++)(?!\s*+=)")
@@ -14,20 +21,27 @@ _SHAPES_THE_SOLID = re.compile(rb"BREP|CLOSED_SHELL|TESSELLATED_SOLID|CONTEXT_DE
 _OTHER_FILE = re.compile(rb"(?:DOCUMENT_FILE|EXTERNAL_IDENTIFICATION_ASSIGNMENT)\s*\(\s*'[^']*\.STE?P'")
 
 
-def whole_text(content: bytes) -> bytes:
-    """As the kernel wants it, however it was saved. Raises `InputError`."""
+def marked_text(content: bytes) -> bytes:
+    """From its first mark to its last, however it was saved. Raises `InputError`."""
     if len(content) > limits.STEP_BYTES:
         raise InputError(f"the file is larger than the limit of {limits.STEP_BYTES / MEGABYTE:g} MB")
     if encoding := marked_encoding(content):
         content = content.decode(encoding, errors="replace").encode()
+    # A line end means nothing in STEP, and some writers break lines within a number.
+    content = content.translate(None, b"\r\n")
     upper = content.upper()
     start, end = upper.find(b"ISO-10303-21"), upper.rfind(b"END-ISO-10303-21")
-    if end < start:
+    if end < start or start < 0:
         raise InputError(
             "the file is cut short: it does not end with END-ISO-10303-21; copy or export it again"
         )
-    # A line end means nothing in STEP, and some writers break lines within a number.
-    bare = _COMMENT_OR_TEXT.sub(b"", upper[start:end].translate(None, b"\r\n"))
+    return content[start:end] + b"END-ISO-10303-21;"
+
+
+def whole_text(content: bytes) -> bytes:
+    """As the kernel wants it. Raises `InputError`."""
+    upper = (text := marked_text(content)).upper()
+    bare = _COMMENT_OR_TEXT.sub(b"", upper)
     if b"NEXT_ASSEMBLY_USAGE_OCCURRENCE" in bare and _OTHER_FILE.search(upper):
         raise InputError("its parts are in other files, which are never followed; export it as one file")
     limits.require_within(
@@ -37,7 +51,16 @@ def whole_text(content: bytes) -> bytes:
         "export the part alone, without threads or lettering",
     )
     _require_no_loose_ends(bare)
-    return content[start:end].replace(b"\r\n", b"\n").replace(b"\r", b"\n") + b"END-ISO-10303-21;\n"
+    return text.replace(b";", b";\n")
+
+
+def is_step(content: bytes) -> bool:
+    return _MARK.search(content[:_NEAR_THE_START].translate(None, b"\0\r\n")) is not None
+
+
+def face_and_body_numbers(text: bytes) -> list[int]:
+    """In the file's order."""
+    return list(map(int, _FACE_OR_BODY.findall(_COMMENT_OR_TEXT.sub(b"", text).upper())))
 
 
 def _require_no_loose_ends(bare: bytes) -> None:

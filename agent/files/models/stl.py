@@ -26,7 +26,7 @@ _FEWER = "export it with a coarser tolerance"
 
 
 def stl_model(content: bytes, mm_per_unit: float) -> Model:
-    corners = _corners(content)
+    corners = stl_corners(content)
     rounding = _rounding(corners, mm_per_unit)
     corners *= mm_per_unit
     mesh, _ = solid_mesh(corners, np.arange(len(corners)), rounding)
@@ -35,7 +35,7 @@ def stl_model(content: bytes, mm_per_unit: float) -> Model:
     return Model("", "", mesh, face_of, (None,) * (int(face_of.max()) + 1))
 
 
-def _corners(content: bytes) -> Array:
+def stl_corners(content: bytes) -> Array:
     stated = int.from_bytes(content[_HEADER - 4 : _HEADER], "little")
     held, spare = divmod(len(content) - _HEADER, _RECORD.itemsize)
     if (held, spare) != (stated, 0):

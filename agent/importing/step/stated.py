@@ -24,6 +24,8 @@ class Geometry:
     diameter: float | None = None
     beside: tuple[int, ...] = ()
     """The model's faces that meet at an edge or a vertex."""
+    centre: Vector | None = None
+    """Of a circle, or of an edge that is an arc."""
 
 
 @dataclass(frozen=True)
@@ -135,6 +137,8 @@ class Tolerance:
     """For a lower segment of a composite frame, the entity of the segment above it."""
     simultaneous_with: tuple[int, ...] = ()
     """Tolerances that the file ties to this one as one requirement."""
+    view_normal: Vector | None = None
+    """Normal to the plane in which it is drawn."""
     notes: tuple[str, ...] = ()
     """Text that stands with it."""
     unread: tuple[str, ...] = ()
@@ -173,9 +177,10 @@ class Dimension:
     angle_selection: str = ""
     """`equal`, `large` or `small`."""
     modifiers: tuple[str, ...] = ()
-    """Such as `statistical_tolerance`, `controlled_radius`, `envelope_requirement`, `independency`."""
+    """Such as `statistical`, `controlled_radius`, `average`, `envelope_requirement`, `independency`."""
     decimals: int | None = None
     """With how many the nominal is shown, in its own unit."""
+    view_normal: Vector | None = None
     notes: tuple[str, ...] = ()
     unread: tuple[str, ...] = ()
     flags: tuple[str, ...] = ()
@@ -196,6 +201,10 @@ class Unread:
     """What the file says."""
     reason: str
     faces: tuple[int, ...] = ()
+    kind: str = "note"
+    """In words, such as `thread` or `flatness`."""
+    is_waived: bool = False
+    """It asks nothing of the part."""
 
 
 @dataclass(frozen=True)
@@ -212,6 +221,8 @@ class Stated:
     callouts: tuple[Tolerance | Dimension, ...] = ()
     """In the drawing's order."""
     unread: tuple[Unread, ...] = ()
+    elsewhere: int = 0
+    """How many more callouts are on solids other than the chosen one."""
 
     @property
     def tolerances(self) -> tuple[Tolerance, ...]:

@@ -40,7 +40,9 @@ class Modelling:
                     source,
                 )
             try:
-                self._models[name] = models(name, self._scale)
+                solid = tables.get("solid") if key == "model" else None
+                chosen = [solid] if type(solid) is int and solid >= 1 else []
+                self._models[name] = models(name, self._scale, *chosen)
             except MetrologyError as error:
                 raise PlanError([f"{key}: {error}"], source) from None
         self._part = self._models.get(str(tables.get("model")))

@@ -1,9 +1,14 @@
 import faulthandler
+import gc
+import json
+import os
+import sys
 from pathlib import Path
 
 from agent.files.models import limits
+from agent.files.models.choice import SeveralSolidsError
 from agent.files.models.packing import pack
-from agent.files.models.step import GIVEN, MADE, REFUSAL
+from agent.files.models.step import GIVEN, MADE, REFUSAL, SOLIDS
 from metrology.errors import InputError
 
 
@@ -12,11 +17,12 @@ def main() -> None:
     faulthandler.dump_traceback_later(limits.KERNEL_SECONDS + 10, exit=True)
     try:
         _require_kernel()
-        from agent.files.models.kernel.meshing import model_of
-        from agent.files.models.kernel.solids import read_step, solid_faces
+        from agent.files.models.kernel.converting import converted
 
-        model, _ = model_of(solid_faces(read_step(GIVEN)))
+        model, _ = converted(Path(GIVEN), json.loads(sys.argv[1]))
         Path(MADE).write_bytes(pack(model))
+    except SeveralSolidsError as error:
+        Path(SOLIDS).write_text(json.dumps(error.solids), encoding="utf-8")
     except InputError as error:
         Path(REFUSAL).write_text(str(error), encoding="utf-8")
 
@@ -33,4 +39,6 @@ def _require_kernel() -> None:
         ) from None
 
 
+gc.disable()  # with the kernel's many classes a collection is slow, and this process is short-lived
 main()
+os._exit(0)  # likewise, to take the kernel down in order

@@ -31,8 +31,8 @@ _LATTICE = np.array([(a, b, 4 - a - b) for a in range(5) for b in range(5 - a)])
 _BETWEEN_SAMPLES = 1.15  # a quadratic rises at most 9 % above its greatest value on that lattice
 
 
-def model_of(faces: list[Any]) -> tuple[Model, list[Any]]:
-    """Also the kernel's face for each of the model's: one that is too small for a triangle has none."""
+def model_of(faces: list[Any]) -> tuple[Model, list[int]]:
+    """Also which of these each of the model's faces is: one that is too small for a triangle is left out."""
     whole, made, refusal = compound_of(faces), [], InputError()
     for chord, turn in _ATTEMPTS:
         BRepTools.Clean_s(whole)
@@ -61,7 +61,7 @@ def model_of(faces: list[Any]) -> tuple[Model, list[Any]]:
     return model, kept
 
 
-def _as_meshed(faces: list[Any]) -> tuple[Model, list[Any]]:
+def _as_meshed(faces: list[Any]) -> tuple[Model, list[int]]:
     corners = list(map(_corners, faces))
     labels = np.repeat(np.arange(len(faces)), list(map(len, corners)))
     limits.require_within(
@@ -77,7 +77,7 @@ def _as_meshed(faces: list[Any]) -> tuple[Model, list[Any]]:
     for face, shape, part in zip(kept, model.shapes, parts, strict=True):
         if shape is not None:
             stray = _triangles_stray(shape, part, max(stray, _edges_stray(face)))
-    return replace(model, sag=_BETWEEN_SAMPLES * stray), kept
+    return replace(model, sag=_BETWEEN_SAMPLES * stray), numbers.tolist()
 
 
 def _triangles_stray(shape: Shape, mesh: Mesh, at_least: float) -> float:

@@ -33,8 +33,8 @@ def read_step(path: str) -> Any:
     return reader
 
 
-def solid_faces(reader: Any) -> list[Any]:
-    """Without loose sheets, and without what lies where bodies touch or overlap."""
+def bodies_of(reader: Any) -> tuple[list[Any], list[Any]]:
+    """Its solids, and the closed shells that belong to none."""
     if not reader.NbShapes():
         raise InputError(_NO_SOLID)
     whole = reader.OneShape()
@@ -50,12 +50,28 @@ def solid_faces(reader: Any) -> list[Any]:
     )
     if bodies:
         _require_every_body(reader, bodies + closed)
+    return bodies, closed
+
+
+def united_faces(reader: Any, bodies: list[Any], shells: list[Any]) -> tuple[list[Any], list[list[Any]]]:
+    """Without loose sheets, and without what lies where bodies touch or overlap.
+
+    Also, for each face, those of the file that it is a piece of.
+    """
+    fusion = _fusion(bodies)
     # With no body at all, the surfaces may yet meet and enclose one.
-    faces = parts_of(compound_of([*_fused(bodies), *closed] or [whole]), TopAbs_FACE)
+    whole = compound_of([*([fusion.Shape()] if fusion else bodies), *shells] or [reader.OneShape()])
+    TopExp.MapShapes_s(whole, TopAbs_FACE, found := ShapeSet())
+    faces = [TopoDS.Face(found.FindKey(number + 1)) for number in range(found.Extent())]
     if not faces:
         raise InputError(_NO_SOLID)
     limits.require_within(len(faces), limits.STEP_FACES, "faces", "export the part alone")
-    return [TopoDS.Face(face) for face in faces]
+    sources = [[face] for face in faces]
+    for face in parts_of(compound_of(bodies), TopAbs_FACE) if fusion else ():
+        for piece in fusion.Modified(face):
+            if number := found.FindIndex(piece):
+                sources[number - 1].append(face)
+    return faces, sources
 
 
 def parts_of(shape: Any, kind: Any) -> list[Any]:
@@ -83,10 +99,10 @@ def _require_every_body(reader: Any, bodies: list[Any]) -> None:
         raise InputError("a body in it is no closed solid: a face is missing or damaged; export it again")
 
 
-def _fused(bodies: list[Any]) -> list[Any]:
-    """Where the kernel fails at this, their meshes are joined, whose new edges are less exact."""
+def _fusion(bodies: list[Any]) -> Any:
+    """None where the kernel fails at this. Their meshes are joined then, whose new edges are less exact."""
     if len(bodies) < 2 or not all(BRepCheck_Analyzer(body).IsValid() for body in bodies):
-        return bodies
+        return None
     first, others, fusion = List_TopoDS_Shape(), List_TopoDS_Shape(), BRepAlgoAPI_Fuse()
     first.Append(bodies[0])
     for body in bodies[1:]:
@@ -96,13 +112,10 @@ def _fused(bodies: list[Any]) -> list[Any]:
     fusion.SetNonDestructive(True)
     fusion.Build()
     is_sound = fusion.IsDone() and BRepCheck_Analyzer(fusion.Shape()).IsValid()
-    return (
-        [fusion.Shape()]
-        if is_sound and _volume(fusion.Shape()) > 0.999 * max(map(_volume, bodies))
-        else bodies
-    )
+    is_whole = is_sound and volume_of(fusion.Shape()) > 0.999 * max(map(volume_of, bodies))
+    return fusion if is_whole else None
 
 
-def _volume(shape: Any) -> float:
+def volume_of(shape: Any) -> float:
     BRepGProp.VolumeProperties_s(shape, found := GProp_GProps())
     return float(found.Mass())

@@ -4,7 +4,7 @@ import pytest
 
 import agent
 from agent.daemon.plans import PlanFolder
-from agent.files.models import reading
+from agent.files.models import stl
 from metrology import InputError, PlanError
 from tests.support.triangles import binary_stl, block
 
@@ -97,6 +97,6 @@ def test_the_daemon_keeps_its_plan_until_the_plan_or_a_model_changes(plans):
 
 def test_a_model_is_read_once_whatever_its_name(plans, monkeypatch):
     first = agent.load_plan(write(plans, "model = 'part.stl'")).part_model
-    monkeypatch.delattr(reading, "stl_model")
+    monkeypatch.delattr(stl, "stl_model")
     second = agent.load_plan(write(plans, "model = 'cad/part.stl'")).part_model
     assert (second.name, second.digest) == ("cad/part.stl", first.digest)

@@ -20,10 +20,9 @@ POSE = pose_from_angles((30, -40, 50), (10, 20, 30))
 def in_this_process(path):
     """What the child does, less the seconds that it takes to start."""
     solids.kernel()
-    from agent.files.models.kernel.meshing import model_of
-    from agent.files.models.kernel.solids import read_step, solid_faces
+    from agent.files.models.kernel.converting import converted
 
-    model, faces = model_of(solid_faces(read_step(str(path))))
+    model, faces = converted(path)
     return unpack(pack(model), path.name), faces
 
 
@@ -214,7 +213,8 @@ def test_damage_that_shows_in_the_text_is_refused_without_the_kernel(block_text,
 
 def test_a_loose_end_among_annotations_or_another_encoding_does_no_harm(block_text):
     noted = block_text.replace(b"DATA;", b"DATA;#9001=STYLED_ITEM('#77777',(#9002),#15);")
-    assert whole_text(noted.decode().replace("\n", "\r\n").encode("utf-16")) == noted
+    text = whole_text(noted.decode().replace("\n", "\r\n").encode("utf-16"))
+    assert text.replace(b"\n", b"") == noted.replace(b"\n", b"")
 
 
 def test_too_many_faces_are_refused(block_text, monkeypatch):
