@@ -43,8 +43,8 @@ def record_of(stated: Stated, model: Model, source: str, model_name: str) -> Rec
     }
     record = Record(source, top, list(callouts.values()), model=model, remarks=_remarks(stated, required))
     record.unchecked = [
-        {"id": each.name, "type": "note", "reason": f"{each.reason} (#{each.entity})"}
-        | {"description": each.text[:1000] or None}
+        {"id": each.name, "type": each.kind, "reason": f"{each.reason} (#{each.entity})"}
+        | {"description": each.text[:1000] or None, "waived": each.is_waived or None}
         for each in stated.unread
     ]
     return record
@@ -83,4 +83,6 @@ def _remarks(stated: Stated, required: list[Tolerance | Dimension]) -> list[str]
         remarks.append('The file names no standard, so ASME is assumed; for ISO, set standard = "iso".')
     if idle := len(stated.callouts) - len(required):
         remarks.append(f"Basic and reference dimensions ({idle}) are not listed: the model holds them.")
+    if stated.elsewhere:
+        remarks.append(f"{stated.elsewhere} more callouts are on the file's other solids.")
     return remarks

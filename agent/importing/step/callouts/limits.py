@@ -17,6 +17,7 @@ _SIZE_KEYS: dict[str, Keys] = {
     "maximum_inscribed_association_criteria": {"size_modifier": "GX"},
     "minimum_circumscribed_association_criteria": {"size_modifier": "GN"},
     "average_rank_order_size": {"size_modifier": "GG"},
+    "average": {"size_modifier": "GG"},
 }
 
 
@@ -78,9 +79,7 @@ class Limits:
         return {"nominal": nominal, "iso_fit": stated.fit or None}
 
     def size_keys(self) -> Keys:
-        modifiers = [*self.stated.modifiers]
-        if any("AVG" in note.upper().split() for note in self.stated.notes):
-            modifiers.append("average_rank_order_size")
+        modifiers = self.stated.modifiers
         keys = {key: value for each in modifiers for key, value in _SIZE_KEYS.get(each, {}).items()}
         return {"size_modifier": keys["size_modifier"]} if "size_modifier" in keys else keys
 

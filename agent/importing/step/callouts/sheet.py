@@ -99,7 +99,7 @@ def require_complete(aspect: Aspect) -> None:
 
 
 def _goes_round(circle: Geometry, cylinder: Piece) -> bool:
-    centre, axis = np.array(circle.points[0]), cylinder.direction
+    centre, axis = np.array(circle.centre or circle.points[0]), cylinder.direction
     low, high = cylinder.span(axis)
     return bool(
         np.linalg.norm(np.cross(centre - cylinder.point, axis)) < _ON_AXIS

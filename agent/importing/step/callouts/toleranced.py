@@ -136,8 +136,9 @@ def _across_a_slot(stated: Tolerance, slot: Slot, sheet: Sheet, callout: Callout
 def _line_elements(stated: Tolerance, piece: Piece, callout: Callout) -> list[Keys]:
     if piece.kind != "plane":
         return [{} if _is_of_centre(stated) else {"zone": "planes"}]
-    if stated.zone_direction and abs(piece.direction @ np.array(stated.zone_direction)) < 0.9:
-        return [{"direction": written(unit(np.cross(piece.direction, stated.zone_direction)))}]
+    for normal in filter(None, (stated.zone_direction, stated.view_normal)):
+        if abs(piece.direction @ np.array(normal)) < 0.9:
+            return [{"direction": written(unit(np.cross(piece.direction, normal)))}]
     edges = np.diff(piece.region.outline, axis=1)[:, 0]
     longest = unit(edges[np.linalg.norm(edges, axis=1).argmax()])
     callout.notes.append("The file does not say which way its lines run, so they are judged both ways.")
