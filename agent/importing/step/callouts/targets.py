@@ -72,7 +72,10 @@ def _layouts(target: DatumTarget, sheet: Sheet) -> list[Array]:
 def _on_curve(item: Geometry) -> Array | None:
     points = np.array(item.points)
     if item.diameter and item.direction:
-        return np.asarray(np.array(item.centre or points[0]) + item.diameter * _RING @ np.array(basis_about(unit(item.direction))))
+        return np.asarray(
+            np.array(item.centre or points[0])
+            + item.diameter * _RING @ np.array(basis_about(unit(item.direction)))
+        )
     if item.kind in ("line", "edge") and len(points) == 2:
         return np.asarray(points.mean(axis=0) + np.outer(_ALONG, points[1] - points[0]))
     return points[:1] if item.kind == "point" else None
