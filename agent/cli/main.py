@@ -15,6 +15,7 @@ _SUMMARIES = {
     "demo": "Watch a simulated CMM measure good and bad parts.",
     "init": "Write a commented starter plan.",
     "import-qif": "Turn a QIF 3.0 file into a plan.",
+    "import-step": "Turn a STEP model and its tolerances into a plan.",
     "check": "Validate a plan and its probe path without a machine.",
     "run": "Measure one part.",
     "evaluate": "Judge recorded points against a plan.",
