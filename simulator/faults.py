@@ -21,6 +21,7 @@ class Condition(StrEnum):
     NO_HOMING = "no-homing"  # and each connection restarts it, with a new zero
     NOT_HOMED = "not-homed"  # and a Grbl controller is not locked for it
     FIXED_HEAD = "fixed-head"
+    ONE_STYLUS = "one-stylus"  # a fixed head, and no other tool
     TOOL_SWING = "tool-swing"  # a tool change turns the head
     TOOL_RACK = "tool-rack"  # a tool change goes straight to a rack on the table
     NO_SCANNING = "no-scanning"

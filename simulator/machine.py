@@ -75,6 +75,9 @@ class SimulatedMachine:
         self.rack: Array = np.array(rack or np.add(low, _BESIDE_THE_TABLE), dtype=float)
         self.position: Array = self.home_position.copy()
         self.conditions = set(map(Condition, conditions))
+        if Condition.ONE_STYLUS in self.conditions:
+            self.tools = {self.tool.name: self.tool}
+            self.conditions.add(Condition.FIXED_HEAD)
         self.homed = homed and Condition.NOT_HOMED not in self.conditions
         self.moving = False
         self.noise = noise

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agent.errors import BadInputError
-from agent.probing.planning.tooling import habits_of, stylus_of
+from agent.probing.planning.tooling import stylus_of, tools_of
 from agent.simulation.options import Options
 from drivers.vectors import as_vector
 from metrology.errors import InputError
@@ -66,9 +66,10 @@ def make_machine(plan: Plan, part_at: Array, options: Options) -> SimulatedMachi
     low, high = corners.min(axis=0) - _ROOM, corners.max(axis=0) + _ROOM
     height = float(np.ptp(corners[:, 2]))
     unstated_length = max(_SHORTEST_UNSTATED, height + _TO_SPARE) if solid.model else math.inf
+    tools = _tools(plan, options.probe_radius, unstated_length)
     machine = SimulatedMachine(
         make_part(plan, solid, part_at, options, good.plan),
-        tools=_tools(plan, options.probe_radius, unstated_length),
+        tools=tools,
         travel=(as_vector(low), as_vector(high)),
         home=as_vector(np.append(corners.mean(axis=0)[:2], high[2] - _ROOM + 100)),
         rack=as_vector(low + _TO_THE_RACK),
@@ -93,11 +94,8 @@ async def simulated(
 
 
 def _tools(plan: Plan, mounted_radius: float | None, unstated_length: float) -> list[Tool]:
-    names = dict.fromkeys(
-        [plan.probing.tool, *(habits_of(plan, name).tool for name in plan.measured_features)]
-    )
     tools: list[Tool] = []
-    for name in names:
+    for name in tools_of(plan):
         stylus = stylus_of(plan, name, None if tools else mounted_radius, np.zeros(3))
         length = stylus.length if math.isfinite(stylus.length) else unstated_length
         housing = [stylus.body_radius, stylus.body_length, stylus.head_radius, 2 * stylus.head_radius]

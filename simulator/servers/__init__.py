@@ -28,7 +28,7 @@ async def serve(
     A `standalone` one may be reached by its bare path, so it also sends to a client that says nothing.
     """
     scheme, _, rest = listen.partition("://")
-    for condition in machine.conditions:
+    for condition in sorted(machine.conditions, reverse=True):
         if scheme.lower() not in condition.schemes:
             raise MachineUrlError(
                 f"the fault {condition} needs the protocol {' or '.join(condition.schemes)}"

@@ -12,7 +12,10 @@ from tests.support.plans import block_plan, block_text, hole
 
 FEATURES = {
     "fixed-head": {"side": hole([40, 0, -6], 6, axis=[0, 1, 0])},
-    **{fault: {"h": hole([40, 25, 0], 12, tool="other")} for fault in ("tool-swing", "tool-rack")},
+    **{
+        fault: {"h": hole([40, 25, 0], 12, tool="other")}
+        for fault in ("tool-swing", "tool-rack", "one-stylus")
+    },
     **{fault: {"h": hole([40, 25, 0], 12, scan=True, count=50)} for fault in ("no-scanning", "long-retract")},
 }
 CASES = {  # what doctor says, the run's exit status, and what the run says
@@ -21,6 +24,7 @@ CASES = {  # what doctor says, the run's exit status, and what the run says
     "no-homing": ("trust_zero=true", 3, "trust_zero=true"),
     "not-homed": ("a run starts by homing", 0, ""),
     "fixed-head": ("may be fixed", 3, "the head does not turn"),
+    "one-stylus": ("may be fixed", 2, "no tool 'other'"),
     "tool-swing": ("a turn of the head", 0, ""),
     "tool-rack": ("a move to the rack", 0, ""),
     "no-scanning": ("not offered", 0, "cannot be scanned"),
@@ -42,7 +46,7 @@ async def test_a_named_fault(cli, tmp_path, condition):
         doctor = await asyncio.to_thread(cli, "doctor", "--machine", url)
         assert (told in doctor.stdout, bench.machine.distance) == (True, 0), doctor.stdout
         run = await asyncio.to_thread(cli, "run", tmp_path / "plan.toml", "--machine", url, "--json")
-    assert (run.status, said in run.stdout) == (status, True), run.stderr
+    assert (run.status, said in run.stdout + run.stderr) == (status, True), run.stderr
     assert bench.machine.collisions == []
     assert bench.machine.homed
 

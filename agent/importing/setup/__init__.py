@@ -30,7 +30,6 @@ class Arrangement:
     extent_comment: str = ""
     tools: dict[str, str] = field(default_factory=dict)
     """For each feature that needs another than the mounted one."""
-    features: dict[str, dict[str, Any]] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from agent.probing.driving.clearance_box import ClearanceBox, swing_of
 from agent.probing.driving.walker import Walker
 from agent.probing.errors import ProbingError
-from agent.probing.planning.tooling import Stylus, habits_of, stated_radius, stylus_of
+from agent.probing.planning.tooling import Stylus, stated_radius, stylus_of, tools_of
 from agent.probing.qualification import ANOTHER_BALL, Radii
 from drivers import (
     Capability,
@@ -49,6 +49,7 @@ class Mounter:
         self._turning_tools: set[str | None] = set()
         self.told: dict[str, ToolInfo] = {}
         """Of the plan's other tools."""
+        self._missing: set[str] = set()
         self.refusals: dict[str | None, str] = {}
         """The tools whose head has turned out to be fixed, with the machine's words."""
 
@@ -59,22 +60,30 @@ class Mounter:
     async def ask_about_tools(self) -> None:
         """Moves nothing."""
         plan, info = self._plan, self._usual
-        tools = dict.fromkeys(habits_of(plan, name).tool for name in (None, *plan.measured_features))
-        for tool in tools:
+        for tool in tools_of(plan):
             if tool in (None, self._first_tool):
                 self.require_right_ball(tool, info.probe_radius)
                 continue
-            self.told[tool] = told = await self._machine.ask_about_tool(tool)
-            if told.exists is False:
+            told = await self._machine.ask_about_tool(tool)
+            if told.exists is not False:
+                self.told[tool] = told
+                self.require_right_ball(tool, told.probe_radius)
+            elif tool == plan.probing.tool:
                 raise PlanError([f"probing: the machine has no tool {tool!r}, and so cannot fetch it"])
-            self.require_right_ball(tool, told.probe_radius)
+            else:
+                self._missing.add(tool)
 
     @property
     def prospects(self) -> MachineInfo:
         """The machine to plan for. What it has not confirmed is tried before anything is measured."""
         info = replace(self._machine.info, tool=self._usual.tool, probe_radius=self._usual.probe_radius)
         found = tuple(tool for tool, told in self.told.items() if told.exists and info.tools)
-        return replace(info, capabilities=info.capabilities | info.unconfirmed, tools=info.tools + found)
+        tools = info.tools + found
+        if self._missing:
+            tools = tuple(
+                tool for tool in tools or (info.tool or "", *self.told) if tool not in self._missing
+            )
+        return replace(info, capabilities=info.capabilities | info.unconfirmed, tools=tools)
 
     @property
     def told_radii(self) -> dict[str, float]:
@@ -82,7 +91,8 @@ class Mounter:
 
     @property
     def loses_first_tool(self) -> bool:
-        return bool(self.told) and not (self._first_tool or self._plan.probing.tool)
+        can_change = Capability.TOOL_CHANGE in self.prospects.capabilities
+        return can_change and bool(self.told) and not (self._first_tool or self._plan.probing.tool)
 
     def mount_of(self, stylus: Stylus) -> Mount:
         direction = stylus.head or (rotate(self._part_at, stylus.axis).round(3) + 0.0).tolist()

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -22,7 +23,7 @@ _WELL_FOUND = 1.0  # mm of doubt
 _LENGTHS = (20.0, 30.0, 50.0, 75.0, 100.0, 150.0, 200.0, 300.0)
 _RISES = (10.0, 25.0, 50.0, 100.0)
 _LIES = ((0, 0, 0), (180, 0, 0), (90, 0, 0), (-90, 0, 0), (0, 90, 0), (0, -90, 0))
-_MOST_LIES = 2
+_MOST_LIES, _MOST_SEARCHES, _MOST_FACES = 2, 4, 12
 _MORE_FINDERS = "add a face or a large bore to the plan, or "
 
 
@@ -42,85 +43,96 @@ class _Remedy:
     turns_head: bool = False
 
 
-Precedents = dict[object, Sequence[_Remedy]]
-"""What cured the last feature that was stopped in the same way. A large part has many alike."""
+class Explainer:
+    """Searches for the first few cures. After them, it only tries what cured a feature that is alike."""
 
+    def __init__(self) -> None:
+        self._precedents: dict[object, Sequence[_Remedy]] = {}
+        self._searches = 0
 
-def explain(name: str, reach: Reach, precedents: Precedents, *, can_turn: bool) -> Unreached:
-    """For a feature that `plan_visits` has no visit for."""
-    solid, radius = reach.space.solid, reach.stylus.radius
-    points, what = named_points(name, solid), "it is"
-    places = trial_places(name, reach) if points is None else on_patches(solid.patches[name], points)
-    reaches = [reach, *(turned(reach, places, ()) if can_turn else ())]
-    if (gap := solid.patches[name][0].half_gap) < radius + 2 * AIR:
-        reason = f"the ball is too big: {2 * radius:.3g} mm in an opening of {2 * gap:.3g} mm"
-        return Unreached(reason, _cure(name, reach, can_turn, Obstacle("ball", ""), precedents))
-    if points is not None:
-        missed = missed_points(name, points, reaches)
-        what = f"point {', '.join(str(at + 1) for at in missed[:8])} is"
-        places = on_patches(solid.patches[name], points[missed])
-    obstacle = obstacle_of(name, reaches, places)
-    may_be_doubt = obstacle is None or (obstacle.fixture is None and obstacle.member in MEMBERS[:2])
-    may_be_doubt &= solid.model is None or reach.space.most_doubt > _WELL_FOUND
-    if may_be_doubt and _visits(name, replace(reach, space=reach.space.sure), can_turn):
-        finders, more = ("faces in reach", "") if solid.model else ("other features", _MORE_FINDERS)
-        return Unreached(
-            f"it cannot be probed safely, as the {finders} do not find the part closely enough",
-            f"{more}lower `probing.misplacement` if the fixture allows",
+    def explain(self, name: str, reach: Reach, *, can_turn: bool) -> Unreached:
+        """For a feature that `plan_visits` has no visit for."""
+        solid, radius = reach.space.solid, reach.stylus.radius
+        points, what = named_points(name, solid), "it is"
+        places = trial_places(name, reach) if points is None else on_patches(solid.patches[name], points)
+        reaches = [reach, *(turned(reach, places, ()) if can_turn else ())]
+        if (gap := solid.patches[name][0].half_gap) < radius + 2 * AIR:
+            reason = f"the ball is too big: {2 * radius:.3g} mm in an opening of {2 * gap:.3g} mm"
+            return Unreached(reason, self._cure(name, reach, can_turn, Obstacle("ball", "")))
+        if points is not None:
+            missed = missed_points(name, points, reaches)
+            what = f"point {', '.join(str(at + 1) for at in missed[:8])} is"
+            places = on_patches(solid.patches[name], points[missed])
+        obstacle = obstacle_of(name, reaches, places)
+        may_be_doubt = obstacle is None or (obstacle.fixture is None and obstacle.member in MEMBERS[:2])
+        may_be_doubt &= solid.model is None or reach.space.most_doubt > _WELL_FOUND
+        if may_be_doubt and _visits(name, replace(reach, space=reach.space.sure), can_turn):
+            finders, more = ("faces in reach", "") if solid.model else ("other features", _MORE_FINDERS)
+            return Unreached(
+                f"it cannot be probed safely, as the {finders} do not find the part closely enough",
+                f"{more}lower `probing.misplacement` if the fixture allows",
+            )
+        why = f"the {2 * radius:.3g} mm ball has no room there, clear of the surface's edges"
+        if obstacle:
+            member = f"{2 * radius:.3g} mm ball" if obstacle.member == "ball" else obstacle.member
+            why = f"the {member} would meet {obstacle.name}"
+        turning = "" if can_turn or reach.habits.head else ", and the head does not turn"
+        return Unreached(f"{what} unreachable: {why}{turning}", self._cure(name, reach, can_turn, obstacle))
+
+    def _cure(self, name: str, reach: Reach, can_turn: bool, obstacle: Obstacle | None) -> str:
+        if len(reach.space.solid.patches[name]) > _MOST_FACES:
+            return ""
+        likeness = obstacle and (
+            obstacle.member,
+            obstacle.fixture,
+            obstacle.name.startswith(TABLE),
+            reach.stylus.tool,
         )
-    why = f"the {2 * radius:.3g} mm ball has no room there, clear of the surface's edges"
-    if obstacle:
-        member = f"{2 * radius:.3g} mm ball" if obstacle.member == "ball" else obstacle.member
-        why = f"the {member} would meet {obstacle.name}"
-    turning = "" if can_turn or reach.habits.head else ", and the head does not turn"
-    return Unreached(
-        f"{what} unreachable: {why}{turning}", _cure(name, reach, can_turn, obstacle, precedents)
-    )
+        remedies = self._precedents.get(likeness, ())
+        visits = _with(remedies, name, reach, can_turn) if remedies else []
+        if not visits:
+            if (searches := self._searches + 1) > _MOST_SEARCHES:
+                return ""
+            self._searches, (remedies, visits) = searches, _search(name, reach, can_turn, obstacle)
+        if not visits:
+            return "no smaller ball, longer stylus, head angle or lie of the part that was tried reaches it"
+        self._precedents[likeness] = remedies
+        axes = (rotate(visit.reach.space.machine_from_plan, visit.reach.stylus.axis) for visit in visits)
+        angles = " and ".join(dict.fromkeys(map(head_angles, axes)))
+        return "it is reached " + " and ".join(remedy.words.replace("ANGLES", angles) for remedy in remedies)
 
 
 def _visits(name: str, reach: Reach, can_turn: bool) -> list[Visit]:
     return plan_visits(name, reach, can_turn=can_turn, can_scan=False)
 
 
-def _cure(name: str, reach: Reach, can_turn: bool, obstacle: Obstacle | None, precedents: Precedents) -> str:
-    likeness = obstacle and (
-        obstacle.member,
-        obstacle.fixture,
-        obstacle.name.startswith(TABLE),
-        reach.stylus.tool,
-    )
+def _with(remedies: Sequence[_Remedy], name: str, reach: Reach, can_turn: bool) -> list[Visit]:
+    for remedy in remedies:
+        reach = remedy.applied(reach)
+    visits = _visits(name, reach, can_turn or any(remedy.turns_head for remedy in remedies))
+    return visits if all(visit.is_sure for visit in visits) else []
 
-    def works(remedies: Sequence[_Remedy]) -> list[Visit]:
-        changed = reach
-        for remedy in remedies:
-            changed = remedy.applied(changed)
-        visits = _visits(name, changed, can_turn or any(remedy.turns_head for remedy in remedies))
-        return visits if all(visit.is_sure for visit in visits) else []
 
-    def worded(remedies: Sequence[_Remedy], visits: list[Visit]) -> str:
-        precedents[likeness] = remedies
-        axes = (rotate(visit.reach.space.machine_from_plan, visit.reach.stylus.axis) for visit in visits)
-        angles = " and ".join(dict.fromkeys(map(head_angles, axes)))
-        return "it is reached " + " and ".join(remedy.words.replace("ANGLES", angles) for remedy in remedies)
-
-    if likeness in precedents and (visits := works(precedents[likeness])):
-        return worded(precedents[likeness], visits)
+def _search(
+    name: str, reach: Reach, can_turn: bool, obstacle: Obstacle | None
+) -> tuple[Sequence[_Remedy], list[Visit]]:
+    works = partial(_with, name=name, reach=reach, can_turn=can_turn)
     ladders = [ladder for ladder in _ladders(reach, can_turn, obstacle) if ladder]
     finest = [[_ball(_FINEST_BALL)]] if 2 * reach.stylus.radius > _FINEST_BALL + 0.1 else []
     for ladder in (*ladders, *finest):
         if utmost := works(ladder[-1:]):
             milder = (([remedy], found) for remedy in ladder[:-1] if (found := works([remedy])))
-            return worded(*next(milder, (ladder[-1:], utmost)))
+            return next(milder, (ladder[-1:], utmost))
     for remedy in _lies(name, reach):
         if visits := works([remedy]):
-            return worded([remedy], visits)
+            return [remedy], visits
     together = [ladder[-1] for ladder in ladders]
     if len(together) < 2 or not (visits := works(together)):
-        return "no smaller ball, longer stylus, head angle or lie of the part that was tried reaches it"
+        return (), []
     for remedy in list(together):
         if len(together) > 2 and (found := works(fewer := [each for each in together if each is not remedy])):
             together, visits = fewer, found
-    return worded(together, visits)
+    return together, visits
 
 
 def _ladders(reach: Reach, can_turn: bool, obstacle: Obstacle | None) -> list[list[_Remedy]]:

@@ -1,7 +1,7 @@
 """A stylus whose length the plan does not state: how long it is taken to be, and how long it must be."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -16,7 +16,6 @@ from metrology.geometry import corners_of
 from metrology.solid import Solid
 
 _USUAL, _LONGEST_USUAL = 50.0, 100.0  # mm
-_MOSTLY, _WORTH_A_LONGER = 0.6, 0.15  # shares of a feature
 _STEP = 10.0  # mm
 
 
@@ -34,18 +33,6 @@ def with_usual_length(reach: Reach) -> Reach:
     if not reach.stylus.length_assumed:
         return reach
     return replace(reach, stylus=replace(reach.stylus, length=_USUAL))
-
-
-def short_if_possible(visits_with: Callable[[Reach], list[Visit]], reach: Reach) -> list[Visit]:
-    visits = visits_with(usual := with_usual_length(reach))
-    if usual is reach or _merit(visits) >= 1 + _MOSTLY:
-        return visits
-    longer = visits_with(reach)
-    return longer if _merit(longer) > _merit(visits) + _WORTH_A_LONGER else visits
-
-
-def _merit(visits: Sequence[Visit]) -> float:
-    return all(visit.is_sure for visit in visits) + visits[0].share if visits else -1.0
 
 
 def shortest_lengths(first: Reach, survey: list[Step], visits: Sequence[Visit]) -> dict[str, float]:

@@ -1,13 +1,12 @@
 """The whole path of a run: the survey that finds the part, then every feature."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 
-from agent.probing.planning.cures import Precedents, Unreached, explain
+from agent.probing.planning.cures import Explainer, Unreached
 from agent.probing.planning.directions import may_point_upward
 from agent.probing.planning.doubt import Doubt
 from agent.probing.planning.extent import extent_problems
@@ -15,18 +14,18 @@ from agent.probing.planning.guessed_reach import GuessedReach
 from agent.probing.planning.hops import Step
 from agent.probing.planning.lengths import (
     assumed_length,
-    short_if_possible,
     shortest_lengths,
     with_usual_length,
 )
 from agent.probing.planning.places import flaw_of
 from agent.probing.planning.proven_reach import ProvenReach
 from agent.probing.planning.space import Space
+from agent.probing.planning.styli import best_visits
 from agent.probing.planning.survey import plan_survey
 from agent.probing.planning.table import Table, base_plate
-from agent.probing.planning.tooling import Stylus, habits_of, head_axis, stylus_of
+from agent.probing.planning.tooling import Stylus, habits_of, head_axis, stylus_of, tools_of
 from agent.probing.planning.touches import Reach
-from agent.probing.planning.visits import Visit, plan_visits
+from agent.probing.planning.visits import Visit
 from drivers import Capability, MachineInfo
 from metrology.errors import PlanError
 from metrology.geometry import Array, corners_of
@@ -135,8 +134,8 @@ def _route_in(
     solid, part_at, has_head = space.solid, space.machine_from_plan, Capability.HEAD in machine.capabilities
     datums = [source for d in plan.datums.values() for name in d.features for source in plan.sources(name)]
 
-    def reach_for(name: str | None, space: Space) -> Reach:
-        habits, usual = habits_of(plan, name), habits_of(plan)
+    def reach_for(name: str | None, space: Space, tool: str | None) -> Reach:
+        habits, usual = replace(habits_of(plan, name), tool=tool), habits_of(plan)
         mounted = habits.tool in (None, machine.tool)
         axis = np.array(machine.tool_axis)
         if not (as_mounted and habits.head == usual.head):
@@ -145,22 +144,22 @@ def _route_in(
         stylus = assumed_length(stylus_of(plan, habits.tool, radius, axis @ part_at[:3, :3]), solid)
         return reach_of(plan, name, space, replace(stylus, head=habits.head))
 
-    first, survey, doubt = _survey(reach_for(None, space), set(datums))
+    first, survey, doubt = _survey(reach_for(None, space, plan.probing.tool), set(datums))
     found, visits, unreached = space.doubting(doubt), list[Visit](), {}
-    precedents: Precedents = {}
+    explainer, substitutes = Explainer(), tools_of(plan) if plan.probing.substitute_tools else []
     for name in dict.fromkeys([*datums, *plan.measured_features]):
-        reach = reach_for(name, found)
-        can_turn, can_scan = has_head and not reach.habits.head, Capability.SCAN in machine.capabilities
-        in_use = [v.reach.stylus.axis for v in visits if v.reach.stylus.tool == reach.stylus.tool]
-        visits_with = partial(
-            plan_visits, name, can_turn=can_turn, can_scan=can_scan, in_use=_distinct(in_use)
-        )
-        if flaw := flaw_of(name, solid) or _lack_of_tooling(reach, machine):
+        tools = dict.fromkeys([habits_of(plan, name).tool, *substitutes])
+        reaches = [reach_for(name, found, tool) for tool in tools]
+        at_hand = [reach for reach in reaches if not _lack_of_tooling(reach, machine)]
+        can_turn, can_scan = has_head and not reaches[0].habits.head, Capability.SCAN in machine.capabilities
+        if flaw := flaw_of(name, solid):
             unreached[name] = Unreached(flaw)
-        elif own := short_if_possible(visits_with, reach):
+        elif own := best_visits(name, at_hand, visits, can_turn=can_turn, can_scan=can_scan):
             visits += own
+        elif lack := _lack_of_tooling(reaches[0], machine):
+            unreached[name] = Unreached(lack)
         else:
-            unreached[name] = explained.get(name) or explain(name, reach, precedents, can_turn=can_turn)
+            unreached[name] = explained.get(name) or explainer.explain(name, reaches[0], can_turn=can_turn)
     lengths = shortest_lengths(first, survey, visits)
     if solid.model:  # so that no touch that is chosen again in a run needs more than was said
         visits = [_shortened(visit, lengths) for visit in visits]
@@ -199,11 +198,12 @@ def _require_basics(solid: Solid) -> None:
 
 
 def _lack_of_tooling(reach: Reach, machine: MachineInfo) -> str | None:
-    tool, head = reach.habits.tool, reach.habits.head
-    if tool not in (None, machine.tool) and (
-        Capability.TOOL_CHANGE not in machine.capabilities or (machine.tools and tool not in machine.tools)
-    ):
-        return f"the machine cannot fetch the tool {tool!r}"
+    tool, head = reach.stylus.tool, reach.habits.head
+    if tool not in (None, machine.tool):
+        if Capability.TOOL_CHANGE not in machine.capabilities:
+            return f"the machine cannot fetch the tool {tool!r}"
+        if machine.tools and tool not in machine.tools:
+            return f"the machine has no tool {tool!r}, and so cannot fetch it"
     if head and head[0] and Capability.HEAD not in machine.capabilities:
         return "it asks for head angles, and the machine has no head"
     if reach.stylus.axis @ reach.space.solid.up < -1e-3 and not may_point_upward(reach):
@@ -218,10 +218,6 @@ def _shortened(visit: Visit, lengths: Mapping[str, float]) -> Visit:
     stylus = visit.reach.stylus
     shorter = replace(stylus, length=lengths.get(stylus.tool or "", stylus.length))
     return replace(visit, reach=replace(visit.reach, stylus=shorter))
-
-
-def _distinct(axes: Sequence[Array]) -> list[Array]:
-    return list({axis.round(6).tobytes(): axis for axis in axes}.values())
 
 
 def _by_tooling(visits: list[Visit], first: Stylus) -> list[Visit]:

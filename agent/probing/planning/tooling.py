@@ -115,3 +115,9 @@ def habits_of(plan: Plan, name: str | None = None) -> Habits:
         key("head"),
         plan.clearance * plan.mm_per_unit if plan.clearance else _USUAL_CLEARANCE,
     )
+
+
+def tools_of(plan: Plan) -> list[str | None]:
+    """Those that a run may use, the usual one first."""
+    named = [habits_of(plan, name).tool for name in (None, *plan.measured_features)]
+    return list(dict.fromkeys([*named, *(plan.probing.tools if plan.probing.substitute_tools else ())]))

@@ -100,3 +100,25 @@ async def test_fixtures_count_without_a_model():
     run = await probed(block_plan(top={"fixtures": [[[60, 30, 0], [90, 60, 9]]]}), askew=0)
     assert run.result.verdict == "pass"
     assert np.linalg.norm(np.maximum([60, 30] - run.points("top")[:, :2], 0), axis=1).min() > 4
+
+
+@pytest.mark.parametrize(
+    ("fault", "left_out", "notice"),
+    [
+        ("", [], "'fine' is measured with the tool 'thin' in place of the mounted stylus"),
+        (
+            "fault=one-stylus",
+            ["fine"],
+            "'wide' is measured with the mounted stylus in place of the tool 'thin'",
+        ),
+    ],
+)
+def test_a_plan_may_allow_other_tools_and_a_partial_run(cli, tmp_path, fault, left_out, notice):
+    probing = {"partial": True, "substitute_tools": True, "tools": {"thin": {"ball_diameter": 1}}}
+    probing["misplacement"] = 0.5
+    features = {"wide": hole([25, 25, 0], 12, tool="thin"), "fine": hole([60, 25, 0], 2.05)}
+    (tmp_path / "plan.toml").write_text(block_text(top={"probing": probing}, **features))
+    result = cli("run", tmp_path / "plan.toml", "--machine", f"sim://?{fault}", "--json").json()
+    assert list(result.get("not_measured") or {}) == left_out
+    assert result["verdict"] == ("inconclusive" if left_out else "pass")
+    assert notice in " ".join(result["warnings"])
