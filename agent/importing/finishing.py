@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from agent.importing.plan_text import plan_text, unchecked_of
 from agent.importing.record import Keys, Record
+from agent.importing.setup import Arrangement, set_up
 from agent.importing.vetting import vetted
 
 
@@ -22,8 +23,19 @@ class ImportedPlan:
 
 def finish(record: Record, ball: float = 2.0) -> ImportedPlan:
     """Vets the record, which changes it. `ball` is in mm. Raises `BadInputError` if nothing is left."""
-    vetted(record)
+    plan = vetted(record)
+    if record.model:
+        _arrange(record, set_up(plan, ball))
     return written(record)
+
+
+def _arrange(record: Record, arrangement: Arrangement) -> None:
+    record.remarks += arrangement.remarks
+    record.top["probing"] = arrangement.probing | (record.top.get("probing") or {}) or None
+    if arrangement.extent:
+        record.top["extent"], record.top_notes["extent"] = arrangement.extent, arrangement.extent_comment
+    for feature in record.all_features():
+        feature.keys.setdefault("tool", arrangement.tools.get(feature.name))
 
 
 def written(record: Record) -> ImportedPlan:

@@ -40,9 +40,17 @@ def _blocks(record: Record, remarks: Sequence[str]) -> Iterator[list[str]]:
     places = record.places
     top = record.top | ({"aligned": True} if any(entry.needs_alignment for entry in record.entries) else {})
     tables = {key: value for key, value in top.items() if isinstance(value, dict)}
-    yield _comment(*remarks) + _pairs({key: top[key] for key in top if key not in tables}, places)
+    lines = _comment(*remarks)
+    for key in (key for key in top if key not in tables):
+        lines += _comment(record.top_notes.get(key, "")) + _pairs({key: top[key]}, places)
+    yield lines
     for name, keys in tables.items():
-        yield [f"[{_key(name)}]", *_pairs(keys, places)]
+        lines = [f"[{_key(name)}]"]
+        for key, value in keys.items():
+            is_of_tables = isinstance(value, dict) and all(isinstance(each, dict) for each in value.values())
+            inner = _pairs(value if is_of_tables else {key: value}, places)
+            lines += [f"{_key(key)}.{line}" for line in inner] if is_of_tables else inner
+        yield lines
     yield from _features(record.all_features(), places)
     yield _datums(record.all_datums(), places)
     for callout in record.callouts:

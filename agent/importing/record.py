@@ -96,8 +96,12 @@ class Record:
     """What was assumed, and whatever else the user must know. They are the plan's first comments."""
     examples: list[Entry] = field(default_factory=list)
     """They end the plan as comments, as far as it has their features."""
+    top_notes: dict[str, str] = field(default_factory=dict)
+    """By a key of `top`, the comment above it."""
     model: Model | None = None
     """The solid that `top["model"]` names."""
+    refused: list[Feature] = field(default_factory=list)
+    """Those that vetting took out for a fault of their own."""
     places: int = 9
     """The most decimals that a number is written with."""
 

@@ -34,11 +34,6 @@ def vetted(record: Record, *, must_be_sound: bool = True) -> Plan:
     raise BadInputError(f"{record.source}: {_why_empty(record)}")
 
 
-def drop_features(record: Record, reasons: dict[Feature, str]) -> None:
-    """Also the datums and the entries that rest on them, which become unchecked."""
-    _drop(record, reasons, {}, {})
-
-
 def _drop_what_is_named(record: Record, problems: Iterable[str]) -> bool:
     features = _blamed(problems, record.all_features(), lambda feature: f"features.{feature.name}")
     datums = _blamed(problems, record.all_datums(), lambda datum: f"datums.{datum.label}")
@@ -67,6 +62,7 @@ def _drop(
         faults += [f"datum {datum.label}: {datums[datum]}" for datum in own_datums if datum in datums]
         return next(iter(faults), None)
 
+    record.refused += features
     judged = set(features_of(record.entries))
     record.remarks += [f"Left out: {fault_in([feature])}" for feature in features if feature not in judged]
     record.features = [feature for feature in record.features if not fault_in([feature])]

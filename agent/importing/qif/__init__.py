@@ -2,33 +2,38 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from agent.errors import BadInputError
+from agent.files.models import read_model
 from agent.files.points.table import PointTable
 from agent.files.qif.document import Document
 from agent.files.qif.elements import NotCarriedError, own_keys, text_of
 from agent.files.qif.point_sets import points_by_feature
 from agent.files.text import MEGABYTE, read_bytes
 from agent.importing.finishing import ImportedPlan, finish, written
+from agent.importing.model_name import model_name
 from agent.importing.qif.characteristics import Characteristics
 from agent.importing.qif.datums import Datums
+from agent.importing.qif.extent import add_extent
 from agent.importing.qif.features import Catalogue, Drawn, drawn_among
 from agent.importing.qif.ledger import unaccounted, unnamed_twins
+from agent.importing.qif.on_a_model import put_on_model, require_fit
 from agent.importing.qif.remarks import gaps_of, remarks_on, why_empty
 from agent.importing.qif.threads import gauges_of
 from agent.importing.qif.touches import provide_touches
 from agent.importing.qif.words import drawing_number
 from agent.importing.record import Keys, Record
 from agent.importing.vetting import vetted
+from metrology.plan import MM_PER_UNIT
 
 QIF_LIMIT = 500 * MEGABYTE
 
 
-def import_plan(path: Path, unstated_unit: str | None = None) -> ImportedPlan:
-    """Raises BadInputError if the file holds nothing to measure.
+def import_plan(
+    path: Path, unstated_unit: str | None = None, *, model: Path | None = None, output: Path | None = None
+) -> ImportedPlan:
+    """Raises BadInputError if the file holds nothing to measure, or does not go with `model`.
 
-    The text passes `parse_plan`, given the CAD models that it names, if any.
+    The text passes `parse_plan`, given the CAD models that it names, if any, from the folder of `output`.
     """
     document = Document(read_bytes(path, QIF_LIMIT), path, unstated_unit)
     own = own_keys(document.root.find("Product/PartSet/Part"))
@@ -39,27 +44,37 @@ def import_plan(path: Path, unstated_unit: str | None = None) -> ImportedPlan:
     record = Record(path.name, _top(document, own), [*callouts], [*catalogue.items()])
     if not record.callouts and not record.features:
         raise BadInputError(f"{path}: {why_empty(document)}")
+    if model:
+        _add_model(record, model, output)
     if own is not None:
         return _as_it_was_run(record, datums)
 
     twins = list(unnamed_twins(record.entries, catalogue.items(), ids := {each.id for each in callouts}))
     if taken:  # or `evaluate` would ask for points that nothing needs
         record.features = [drawn for drawn in catalogue.items() if _has_points(drawn)]
-    vetted(record, must_be_sound=False)  # it has no `extent` yet
-    provide_touches(callouts)
+    if record.model:
+        put_on_model(record, record.model, document.mm_per_unit)
+        require_fit(record)
+    else:
+        vetted(record, must_be_sound=False)  # it has no `extent` yet
+        provide_touches(callouts)
     features = drawn_among(record.all_features())
     record.unchecked += gauges_of(features, ids) + gaps_of(document, features, ids)
     record.unchecked += [*unaccounted(document, callouts, ids), *twins]
     has_unit = bool(unstated_unit) or document.states_unit("Linear")
-    has_model = catalogue.solid.box is not None
-    record.remarks += remarks_on(record.entries, features, has_model=has_model, has_unit=has_unit)
-    stand = 0.0 if has_model else _stand(features)
-    record.top["extent"] = _extent(catalogue, features, stand)
-    if stand:
-        record.remarks.append(
-            "Its underside is measured, so the part must be held clear of the table, down to `extent`."
-        )
+    if not record.model:
+        add_extent(record, catalogue.solid.box, features)
+    record.remarks += remarks_on(record.entries, features, has_unit=has_unit)
     return finish(record)
+
+
+def _add_model(record: Record, path: Path, output: Path | None) -> None:
+    if named := _models_named(record.top):
+        raise BadInputError(
+            f"{record.source} names its models already ({', '.join(named)}); leave out --model"
+        )
+    record.top["model"] = model_name(path, output)
+    record.model = read_model(path, MM_PER_UNIT[record.top["units"]]).model
 
 
 def _has_points(drawn: Drawn) -> bool:
@@ -69,8 +84,10 @@ def _has_points(drawn: Drawn) -> bool:
 def _as_it_was_run(record: Record, datums: Datums) -> ImportedPlan:
     """Of a result that this program wrote. Nothing is added, and what today's `check` would refuse stays."""
     record.datums, record.places = datums.all(), 12
+    if record.model:
+        require_fit(record)
     # Only with its models can a plan be checked that names them, and they are not in the file.
-    if models := _models_named(record.top):
+    elif models := _models_named(record.top):
         record.remarks.append(f"It needs {', '.join(models)} beside it, as the plan that it comes from did.")
     else:
         vetted(record, must_be_sound=False)
@@ -117,27 +134,3 @@ def _top(document: Document, own: Keys | None) -> Keys:
         ("ISO", "DIN", "EN", "BS", "JIS")
     )
     return top | {"standard": "iso" if is_iso else "asme"}
-
-
-def _extent(catalogue: Catalogue, features: list[Drawn], stand: float) -> list[list[float]]:
-    box = catalogue.solid.box
-    points = np.vstack([drawn.geometry.samples for drawn in features]) if box is None else box
-    points = np.vstack([points, points - [0, 0, stand]])
-    corners = (
-        np.floor(points.min(axis=0).round(5) * 100) / 100,
-        np.ceil(points.max(axis=0).round(5) * 100) / 100,
-    )
-    return [corner.tolist() for corner in corners]
-
-
-def _stand(features: list[Drawn]) -> float:
-    """A part that is measured on its underside must stand on something, which the extent then includes."""
-    points = np.vstack([drawn.geometry.samples for drawn in features])
-    undersides = [
-        drawn.geometry.samples[:, 2].min()
-        for drawn in features
-        if drawn.keys.get("type") in ("point", "line", "plane")
-        and drawn.keys.get("normal", (0, 0, 1))[2] < -0.9
-    ]
-    room = float(np.ptp(points, axis=0).max()) / 4
-    return room if undersides and min(undersides) < points[:, 2].min() + room / 10 else 0.0

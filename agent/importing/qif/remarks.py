@@ -35,14 +35,12 @@ def gaps_of(document: Document, features: list[Drawn], ids: set[str]) -> list[Ke
     return gaps
 
 
-def remarks_on(entries: list[Entry], features: list[Drawn], *, has_model: bool, has_unit: bool) -> list[str]:
+def remarks_on(entries: list[Entry], features: list[Drawn], *, has_unit: bool) -> list[str]:
     judged = set(features_of(entries))
     idle = ", ".join(drawn.name for drawn in features if drawn not in judged)
-    around = "the model" if has_model else "the features alone, as the file has no model"
     unsided = _without_side(features)
     remarks = {
         f"Check `side` of {unsided} before a machine moves: the wrong one is a crash.": bool(unsided),
-        f"`extent` is a box around {around}. Widen it over part and fixture before a machine moves.": True,
         "The file states no unit, which in QIF means metres. If that is wrong, give --units.": not has_unit,
         "Some characteristics have no datums, so the part must be aligned to the plan's coordinates.": any(
             entry.needs_alignment for entry in entries

@@ -37,6 +37,8 @@ class Drawn(Feature):
     assumed: list[str] = field(default_factory=list)
     """Its keys that the file does not give."""
     has_points: bool = False
+    location: Array | None = None
+    """Of a plane, the point that the file gives."""
     faces: list[Face] = field(default_factory=list)
 
 
@@ -148,6 +150,7 @@ class Catalogue:
             stated.notes,
             geometry=geometry_of(keys),
             assumed=stated.assumed,
+            location=stated.point("Location") if keys["type"] == "plane" else None,
             has_points=stated.taken is not None,
             faces=stated.faces,
         )

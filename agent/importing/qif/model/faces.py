@@ -25,13 +25,17 @@ class Face:
     margin: float
     """How far from an edge a touch should be, where the face is wide enough."""
     is_flat: bool
+    is_polygon: bool = False
+    """It is a feature's stated boundary, and no face of a solid."""
 
     @classmethod
     def of_polygon(cls, corners: Array, normal: Array, margin: float) -> "Face":
         u_axis = basis_about(normal)[0]
         axes = np.array([u_axis, np.cross(normal, u_axis)])
         loop = (corners - corners[0]) @ axes.T
-        return cls(lambda u, v: corners[0] + np.column_stack([u, v]) @ axes, [loop], False, margin, True)
+        return cls(
+            lambda u, v: corners[0] + np.column_stack([u, v]) @ axes, [loop], False, margin, True, True
+        )
 
     @cached_property
     def outlines(self) -> list[Array]:
