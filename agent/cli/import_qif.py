@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from agent.cli.new_plan import deliver_import, plan_output_options
+from agent.cli.new_plan import deliver_import, plan_output_options, require_free
 from agent.importing.qif import import_plan
 
 
@@ -23,4 +23,5 @@ def command(file: Path, units: str | None, model: Path | None, output: Path | No
 
     What cannot be carried over is listed on standard error, and stands in the plan as [[unchecked]].
     """
+    require_free(output, force)
     deliver_import(import_plan(file, units, model=model, output=output), output, force)

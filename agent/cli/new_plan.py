@@ -7,21 +7,30 @@ from typing import TYPE_CHECKING
 
 import click
 
-from agent.cli.outputs import Command
 from agent.errors import BadInputError
 from agent.files.atomic import check_writable, write_atomically
 
 if TYPE_CHECKING:
+    from agent.cli.outputs import Command
     from agent.importing.finishing import ImportedPlan
 
 
-def plan_output_options(command: Command) -> Command:
+def plan_output_options(command: "Command") -> "Command":
     """Passes `output` and `force` to the command."""
     path = click.Path(path_type=Path, readable=False)
     command = click.option("--force", is_flag=True, help="Replace that file if it exists.")(command)
     return click.option("-o", "--output", type=path, metavar="FILE", help="Write the plan to a file.")(
         command
     )
+
+
+def require_free(output: Path | None, force: bool) -> None:
+    """Refuses a file that cannot or may not be written, so that no slow work is in vain."""
+    if output is None or str(output) == "-":
+        return
+    if output.is_file() and not force:
+        raise BadInputError(f"{output} exists already; give another name, or --force to replace it")
+    check_writable(output)
 
 
 def deliver_plan(text: str, output: Path | None, force: bool) -> None:
@@ -31,9 +40,7 @@ def deliver_plan(text: str, output: Path | None, force: bool) -> None:
             text = "".join(c if c.isascii() else f"\\U{ord(c):08x}" for c in text)
         click.echo(text, nl=False)
         return
-    if output.is_file() and not force:
-        raise BadInputError(f"{output} exists already; give another name, or --force to replace it")
-    check_writable(output)
+    require_free(output, force)
     write_atomically(output, text.encode())
     click.echo(f"Wrote {output}.", err=True)
 

@@ -3,14 +3,13 @@
 from pathlib import Path
 
 from agent.errors import BadInputError
-from agent.files.models import read_model
+from agent.files.models import naming_from, read_model
 from agent.files.points.table import PointTable
 from agent.files.qif.document import Document
 from agent.files.qif.elements import NotCarriedError, own_keys, text_of
 from agent.files.qif.point_sets import points_by_feature
 from agent.files.text import MEGABYTE, read_bytes
 from agent.importing.finishing import ImportedPlan, finish, written
-from agent.importing.model_name import model_name
 from agent.importing.qif.characteristics import Characteristics
 from agent.importing.qif.datums import Datums
 from agent.importing.qif.extent import add_extent
@@ -73,7 +72,8 @@ def _add_model(record: Record, path: Path, output: Path | None) -> None:
         raise BadInputError(
             f"{record.source} names its models already ({', '.join(named)}); leave out --model"
         )
-    record.top["model"] = model_name(path, output)
+    record.top["model"], remark = naming_from(path, output)
+    record.remarks += filter(None, [remark])
     record.model = read_model(path, MM_PER_UNIT[record.top["units"]]).model
 
 
