@@ -17,7 +17,7 @@ ROOT = Path(__file__).parents[2]
 class Faces:
     def __init__(self, plan: Plan, file: Path) -> None:
         assert plan.part_model
-        self._plan, self._model, self._patches = plan, plan.part_model, solid_of(plan).patches
+        self.plan, self._model, self._patches = plan, plan.part_model, solid_of(plan).patches
         command = [sys.executable, "-m", "benchmarks.step.kernel", str(file.absolute()), "--faces"]
         printed = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
         places = json.loads(printed.splitlines()[-1])
@@ -37,7 +37,7 @@ class Faces:
     def measured(self, names: Iterable[str]) -> set[int]:
         found: set[int] = set()
         for name in names:
-            found |= self.measured(getattr(self._plan.features[name], "features", ()))
+            found |= self.measured(getattr(self.plan.features[name], "features", ()))
             for patch in self._patches.get(name, ()):
                 found.update(patch.region.faces.tolist() if patch.region else ())
         return found

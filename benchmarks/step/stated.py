@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from benchmarks.step.faces import Faces
-from metrology import Plan
 from metrology.plan import Characteristic
 
 Stated = dict[str, Any]
@@ -29,8 +28,8 @@ class Share:
 
 
 class Comparison:
-    def __init__(self, plan: Plan, faces: Faces, stated: Stated) -> None:
-        self._plan, self._faces, self._stated = plan, faces, stated
+    def __init__(self, faces: Faces, stated: Stated) -> None:
+        self._plan, self._faces, self._stated = faces.plan, faces, stated
 
     def tolerances(self) -> Share:
         return self._share(self._stated["geometric_tolerances"], self._tolerance_faults)

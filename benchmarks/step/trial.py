@@ -42,6 +42,7 @@ class Outcome:
     missed: list[str] = field(default_factory=list)
     """The targets."""
     details: list[str] = field(default_factory=list)
+    faces: Faces | None = None
 
     def require(self, is_met: object, otherwise: str) -> None:
         self.missed += [] if is_met else [otherwise]
@@ -57,11 +58,11 @@ def try_file(file: Path, folder: Path, parts: Collection[str] = PARTS, seed: int
     except subprocess.CalledProcessError as error:
         outcome.missed.append(f"it is not imported: {error.stderr.decode(errors='replace')[-600:]}")
         return outcome
-    plan = load_plan(plan_file).plan
-    faces = Faces(plan, model)
+    plan = load_plan(plan_file)
+    faces = outcome.faces = Faces(plan, model)
     if "stated" in parts:
         stated = json.loads((file.parent / "stated.json").read_text("utf-8"))[file.name]
-        comparison = Comparison(plan, faces, stated)
+        comparison = Comparison(faces, stated)
         _carried(outcome, "Tolerances", comparison.tolerances(), LEAST_TOLERANCES)
         _carried(outcome, "Dimensions", comparison.dimensions(), LEAST_DIMENSIONS)
     if plan.characteristics and {"run", "spoil"}.intersection(parts):

@@ -54,8 +54,8 @@ def require_fit(record: Record) -> None:
             raise
     if len(lost := [feature.name for feature in record.refused]) > len(before) / 2:
         raise BadInputError(
-            f"{record.top['model']} does not go with {record.source}: {len(lost)} of {len(before)} features do "
-            f"not lie on it, such as {', '.join(lost[:5])}; give this part's model, in the same coordinates"
+            f"{record.top['model']} does not go with {record.source}: {len(lost)} of {len(before)} features "
+            f"miss it, such as {', '.join(lost[:5])}; give this part's model, in the same coordinates"
         )
 
 
