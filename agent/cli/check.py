@@ -52,6 +52,7 @@ def command(plan_file: Path, path: bool, report: Path | None, settings: Settings
         )
         shown = tuple(f"features.{each.feature}: {each.reason}" for each in preview.unreached)
         others = [problem for problem in problems if not problem.startswith(shown)]
+        notes = [note for note in notes if note != preview.effort]
         _write_report(report, plan, replace(preview, notes=notes, problems=others))
     if problems:
         raise PlanError(problems, str(plan_file))

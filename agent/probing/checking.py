@@ -2,14 +2,22 @@
 
 import numpy as np
 
-from agent.probing.driving.clearance_box import ClearanceBox
+from agent.probing.driving.itinerary import (
+    MOVE_SPEED,
+    SCAN_SPEED,
+    TOOL_CHANGE_TIME,
+    TOUCH_SPEED,
+    TURN_TIME,
+    Itinerary,
+    itinerary_of,
+)
 from agent.probing.driving.needs import checked_route
+from agent.probing.planning.clamps import unlisted_room
 from agent.probing.planning.hops import Step
 from agent.probing.planning.lengths import length_notices
-from agent.probing.planning.rehearsal import rehearse_by_hand, rehearse_route
+from agent.probing.planning.rehearsal import rehearse_by_hand, rehearse_route, rehearsed
 from agent.probing.planning.route import Route
-from agent.probing.planning.tooling import Stylus, head_angles
-from agent.probing.planning.touches import Touch
+from agent.probing.planning.tooling import head_angles
 from agent.probing.planning.unlisted import outside_extent
 from agent.probing.planning.visits import Visit
 from agent.probing.setup import Setup
@@ -30,7 +38,11 @@ def check_path(plan: Plan, setup: Setup | None = None) -> list[str]:
         return [f"No probe path was checked: {why}.", *rehearse_by_hand(plan)]
     setup.require_fit_for(plan)
     route = checked_route(plan, setup.part_at, _ANY_MACHINE)
-    return [*_remarks(route), *rehearse_route(plan, route)]
+    if plan.probing.partial:
+        route = rehearsed(plan, route, partial=True)
+    clear, *remarks = _remarks(route)
+    effort = _effort(plan, route, itinerary_of(route))
+    return [clear, effort, *_crossing(plan, route), *remarks, *rehearse_route(plan, route)]
 
 
 def preview_path(plan: Plan, setup: Setup) -> Preview:
@@ -42,24 +54,21 @@ def preview_path(plan: Plan, setup: Setup) -> Preview:
         route = None
     if route is None:
         return Preview(up=up)
-    box, legs = (
-        ClearanceBox(route, setup.part_at, route.first.space.most_doubt, route.stylus.radius),
-        list[Leg](),
-    )
-    for name, stylus, steps in route.legs:
+    itinerary, legs = itinerary_of(route), list[Leg]()
+    for (name, stylus, steps), path in zip(route.legs, itinerary.paths, strict=True):
         if steps:
-            path = np.vstack(
-                [*(leg.path[-1:] for leg in legs[-1:]), *_path(steps, stylus, box, setup.part_at)]
-            )
             touches = np.vstack([_drawn(step) for step in steps])
             angles = head_angles(rotate(setup.part_at, stylus.axis))
             tooling = ", ".join(filter(None, (stylus.tool, f"{2 * stylus.radius:g} mm ball", angles)))
             count = sum(step.touch.count for step in steps)
-            legs.append(Leg(name, path, touches, stylus.axis, tooling, count=count))
+            legs.append(
+                Leg(name, apply(invert(setup.part_at), path), touches, stylus.axis, tooling, count=count)
+            )
     missed = [
         Unreached(name, why.reason, [why.cure] if why.cure else []) for name, why in route.unreached.items()
     ]
-    return Preview(legs, missed, up)
+    effort = _effort(plan, route, itinerary) if legs else ""
+    return Preview(legs, missed, up, effort=effort, seconds=itinerary.seconds)
 
 
 def _why_no_path(plan: Plan) -> str | None:
@@ -95,6 +104,47 @@ def _remarks(route: Route) -> list[str]:
         *(remark.format(", ".join(dict.fromkeys(names))) for remark, names in lists.items() if names),
         *(f"Note: {notice}." for notice in dict.fromkeys(n for visit in route.visits for n in visit.notices)),
         *(f"Note: {notice}." for notice in length_notices(route.lengths)),
+        *(
+            f"Note: {name!r} is left out, so no part can pass: {why}."
+            for name, why in route.unreached.items()
+        ),
+    ]
+
+
+def _effort(plan: Plan, route: Route, itinerary: Itinerary) -> str:
+    planned = [step.touch for *_, steps in route.legs for step in steps]
+    scans, speeds, unit = sum(bool(touch.scan) for touch in planned), route.first.habits.speeds, plan.units
+    counts = {"scan": scans, "head turn": itinerary.turns, "tool change": itinerary.tool_changes}
+    takes = [f"{len(planned) - scans:,} touches"]
+    takes += [f"{count:,} {what}{'s' * (count > 1)}" for what, count in counts.items() if count]
+    paces = {"move": speeds.move or MOVE_SPEED, "touch": speeds.touch or TOUCH_SPEED}
+    paces |= {"scan": speeds.scan or SCAN_SPEED} if scans else {}
+    assumed = [f"{speed / plan.mm_per_unit:.4g} {unit}/s to {what}" for what, speed in paces.items()]
+    assumed += [f"{TURN_TIME:g} s a turn"] * bool(itinerary.turns)
+    assumed += [f"{TOOL_CHANGE_TIME:g} s a change"] * bool(itinerary.tool_changes)
+    minutes, seconds = divmod(round(itinerary.seconds), 60)
+    time = f"{minutes} min {seconds} s" if minutes else f"{seconds} s"
+    return (
+        f"It takes {', '.join(takes)} and {itinerary.travel / 1000:.2f} m of travel. "
+        f"Estimated time: {time}, at {', '.join(assumed)}, without acceleration. "
+        "Touches that a run adds come on top."
+    )
+
+
+def _crossing(plan: Plan, route: Route) -> list[str]:
+    if route.first.crosses_low:
+        return [
+            "Between features the probe crosses low, so every clamp must be among the `fixtures`; or set "
+            '`crossing = "top"` in [probing].'
+        ]
+    if plan.probing.crossing == "low":
+        return ['Note: `crossing = "low"` needs a `model`, so the probe goes by the top of the box.']
+    if plan.probing.crossing or route.solid.model is None:
+        return []
+    room = unlisted_room(plan, route.solid) / plan.mm_per_unit
+    return [
+        f"The probe goes by the top of the box, as `extent` stands {room:.3g} {plan.units} out from model "
+        'and fixtures, and may hold a clamp. If all are listed, set `crossing = "low"` in [probing].'
     ]
 
 
@@ -107,22 +157,3 @@ def _is_head_low(visit: Visit) -> bool:
 def _drawn(step: Step) -> Array:
     track = step.touch.track
     return step.touch.point[None] if track is None else track[:: len(track) // _MOST_DRAWN_OF_A_SCAN + 1]
-
-
-def _path(steps: list[Step], stylus: Stylus, box: ClearanceBox, pose: Array) -> list[Array]:
-    def way_out(touch: Touch) -> Array:
-        return apply(invert(pose), np.array(box.way_out(touch, stylus)))
-
-    path, last = [], None
-    for step in steps:
-        touch, points = step.touch, _drawn(step)
-        if step.via is None:
-            path += [*([way_out(last)] if last else []), way_out(touch)[::-1]]
-        last = touch.last or touch
-        path += [
-            *(step.via or ()),
-            touch.start,
-            points + stylus.radius * touch.patch.project(points)[2],
-            last.start,
-        ]
-    return [*path, *([way_out(last)] if last else [])]

@@ -38,3 +38,7 @@ class Preview:
     notes: Sequence[str] = ()
     problems: Sequence[str] = ()
     """Whatever else keeps the plan from running."""
+    effort: str = ""
+    """Touches, travel and time, in words."""
+    seconds: float = 0.0
+    """The estimated time."""

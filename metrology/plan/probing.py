@@ -1,6 +1,6 @@
 """The plan's keys that say how to probe. Lengths are in the plan's units, speeds in those units a second."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -71,6 +71,8 @@ class Probing(Touching):
     """The `[probing]` table."""
 
     move_speed: Positive | None = None
+    crossing: Literal["low", "top"] | None = None
+    """Between features: only as high as model and fixtures demand, or by the top of the clearance box."""
     manual: Flag = False
     """The operator takes every point with the joystick, after prompts. The agent never moves the machine."""
     partial: Flag = False

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from agent.probing.errors import ProbingError
 from agent.probing.planning.cures import Unreached
@@ -17,6 +18,7 @@ from metrology.plan import Plan
 
 _HEAD_ARM = 120.0  # mm from a head's pivot to its stylus, at the least
 _USUAL_STYLUS = 80.0
+_SPARE_SWING = 0.2  # of the whole, for the head's width and a cranked stylus
 
 
 def swing_of(stylus: Stylus, least_length: float = 0.0) -> float:
@@ -28,8 +30,8 @@ class ClearanceBox:
     def __init__(self, route: Route, machine_from_plan: Array, doubt: float, radius: float) -> None:
         self.route, self.pose, self.doubt, self.radius = route, machine_from_plan, doubt, radius
         staying = route.first.space.most_misplaced if route.solid.fixtures else 0.0
-        margin = max(route.first.habits.clearance, radius + doubt + staying + 1.0)
-        self.box = box_around(route.solid, machine_from_plan, margin)
+        self.margin = max(route.first.habits.clearance, radius + doubt + staying + 1.0)
+        self.box = box_around(route.solid, machine_from_plan, self.margin)
         self.top = float(self.box[1, 2])
         self._kept_out: dict[Stylus, Array] = {}
 
@@ -44,10 +46,18 @@ class ClearanceBox:
         height = max(self.top + headroom(self.route.solid, stylus), self.kept_out(stylus)[1, 2])
         return np.array([point[0], point[1], height])
 
-    def turning_place(self, point: Array, stylus: Stylus, swing: float = 0.0) -> Array:
-        """High enough for the ball to swing down by the whole length of head and stylus, or by `swing`."""
-        own = swing_of(stylus, max(self.route.lengths.values(), default=0.0))
-        return np.array([point[0], point[1], max(point[2], self.top + max(own, swing))])
+    def turning_place(
+        self, point: Array, stylus: Stylus, swing: float = 0.0, held: ArrayLike | None = None
+    ) -> Array:
+        """High enough for the ball to swing down by the whole length of head and stylus, or by `swing`.
+
+        `held` is the axis that the head turns from. No turn takes the ball lower than straight down does.
+        """
+        drop = swing_of(stylus, max(self.route.lengths.values(), default=0.0))
+        if held is not None and self.route.first.crosses_low and stylus.head is None:
+            steepest = min(np.asarray(held)[2], rotate(self.pose, stylus.axis)[2])
+            drop *= min(1.0, 1.0 - steepest + _SPARE_SWING)
+        return np.array([point[0], point[1], max(point[2], self.top + max(drop, swing))])
 
     def way_to_check_in(self, start: Array, check_in: Array) -> list[Array]:
         """The moves after which the straight line to a tool change's first point is clear of the box."""

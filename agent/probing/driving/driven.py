@@ -11,7 +11,7 @@ import numpy as np
 from agent.probing import events
 from agent.probing.driving.clearance_box import ClearanceBox, travels
 from agent.probing.driving.finding import Finder
-from agent.probing.driving.mounting import Mounter
+from agent.probing.driving.mounting import Mount, Mounter
 from agent.probing.driving.needs import checked_route
 from agent.probing.driving.trials import Trials, as_mounted
 from agent.probing.driving.walker import Walker
@@ -21,6 +21,7 @@ from agent.probing.planning.lengths import length_notices
 from agent.probing.planning.rehearsal import rehearsed
 from agent.probing.planning.route import first_touch
 from agent.probing.planning.tooling import Stylus, habits_of, stated_radius
+from agent.probing.planning.touches import Reach
 from agent.probing.planning.visits import Visit, plan_visits
 from agent.probing.qualification import Radii
 from agent.probing.setup import Setup
@@ -47,6 +48,7 @@ class DrivenRun:
         self._part_at, self._partial = setup.part_at, setup.partial
         self._mounter = Mounter(plan, machine, setup.part_at, radii)
         self._head_is_fixed = False
+        self._mounted: Mount | None = None
 
     async def run(self) -> AsyncGenerator[events.Event]:
         machine = self._machine
@@ -92,6 +94,7 @@ class DrivenRun:
                 left[name] = 0
                 yield events.LeftOut(name, _LEANING.format("this feature"))
             else:
+                await self._walker.leave()
                 raise ProbingError(_LEANING.format(repr(name)))
 
     async def _home(self) -> None:
@@ -162,8 +165,8 @@ class DrivenRun:
             raise ProbingError(
                 "the head has not come back to the angle that it first had; check it, and run again"
             )
-        for step in route.survey:
-            hit = await self._touch(step, route.stylus, self._box)
+        for made, step in enumerate(route.survey):
+            hit = await self._touch(step, route.stylus, self._box, route.searching(made))
             self._finder.add(step.touch, hit)
         self._doubt = route.found.most_doubt
         if route.solid.fixtures:
@@ -180,7 +183,6 @@ class DrivenRun:
         await self._plan_route(as_mounted=True)
 
     async def _prepare(self, visit: Visit) -> Visit | None:
-        await self._walker.leave()
         await self._mount(visit.reach.stylus)
         await self._walker.set_speeds(visit.reach.habits.speeds)
         info = self._machine.info
@@ -188,11 +190,16 @@ class DrivenRun:
         return await as_mounted(self._plan, visit, info, self._pose)
 
     async def _mount(self, stylus: Stylus) -> bool:
+        if (mount := self._mounter.mount_of(stylus)) != self._mounted:
+            await self._walker.leave()
+        self._mounted = mount
         return await self._mounter.mount(stylus, self._walker, self._box)
 
-    async def _touch(self, step: Step, stylus: Stylus, box: ClearanceBox) -> Points:
+    async def _touch(
+        self, step: Step, stylus: Stylus, box: ClearanceBox, reach: Reach | None = None
+    ) -> Points:
         pose, touch = self._pose, step.touch
-        await self._walker.come_to(step, box, pose, stylus)
+        await self._walker.come_to(step, box, pose, stylus, reach)
         return await self._machine.touch(apply(pose, touch.point), rotate(pose, touch.normal), touch.stroke)
 
     async def _measure(self, visit: Visit) -> AsyncGenerator[events.Event]:
@@ -201,9 +208,10 @@ class DrivenRun:
             yield events.Notice(text)
         for step in visit.steps:
             if step.touch.scan is None:
-                yield self._radii.taken(name, await self._touch(step, stylus, box), self._machine.info)
+                hit = await self._touch(step, stylus, box, visit.reach)
+                yield self._radii.taken(name, hit, self._machine.info)
                 continue
-            await self._walker.come_to(step, box, self._pose, stylus)
+            await self._walker.come_to(step, box, self._pose, stylus, visit.reach)
             try:
                 path = _placed(step.touch.scan, self._pose)
                 async with aclosing(self._machine.scan(path, step.touch.stroke)) as scan:
@@ -234,7 +242,7 @@ class DrivenRun:
             yield events.Notice(text)
         await self._walker.leave()
         for step in touched.steps:
-            hit = await self._touch(step, touched.reach.stylus, self._box)
+            hit = await self._touch(step, touched.reach.stylus, self._box, touched.reach)
             yield self._radii.taken(name, hit, self._machine.info)
 
 

@@ -1,17 +1,21 @@
 """Makes the moves, and always knows the way back to the top of the clearance box."""
 
+import asyncio
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import groupby
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from agent.probing.driving.clearance_box import ClearanceBox
-from agent.probing.driving.columns import is_unvouched_hop, unvouched_column
 from agent.probing.driving.first_rise import rise_from
+from agent.probing.driving.moves import moves_to
 from agent.probing.planning.hops import Step
 from agent.probing.planning.tooling import Stylus
+from agent.probing.planning.touches import Reach
 from drivers import DrivenMachine, Speeds
 from drivers.machine import Vector
 from drivers.vectors import check_travel
@@ -35,7 +39,9 @@ class Walker:
         return min((high[2] for _, high in self._travels), default=math.inf)
 
     async def move(self, *targets: Array) -> None:
-        for target in targets:
+        """After a touch, it first leaves for the top of the box."""
+        way, self._way_out = self._way_out, []
+        for target in (*way, *targets):
             if math.dist(self.here, target) > _THERE:
                 for travel in self._travels:
                     check_travel(travel, target)
@@ -68,35 +74,25 @@ class Walker:
         await self.move(above if above[2] > self.here[2] else self.here)
 
     async def leave(self) -> None:
-        way, self._way_out = self._way_out, []
-        await self.move(*way)
+        await self.move()
 
     async def give_up(self, step: Step, box: ClearanceBox, stylus: Stylus) -> None:
         """After `come_to`, for a scan that the machine has declined: the way out is from its start."""
         self.here, self._way_out = await self._machine.position(), box.way_out(step.touch, stylus)
 
-    async def come_to(self, step: Step, box: ClearanceBox, pose: Array, stylus: Stylus) -> None:
-        """Ready to touch. The driver makes the last move, to the start of the stroke."""
-        touch, solid = step.touch, box.route.solid
-        if step.via is None or not self._way_out:
-            await self.leave()
-            start, *way = box.way_out(touch, stylus)
-            height = max(self.here[2], way[-1][2])
-            await self.move(*(np.array([*point[:2], height]) for point in (self.here, way[-1])), *way[:0:-1])
-            if column := unvouched_column(solid, touch, stylus.radius, box.doubt):
-                outer, inner = apply(pose, column)
-                if math.dist(outer, way[0]) < math.dist(self.here, way[0]):
-                    await self.move(outer)
-                await self.creep(inner)
-            await self.move(way[0])
-        else:
-            start = apply(pose, touch.start)
-            corners = [apply(pose, corner) for corner in step.via]
-            await self.move(self._way_out[0])
-            if is_unvouched_hop(solid, touch, stylus.radius):
-                await self.creep(*corners, start)
-            else:
-                await self.move(*corners)
+    async def come_to(
+        self, step: Step, box: ClearanceBox, pose: Array, stylus: Stylus, reach: Reach | None = None
+    ) -> None:
+        """Ready to touch, from wherever the probe is. The driver makes the last move, to the stroke's start.
+
+        `reach` is that of the stylus as it is mounted. Without one, the probe does not cross low.
+        """
+        touch, start = step.touch, apply(pose, step.touch.start)
+        way = partial(moves_to, step, self.here, self._way_out, box, stylus, reach, self._travels)
+        moves = await asyncio.to_thread(way) if reach and step.via is None else way()  # a proof takes a while
+        self._way_out = []
+        for is_slow, alike in groupby(moves, key=lambda move: move.is_slow):
+            await (self.creep if is_slow else self.move)(*(move.target for move in alike))
         if self._machine.info.probe_radius is None or touch.scan:
             await self.move(start)
         _last_strokes[self._machine] = apply(pose, touch.point - touch.stroke.search * touch.normal), start

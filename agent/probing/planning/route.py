@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from agent.probing.planning.clamps import crosses_low
 from agent.probing.planning.cures import Explainer, Unreached
-from agent.probing.planning.directions import may_point_upward
+from agent.probing.planning.directions import leaning, may_point_upward
 from agent.probing.planning.doubt import Doubt
 from agent.probing.planning.extent import extent_problems
 from agent.probing.planning.guessed_reach import GuessedReach
@@ -17,6 +18,7 @@ from agent.probing.planning.lengths import (
     shortest_lengths,
     with_usual_length,
 )
+from agent.probing.planning.order import in_order
 from agent.probing.planning.places import flaw_of
 from agent.probing.planning.proven_reach import ProvenReach
 from agent.probing.planning.space import Space
@@ -70,6 +72,13 @@ class Route:
         visits = [(visit.feature, visit.reach.stylus, visit.steps) for visit in self.visits]
         return [(None, self.stylus, self.survey), *visits]
 
+    def searching(self, made: int) -> Reach:
+        """The survey's stylus, at its shortest, with the doubt that so many of its touches leave."""
+        doubt = self.found.doubt
+        assert doubt
+        space = self.found.doubting(replace(doubt, touches=doubt.touches[:made], slips=doubt.slips[:made]))
+        return leaning(replace(self.first, space=space, stylus=_shortest(self.stylus, self.lengths)))
+
     @property
     def counts(self) -> dict[str, int]:
         counts: dict[str, int] = {}
@@ -98,7 +107,8 @@ def on_base_plate(space: Space) -> Space | None:
 
 
 def reach_of(plan: Plan, name: str | None, space: Space, stylus: Stylus) -> Reach:
-    return (ProvenReach if space.solid.model else GuessedReach)(space, stylus, habits_of(plan, name))
+    kind = ProvenReach if space.solid.model else GuessedReach
+    return kind(space, stylus, habits_of(plan, name), crosses_low=crosses_low(plan, space.solid))
 
 
 def plan_route(
@@ -160,10 +170,12 @@ def _route_in(
             unreached[name] = Unreached(lack)
         else:
             unreached[name] = explained.get(name) or explainer.explain(name, reaches[0], can_turn=can_turn)
+    here = survey[-1].touch.hub if survey else solid.box.mean(axis=0)
+    visits = in_order(visits, set(datums), first.stylus, here)
     lengths = shortest_lengths(first, survey, visits)
     if solid.model:  # so that no touch that is chosen again in a run needs more than was said
         visits = [_shortened(visit, lengths) for visit in visits]
-    return Route(first, found, survey, _by_tooling(visits, first.stylus), unreached, lengths)
+    return Route(first, found, survey, visits, unreached, lengths)
 
 
 def first_touch(route: Route, radius: float) -> Step | None:
@@ -215,18 +227,8 @@ def _lack_of_tooling(reach: Reach, machine: MachineInfo) -> str | None:
 
 
 def _shortened(visit: Visit, lengths: Mapping[str, float]) -> Visit:
-    stylus = visit.reach.stylus
-    shorter = replace(stylus, length=lengths.get(stylus.tool or "", stylus.length))
-    return replace(visit, reach=replace(visit.reach, stylus=shorter))
+    return replace(visit, reach=replace(visit.reach, stylus=_shortest(visit.reach.stylus, lengths)))
 
 
-def _by_tooling(visits: list[Visit], first: Stylus) -> list[Visit]:
-    """Each tool, and each direction of it, is used once. The tool that is mounted goes first."""
-
-    def key(stylus: Stylus) -> tuple[object, ...]:
-        return stylus.tool, *(stylus.axis.round(3) + 0.0).tolist()
-
-    styli = [first, *(visit.reach.stylus for visit in visits)]
-    tools = list(dict.fromkeys(stylus.tool for stylus in styli))
-    keys = list(dict.fromkeys(map(key, styli)))
-    return sorted(visits, key=lambda v: (tools.index(v.reach.stylus.tool), keys.index(key(v.reach.stylus))))
+def _shortest(stylus: Stylus, lengths: Mapping[str, float]) -> Stylus:
+    return replace(stylus, length=lengths.get(stylus.tool or "", stylus.length))

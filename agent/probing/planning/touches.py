@@ -78,6 +78,8 @@ class Reach(ABC):
     """How far over an edge the doubt may carry a point; negative keeps it further in."""
     named: bool = False
     """The plan gives these points, and so vouches for the room around them."""
+    crosses_low: bool = False
+    """Model and fixtures are all that stands on the table, so the probe need not go by the top of the box."""
 
     @abstractmethod
     def usable(self, patch: Patch, points: Array) -> Mask:

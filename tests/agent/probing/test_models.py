@@ -155,7 +155,7 @@ def test_a_short_cut_does_not_graze_a_rib(tmp_path, height, is_hopped):
     across = face([40, 25, 0], [0, 0, 1], [1, 0, 0], [80, 50], probe_points=places)
     (visit,) = (v for v in route_of(plan_in(tmp_path, across=across)).visits if v.feature == "across")
 
-    assert [step.via is not None for step in visit.steps[1:]] == [True, is_hopped, True]
+    assert [step.via == () for step in visit.steps[1:]] == [True, is_hopped, True]
 
 
 def test_the_way_down_to_a_floor_does_not_graze_a_ledge(folder):
