@@ -11,35 +11,41 @@ from OCP.Geom import Geom_OffsetSurface, Geom_RectangularTrimmedSurface
 from OCP.GeomAbs import GeomAbs_SurfaceType as Kind
 from OCP.GeomConvert import GeomConvert
 
+from agent.files.models.kernel.triangles import FaceTriangles
 from metrology.errors import InputError
-from metrology.geometry import Array, Cone, Cylinder, Nurbs, Plane, Shape, Sphere, Spline, Torus
+from metrology.geometry import Array, Cone, Cylinder, Indices, Nurbs, Plane, Shape, Sphere, Spline, Torus
 from metrology.model import Mesh
 
 _EXACTLY = 2e-5  # mm
 _RUNS_ON = 0.1  # how far a spline is kept past its face, as a share of the face
 
 
-def surface_of(face: Any, mesh: Mesh) -> Shape | None:
+def surface_of(triangles: FaceTriangles, mesh: Mesh) -> Shape | None:
     """With the air on the side that the face's triangles show. None if the file has only those."""
-    if not BRep_Tool.IsGeometric_s(face):
+    if not BRep_Tool.IsGeometric_s(face := triangles.face):
         return None
     surface, (u_low, u_high, v_low, v_high) = BRepAdaptor_Surface(face), BRepTools.UVBounds_s(face)
     shares = (0.07, 0.31, 0.58, 0.94)
-    samples = np.array(
-        [
-            surface.Value(u_low + a * (u_high - u_low), v_low + b * (v_high - v_low)).Coord()
-            for a in shares
-            for b in shares
-        ]
-    )
+    uv = [(u_low + a * (u_high - u_low), v_low + b * (v_high - v_low)) for a in shares for b in shares]
+    samples = np.array([surface.Value(u, v).Coord() for u, v in uv])
     # A torus that passes through its own axis, or a cone past its apex, is not the shape of that name.
     shape: Shape | None = ideal(surface) if (ideal := _IDEAL.get(surface.GetType())) else None
     if shape is None or np.abs(shape.distance(samples)).max() > _EXACTLY:
-        shape = _spline(face, samples)
+        shape = _spline(face, samples, np.array(uv))
     some = np.argsort(-mesh.areas)[:200]
-    if np.einsum("ni,ni,n", shape.normals(mesh.centres[some]), mesh.normals[some], mesh.areas[some]) > 0:
+    if np.einsum("ni,ni,n", _normals(shape, triangles, mesh, some), mesh.normals[some], mesh.areas[some]) > 0:
         return shape
     return Plane(shape.point, -shape.direction) if isinstance(shape, Plane) else shape.inverted()
+
+
+def _normals(shape: Shape, triangles: FaceTriangles, mesh: Mesh, some: Indices) -> Array:
+    """At these triangles' centres. A spline is searched only if the kernel's parameters do not lead there."""
+    if isinstance(shape, Spline) and triangles.are_still(mesh):
+        feet, su, sv = shape.surface.derivatives(triangles.parameters[some].mean(axis=1), 1)
+        if (np.linalg.norm(feet - mesh.centres[some], axis=1) < np.sqrt(mesh.areas[some]) / 2).all():
+            crosses = np.cross(su, sv)
+            return np.asarray(crosses / np.maximum(np.linalg.norm(crosses, axis=1, keepdims=True), 1e-300))
+    return shape.normals(mesh.centres[some])
 
 
 def _axis(ideal: Any) -> tuple[Array, Array]:
@@ -61,7 +67,7 @@ _IDEAL: dict[Any, Callable[[Any], Shape]] = {
 }
 
 
-def _spline(face: Any, samples: Array) -> Spline:
+def _spline(face: Any, samples: Array, uv: Array) -> Spline:
     """The kernel converts every surface exactly but an offset one, so that keeps its basis and its offset."""
     basis, offset = BRep_Tool.Surface_s(face), 0.0
     while isinstance(basis, Geom_OffsetSurface | Geom_RectangularTrimmedSurface):
@@ -75,6 +81,9 @@ def _spline(face: Any, samples: Array) -> Spline:
         nurbs = _nurbs(
             GeomConvert.SurfaceToBSplineSurface_s(Geom_RectangularTrimmedSurface(basis, *u_span, *v_span))
         )
+        # A surface that keeps its parameters is proved without a search of it.
+        if not offset and np.abs(nurbs.derivatives(uv, 0)[0] - samples).max() < _EXACTLY:
+            return Spline(nurbs)
         for lift in dict.fromkeys((offset, -offset)):
             if np.median(np.abs((spline := Spline(nurbs, lift=lift)).distance(samples))) < _EXACTLY:
                 return spline

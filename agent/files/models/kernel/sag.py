@@ -1,0 +1,102 @@
+"""How far the triangles stray from the true surfaces and edges."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from OCP.BRep import BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Curve
+from OCP.collections import IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher as ShapeSet
+from OCP.GeomAbs import GeomAbs_CurveType
+from OCP.TopAbs import TopAbs_EDGE
+from OCP.TopoDS import TopoDS
+
+from agent.files.models.kernel.solids import parts_of
+from agent.files.models.kernel.triangles import FaceTriangles
+from metrology.geometry import Array, Shape, Spline
+from metrology.model import Mesh
+
+_LATTICE = np.array([(a, b, 4 - a - b) for a in range(5) for b in range(5 - a)]) / 4
+_BETWEEN_SAMPLES = 1.15  # a quadratic rises at most 9 % above its greatest value on that lattice
+_ROUGH = np.array([(6, 0, 0), (0, 6, 0), (0, 0, 6), (2, 2, 2), (3, 3, 0), (0, 3, 3), (3, 0, 3)]) / 6
+_COULD_BE_WORST = 0.6
+_NEGLIGIBLE = 1e-6  # mm
+_SQUARELY = 0.98  # a cosine
+
+
+def sag_of(faces: Sequence[FaceTriangles], shapes: Sequence[Shape | None], parts: Sequence[Mesh]) -> float:
+    """`parts` are the faces' triangles after mending."""
+    exact = [each for each in zip(faces, shapes, parts, strict=True) if each[1] is not None]
+    seen = ShapeSet()
+    worst = max((_edges_stray(face, seen) for face, _, _ in exact), default=0.0)
+    # Splines last: the more has been found, the fewer of their triangles need a close look.
+    for face, shape, part in sorted(exact, key=lambda each: isinstance(each[1], Spline)):
+        if isinstance(shape, Spline) and not shape.lift and face.are_still(part):
+            worst = _spline_stray(shape, face, worst)
+        elif shape is not None:
+            worst = _triangles_stray(shape, part, worst)
+    return _BETWEEN_SAMPLES * worst
+
+
+def _triangles_stray(shape: Shape, mesh: Mesh, at_least: float) -> float:
+    """A rough look at every triangle, and a close one at those that could be the worst."""
+    corners = mesh.vertices[mesh.triangles]
+    rough = np.abs(shape.distance(_ROUGH @ corners)).reshape(len(corners), -1).max(axis=1)
+    worst = max(float(rough.max()), at_least)
+    if not len(close := corners[rough > _COULD_BE_WORST * worst]):
+        return worst
+    return float(np.abs(shape.distance(_LATTICE @ close)).max(initial=worst))
+
+
+def _spline_stray(spline: Spline, face: FaceTriangles, at_least: float) -> float:
+    """The same, with no search of the surface: the kernel tells nearly where on it each point lies."""
+    corners, uv = face.corners, face.parameters
+    rough = _at_most(spline, _ROUGH @ corners, _ROUGH @ uv, _COULD_BE_WORST * at_least)
+    worst = max(float(rough.max()), at_least)
+    close = rough.reshape(len(corners), -1).max(axis=1) > _COULD_BE_WORST * worst
+    return float(_at_most(spline, _LATTICE @ corners[close], _LATTICE @ uv[close], worst).max(initial=worst))
+
+
+def _at_most(spline: Spline, points: Array, uv: Array, harmless: float) -> Array:
+    """Never less than each point's distance, and close to it wherever that is more than `harmless`."""
+    surface, points = spline.surface, points.reshape(-1, 3)
+    low, high = ([knots[end] for knots in (surface.u_knots, surface.v_knots)] for end in (0, -1))
+    uv = uv.reshape(-1, 2).clip(low, high)
+    bounds = np.linalg.norm(points - surface.derivatives(uv, 0)[0], axis=1)
+    rows = np.flatnonzero(~(bounds <= harmless))
+    feet, su, sv = surface.derivatives(uv[rows], 1)
+    normals, arms = np.cross(su, sv), points[rows] - feet
+    squares = np.maximum(np.sum(normals**2, axis=1), 1e-200)
+    steps = np.column_stack([np.sum(np.cross(*pair) * normals, axis=1) for pair in ((arms, sv), (su, arms))])
+    arms = points[rows] - surface.derivatives((uv[rows] + steps / squares[:, None]).clip(low, high), 0)[0]
+    bounds[rows] = lengths = np.linalg.norm(arms, axis=1)
+    is_square = np.abs(np.sum(arms * normals, axis=1)) > _SQUARELY * lengths * np.sqrt(squares)
+    if len(rows := rows[~(is_square | (lengths <= max(harmless, _NEGLIGIBLE)))]):
+        bounds[rows] = np.abs(spline.distance(points[rows]))
+    return np.asarray(bounds)
+
+
+def _edges_stray(face: FaceTriangles, seen: Any) -> float:
+    """Where faces meet at a thin wedge, an edge strays farther from its chords than either face does."""
+    worst = 0.0
+    for edge in map(TopoDS.Edge, parts_of(face.face, TopAbs_EDGE)):
+        if seen.Contains(edge):
+            continue
+        chords = BRep_Tool.PolygonOnTriangulation_s(edge, face.kernels, face.place)
+        if chords is None or BRep_Tool.Degenerated_s(edge):
+            continue
+        seen.Add(edge)
+        if (curve := BRepAdaptor_Curve(edge)).GetType() != GeomAbs_CurveType.GeomAbs_Line:
+            stops = np.array(list(map(chords.Parameter, range(1, chords.NbNodes() + 1))))
+            worst = max(worst, _chords_stray(curve, stops))
+    return worst
+
+
+def _chords_stray(curve: Any, stops: Array) -> float:
+    if curve.GetType() == GeomAbs_CurveType.GeomAbs_Circle:
+        return float(curve.Circle().Radius() * (1 - np.cos(np.abs(np.diff(stops)).max() / 2)))
+    steps = np.interp(np.arange(4 * len(stops) - 3) / 4, range(len(stops)), stops)
+    points = np.array([curve.Value(step).Coord() for step in steps.tolist()])
+    arms, spans = points[:-1].reshape(-1, 4, 3) - points[:-1:4, None], np.diff(points[::4], axis=0)[:, None]
+    lengths = np.maximum(np.linalg.norm(spans, axis=2), 1e-12)
+    return float((np.linalg.norm(np.cross(arms, spans), axis=2) / lengths).max())

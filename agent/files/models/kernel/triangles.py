@@ -1,0 +1,56 @@
+"""The kernel's triangles of one face."""
+
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from OCP.BRep import BRep_Tool
+from OCP.gp import gp_Pnt, gp_Pnt2d
+from OCP.Poly import Poly_Triangle
+from OCP.TopAbs import TopAbs_REVERSED
+from OCP.TopLoc import TopLoc_Location
+
+from metrology.geometry import Array, Indices
+from metrology.model import Mesh
+
+_UNMOVED = 1e-6  # mm
+
+
+class FaceTriangles:
+    def __init__(self, face: Any) -> None:
+        self.face, self.place = face, TopLoc_Location()
+        self.kernels = BRep_Tool.Triangulation_s(face, self.place)
+
+    @cached_property
+    def corners(self) -> Array:
+        """(m, 3, 3), anticlockwise as seen from the air."""
+        if self.kernels is None or not self.kernels.NbTriangles():
+            return np.zeros((0, 3, 3))
+        nodes = map(self.kernels.Node, range(1, self.kernels.NbNodes() + 1))
+        if not self.place.IsIdentity():
+            move = self.place.Transformation()
+            nodes = (node.Transformed(move) for node in nodes)  # type: ignore[assignment]
+        return _rows(map(gp_Pnt.Coord, nodes), 3)[self._triangles]
+
+    @cached_property
+    def parameters(self) -> Array:
+        """(m, 3, 2): each corner's u and v."""
+        nodes = map(self.kernels.UVNode, range(1, self.kernels.NbNodes() + 1))
+        return _rows(map(gp_Pnt2d.Coord, nodes), 2)[self._triangles]
+
+    def are_still(self, mended: Mesh) -> bool:
+        """Whether mending has left them as they were, and in their order."""
+        if len(self.corners) != len(mended.triangles):
+            return False
+        return bool(np.abs(self.corners.mean(axis=1) - mended.centres).max() < _UNMOVED)
+
+    @cached_property
+    def _triangles(self) -> Indices:
+        found = map(Poly_Triangle.Get, map(self.kernels.Triangle, range(1, self.kernels.NbTriangles() + 1)))
+        triangles = _rows(found, 3).astype(np.intp) - 1
+        return triangles[:, ::-1] if self.face.Orientation() == TopAbs_REVERSED else triangles
+
+
+def _rows(tuples: Any, width: int) -> Array:
+    return np.fromiter(chain.from_iterable(tuples), np.float64).reshape(-1, width)
