@@ -18,6 +18,7 @@ from metrology.features.sizes import (
     sizes_of,
     taper_direction,
 )
+from metrology.fitting.short_arcs import coverage
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply, rotate
 from metrology.geometry.shapes import Slot
@@ -92,7 +93,10 @@ def _judge_size(characteristic: Characteristic, part: Part, name: str) -> Findin
         return by_touching_shape(fitted, part, modifier, key, scale)
     envelopes = required_envelopes(characteristic, part.drawing, name)
     if not envelopes and _asks_for_least_squares(characteristic, part, name):
-        return fitted
+        is_corner = (
+            nominal.type == "sphere" and coverage(part.fit(name, "l2").shape, part.surface_points(name)) < 180
+        )
+        return on_short_arc(fitted, part, name, scale) if is_corner and measure == "radius" else fitted
     if key == "length":
         return _slot_length(fitted, part, name, bool(envelopes))
 

@@ -51,6 +51,9 @@ class FaceFeatures:
         faces = sorted(set(faces))
         return self._feature("surface", faces, faces, "surface", name)
 
+    def faces_of(self, feature: Feature) -> frozenset[int]:
+        return next((faces for (_, faces), own in self._features.items() if own is feature), frozenset())
+
     def made(self, whole: Whole) -> Feature | None:
         """Its feature, if that has been asked for."""
         return self._wholes.get(whole)

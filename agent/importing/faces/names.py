@@ -19,7 +19,7 @@ _NOUNS = {  # external, internal
 
 def sized(noun: str, size: float, mm_per_unit: float) -> str:
     """Such as hole_6p6, for 6.6."""
-    digits = f"{size / mm_per_unit:.{2 if mm_per_unit == 1 else 3}f}".rstrip("0").rstrip(".")
+    digits = f"{size / mm_per_unit + 1e-6:.{2 if mm_per_unit == 1 else 3}f}".rstrip("0").rstrip(".")
     return f"{noun}_{digits.replace('.', 'p')}"
 
 
@@ -32,7 +32,11 @@ def stem_of(piece: Piece, mm_per_unit: float) -> str:
         return sized("radius", piece.radius, mm_per_unit)
     noun = _NOUNS[piece.kind][piece.is_internal]
     if piece.kind == "cone":
-        return noun
+        has_apex = (
+            np.linalg.norm(np.cross(piece.region.mesh.vertices - piece.point, piece.direction), axis=1).min()
+            < 0.1
+        )
+        return "drill_point" if piece.is_internal and has_apex else noun
     return sized(noun, piece.radius * (1 if piece.kind == "torus" else 2), mm_per_unit)
 
 

@@ -1,21 +1,19 @@
 """Faces of a model, gathered into the surfaces that a drawing speaks of. mm."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from metrology.checking import carries, shape_of, whole
-from metrology.errors import InputError
-from metrology.geometry import Array, Cone, Cylinder, Plane, Shape, Sphere, Torus
+from agent.importing.faces.shapes import ideal_shape, turned_shape
+from metrology.checking import carries, whole
+from metrology.geometry import Array, Cylinder, Plane, Shape, Sphere, Torus
 from metrology.model import Model, Region
 from metrology.solid import joined
 
 PARALLEL = 1e-4  # radians
 ALIKE = 2e-3  # mm
-_STRAIGHT = 0.02  # how far the facets of a flat or straight face may lean
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +76,11 @@ class Piece:
         """Whether it is a hole or a pin, with opposed points, and not a radius."""
         return self.kind == "cylinder" and self.arc > 185
 
+    @property
+    def is_corner(self) -> bool:
+        """Whether it is so little of a sphere that it has no opposed points."""
+        return self.kind == "sphere" and self.region.area < 2.05 * np.pi * self.radius**2
+
     def span(self, way: Array) -> tuple[float, float]:
         levels = self.region.mesh.vertices @ way
         return float(levels.min()), float(levels.max())
@@ -100,14 +103,14 @@ class Pieces:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self._known: dict[tuple[int, ...], Piece] = {}
+        self._known: dict[tuple[str, tuple[int, ...]], Piece] = {}
         self._at: dict[int, Piece] = {}
 
     def at(self, face: int) -> Piece:
         """The face; if it is curved, with those that carry it on, as the other half of a hole does."""
         if face not in self._at:
             region = Region.of(self.model, face)
-            shape = _ideal(region)
+            shape = ideal_shape(region)
             if shape is not None and not isinstance(shape, Plane):
                 region = whole(shape, region)
             piece = self._piece(region, shape, (_largest(region),))
@@ -128,6 +131,14 @@ class Pieces:
             else:
                 found[twin] = self.united([found[twin], piece])
         return found
+
+    def recognised(self, piece: Piece) -> Piece:
+        """A spline as the sphere, cone or torus that it may be. It takes a fit, so is not done unasked."""
+        if piece.shape is None and piece.region.is_exact and (shape := turned_shape(piece.region)):
+            region = whole(shape, piece.region)
+            piece = self._piece(region, shape, (_largest(region),))
+            self._at |= dict.fromkeys(piece.faces, piece)
+        return piece
 
     def all(self) -> list[Piece]:
         return self.among(np.flatnonzero(self.model.triangle_counts).tolist())
@@ -159,24 +170,9 @@ class Pieces:
 
     def _piece(self, region: Region, shape: Shape | None, seeds: tuple[int, ...]) -> Piece:
         piece = Piece(region, shape, seeds)
-        return self._known.setdefault(piece.faces, piece)
+        return self._known.setdefault((piece.kind, piece.faces), piece)
 
 
 def _largest(region: Region) -> int:
     model = region.model
     return int(np.bincount(model.face_of[region.triangles], model.mesh.areas[region.triangles]).argmax())
-
-
-def _ideal(region: Region) -> Shape | None:
-    """Some systems save a plane or a cylinder as a spline, and an STL states no surfaces at all."""
-    stated = region.model.shapes[region.faces[0]]
-    if isinstance(stated, Plane | Cylinder | Cone | Sphere | Torus):
-        return stated
-    normals, areas = region.mesh.normals, region.mesh.areas
-    spreads = np.sqrt(np.abs(np.linalg.eigvalsh((normals.T * areas) @ normals / region.area)))
-    with suppress(InputError):
-        if spreads[1] < _STRAIGHT:
-            return shape_of(Plane, region)
-        if spreads[0] < _STRAIGHT:
-            return shape_of(Cylinder, region)
-    return None

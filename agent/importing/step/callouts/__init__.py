@@ -3,6 +3,7 @@
 from agent.importing.record import Callout, Entry, Record
 from agent.importing.step.callouts.datums import Datums
 from agent.importing.step.callouts.dimensions import dimension_entries
+from agent.importing.step.callouts.profiles import is_general
 from agent.importing.step.callouts.sheet import Sheet, UncheckedError, in_words
 from agent.importing.step.callouts.tolerances import Tolerances
 from agent.importing.step.stated import Dimension, Stated, Tolerance
@@ -18,12 +19,11 @@ def record_of(stated: Stated, model: Model, source: str, model_name: str) -> Rec
     tolerances = Tolerances(sheet, datums)
     required = [each for each in stated.callouts if _is_required(each, stated)]
     callouts = {each: _callout(each, str(number)) for number, each in enumerate(required, start=1)}
-    # A material modifier rests on a size, and a lower segment on its upper one.
-    for each in sorted(required, key=lambda c: (isinstance(c, Tolerance), _is_lower_segment(c))):
+    for each in sorted(required, key=_turn):
         callout = callouts[each]
         try:
             if each.unread:
-                raise UncheckedError(f"it also states what a plan cannot: {'; '.join(each.unread)}")
+                raise UncheckedError("; ".join(each.unread))
             if isinstance(each, Tolerance):
                 _enter(callout, tolerances.entries(each, callout))
             else:
@@ -51,17 +51,23 @@ def record_of(stated: Stated, model: Model, source: str, model_name: str) -> Rec
 
 
 def _is_required(callout: Tolerance | Dimension, stated: Stated) -> bool:
-    """A dimension with no limits is basic, as the model's own are, unless a general tolerance holds."""
     if isinstance(callout, Tolerance):
         return True
     if callout.is_basic or callout.is_reference:
         return False
-    is_general = bool(stated.general_tolerance) and callout.nominal is not None
-    return callout.is_toleranced or is_general or callout.nominal is not None or bool(callout.unread)
+    if callout.is_toleranced or callout.nominal is not None:
+        return True
+    # With no number, it is only the line that a frame or a datum stands on, if the size is given elsewhere.
+    faces = {face for aspect in callout.on for face in aspect.faces}
+    sizes = (each for each in stated.dimensions if each.is_toleranced and each.measures == callout.measures)
+    return not faces or not any(faces <= set(size.on[0].faces) for size in sizes if size.kind == "size")
 
 
-def _is_lower_segment(callout: Tolerance | Dimension) -> bool:
-    return isinstance(callout, Tolerance) and callout.composite_under is not None
+def _turn(callout: Tolerance | Dimension) -> tuple[bool, ...]:
+    """A bonus rests on a size, a lower segment on its upper one, and a general profile on all the rest."""
+    if isinstance(callout, Dimension):
+        return ()
+    return is_general(callout), callout.composite_under is not None
 
 
 def _callout(stated: Tolerance | Dimension, id: str) -> Callout:

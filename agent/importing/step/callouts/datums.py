@@ -8,6 +8,7 @@ import numpy as np
 from agent.importing.faces import Piece
 from agent.importing.record import Callout, Datum, Feature, Frame
 from agent.importing.step import stated
+from agent.importing.step.callouts.areas import areas_of
 from agent.importing.step.callouts.sheet import Sheet, UncheckedError, Whole, in_words
 from agent.importing.step.callouts.targets import target_features
 
@@ -60,7 +61,10 @@ class Datums:
             return Datum(label, target_features(targets, label, sheet))
         aspects = tuple(aspect for datum in stated_as for aspect in datum.features)
         is_incomplete = any(aspect.is_incomplete for aspect in aspects)
-        pieces = sheet.pieces_of(stated.Aspect(0, members=aspects, is_incomplete=is_incomplete))
+        whole = stated.Aspect(0, members=aspects, is_incomplete=is_incomplete)
+        if not whole.faces and areas_of(whole, sheet.pieces):
+            return Datum(label, target_features([stated.DatumTarget(0, label, "area", whole)], label, sheet))
+        pieces = sheet.pieces_of(whole)
         if any(piece.kind == "surface" for piece in pieces):
             faces = [face for piece in pieces for face in piece.faces]
             return Datum(label, [sheet.faces.surface(faces, f"datum_{label}")])

@@ -6,13 +6,27 @@ from agent.importing.faces import Piece, Pieces
 from agent.importing.record import Callout, Entry
 from agent.importing.step.callouts.limits import Limits
 from agent.importing.step.callouts.sizes import named_pieces
+from agent.importing.step.stated import Aspect
 
 _MOST_STEPS = 4  # from a floor over a fillet, its wall and a chamfer to the face
 
 
 def depth_entries(limits: Limits, callout: Callout) -> list[Entry]:
-    sheet, named = limits.sheet, named_pieces(limits)
-    found = {piece: next(_depths(piece, limits), None) for piece in named}
+    """An edge stands for the turned face that it ends."""
+    sheet, on = limits.sheet, limits.stated.on
+    faces = sheet.pieces.among(face for aspect in on for face in aspect.faces)
+    edges = tuple(item for aspect in on for item in aspect.geometry if item.beside)
+    named = named_pieces(limits, Aspect(0, own_geometry=edges) if edges else None)
+
+    def has_its_faces(pieces: tuple[Piece, ...]) -> bool:
+        return (
+            not edges or not faces or any(not set(p.faces).isdisjoint(f.faces) for p in pieces for f in faces)
+        )
+
+    found = {
+        piece: next((each for each in _depths(piece, limits) if has_its_faces(each[0])), None)
+        for piece in named
+    }
     depths = dict(filter(None, found.values()))
     used = {piece for pieces in depths for piece in pieces}
     missed = [piece for piece in named if not found[piece] and piece not in used]

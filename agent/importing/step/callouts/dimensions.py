@@ -1,6 +1,7 @@
 """A dimension's characteristics. Writers name dimensions loosely, so its number tells what it measures."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from agent.importing.record import Callout, Entry
 from agent.importing.step.callouts.between import between_entries
@@ -45,13 +46,25 @@ def dimension_entries(stated: Dimension, sheet: Sheet, callout: Callout) -> list
     if not any(aspect.faces or aspect.geometry for aspect in stated.on):
         raise UncheckedError("the file ties it to no face of the part")
     callout.notes += filter(None, map(_NOTES.get, stated.modifiers))
-    for reading in _readings(stated):
-        if entries := reading(limits, callout):
-            for entry in entries:
-                if entry.keys["type"] == "size" and len(entry.features) > 1:
-                    entry.keys["combined"] = not set(_AS_ONE).isdisjoint(stated.modifiers) or None
-            return entries
-    raise UncheckedError("nothing that a plan can measure on its faces has that value in the model")
+    entries = _first_that_fits(limits, callout)
+    if not entries and (entries := _first_that_fits(replace(limits, is_loose=True), callout)):
+        callout.leave_out("the model lies outside its limits; find out which is right", f"{callout.id}/model")
+    if not entries:
+        raise UncheckedError(_why_none_fits(stated))
+    for entry in entries:
+        if entry.keys["type"] == "size" and len(entry.features) > 1:
+            entry.keys["combined"] = not set(_AS_ONE).isdisjoint(stated.modifiers) or None
+    return entries
+
+
+def _first_that_fits(limits: Limits, callout: Callout) -> list[Entry]:
+    return next(filter(None, (reading(limits, callout) for reading in _readings(limits.stated))), [])
+
+
+def _why_none_fits(stated: Dimension) -> str:
+    if not all(aspect.faces or any(item.beside for item in aspect.geometry) for aspect in stated.on):
+        return "it ends on construction geometry, as a thread's size and depth do, which no probe can touch"
+    return "nothing that a plan can measure on its faces has that value in the model; check it, and its unit"
 
 
 def _readings(stated: Dimension) -> tuple[Reading, ...]:

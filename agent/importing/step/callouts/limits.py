@@ -8,6 +8,7 @@ from agent.importing.step.stated import Dimension
 
 _SAME = 1e-3  # mm or degrees
 _ROUNDED = 0.13  # mm: what two decimals of an inch leave
+_FARTHEST = 1.0
 _SIZE_KEYS: dict[str, Keys] = {
     "envelope_requirement": {"envelope": True},
     "independency": {"envelope": False},
@@ -25,6 +26,8 @@ _SIZE_KEYS: dict[str, Keys] = {
 class Limits:
     stated: Dimension
     sheet: Sheet
+    is_loose: bool = False
+    """Whether the model may lie well outside the limits, as where the drawing was changed and it was not."""
 
     @property
     def is_angle(self) -> bool:
@@ -52,7 +55,7 @@ class Limits:
         if not given:
             return 0.0  # deviations from whatever the model has
         miss = abs(drawn - (sum(given) / len(given) if nominal is None else nominal))
-        slack = min(_ROUNDED, 0.03 * abs(drawn)) + _SAME
+        slack = _SAME + (min(_FARTHEST, 0.1 * drawn) if self.is_loose else min(_ROUNDED, 0.03 * drawn))
         least = 0.0 if low is None and high is not None else min(given)
         most = float("inf") if high is None and low is not None else max(given)
         return miss if least - slack <= drawn <= most + slack and drawn > _SAME else None

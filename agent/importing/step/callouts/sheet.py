@@ -6,6 +6,7 @@ import numpy as np
 
 from agent.importing.faces import FaceFeatures, Piece, Slot, Width, slot_at, widths_among
 from agent.importing.record import Feature
+from agent.importing.step.callouts.areas import areas_of
 from agent.importing.step.stated import Aspect, Geometry, Stated
 from metrology.model import Model
 from metrology.plan import MM_PER_UNIT
@@ -31,6 +32,8 @@ class Sheet:
         self.pieces = self.faces.pieces
         self.sized: set[Feature] = set()
         """Those whose diameter or width has both its limits."""
+        self.located: set[Feature] = set()
+        """Those that a position or a profile holds."""
         self.measured_along: dict[int, str] = {}
         """By a dimension's entity, whether it is a slot's width or its length."""
 
@@ -38,15 +41,19 @@ class Sheet:
         """In the plan's units."""
         return round(mm / self.faces.mm_per_unit, 7)
 
-    def pieces_of(self, aspect: Aspect) -> list[Piece]:
-        """Its faces. With none, the holes and pins that its circles go round, as a thread's do."""
+    def pieces_of(self, aspect: Aspect, *, as_drawn: bool = False) -> list[Piece]:
+        """Its faces. With none: those under its areas, or the holes that its circles go round, as a thread's.
+
+        Unless they are wanted `as_drawn`, splines are tried as cones, spheres and tori.
+        """
         require_complete(aspect)
-        if aspect.faces:
-            return self.pieces.among(aspect.faces)
-        found = dict.fromkeys(piece for item in aspect.geometry if (piece := self._within(item)))
+        found = self.pieces.among(aspect.faces) or [area.piece for area in areas_of(aspect, self.pieces)]
+        found = found or [piece for item in aspect.geometry if (piece := self._within(item))]
         if not found:
             raise UncheckedError("the file ties it to no face of the part")
-        return list(found)
+        if not as_drawn:
+            found = [self.pieces.recognised(self.pieces.at(p.seeds[0])) if not p.shape else p for p in found]
+        return list(dict.fromkeys(found))
 
     def wholes_of(self, pieces: list[Piece], *, as_widths: bool = True) -> list[Whole]:
         """Those with a centre, if there are any: a callout on a counterbore often names its seat too."""
@@ -80,17 +87,16 @@ class Sheet:
         return list(slots)
 
     def _within(self, circle: Geometry) -> Piece | None:
-        if circle.diameter is None or circle.direction is None:
+        """An edge's turned face; or the cylinder that a drawn circle goes round."""
+        if circle.beside:
+            turned = [p for p in map(self.pieces.at, circle.beside) if p.kind in ("cylinder", "cone")]
+            return max(turned, key=lambda piece: piece.radius, default=None)
+        if not (circle.diameter and circle.direction and circle.centre):
             return None
-        near = [self.pieces.at(face) for face in circle.beside] or self._rounds
-        turned = [piece for piece in near if piece.kind in ("cylinder", "cone")]
-        found = [piece for piece in turned if circle.beside or _goes_round(circle, piece)]
-        radius = circle.diameter / 2
-        return min(found, key=lambda piece: abs(piece.radius - radius), default=None)
-
-    @cached_property
-    def _rounds(self) -> list[Piece]:
-        return [piece for piece in self.pieces.all() if piece.is_round]
+        near = np.linalg.norm(self.model.mesh.vertices - circle.centre, axis=1) < 3 * circle.diameter
+        faces = np.unique(self.model.face_of[near[self.model.mesh.triangles].any(axis=1)]).tolist()
+        found = [p for p in map(self.pieces.at, faces) if p.is_round and _goes_round(circle, p)]
+        return min(found, key=lambda piece: abs(2 * piece.radius - (circle.diameter or 0.0)), default=None)
 
 
 def require_complete(aspect: Aspect) -> None:
@@ -99,7 +105,7 @@ def require_complete(aspect: Aspect) -> None:
 
 
 def _goes_round(circle: Geometry, cylinder: Piece) -> bool:
-    centre, axis = np.array(circle.centre or circle.points[0]), cylinder.direction
+    centre, axis = np.array(circle.centre), cylinder.direction
     low, high = cylinder.span(axis)
     return bool(
         np.linalg.norm(np.cross(centre - cylinder.point, axis)) < _ON_AXIS

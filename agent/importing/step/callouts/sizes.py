@@ -15,9 +15,9 @@ from metrology.geometry import Cone
 _OPPOSED_SHARE = 0.7  # of the larger side's area
 
 
-def named_pieces(limits: Limits) -> list[Piece]:
+def named_pieces(limits: Limits, aspect: Aspect | None = None) -> list[Piece]:
     try:
-        return limits.sheet.pieces_of(Aspect(0, members=limits.stated.on))
+        return limits.sheet.pieces_of(aspect or Aspect(0, members=limits.stated.on))
     except UncheckedError:
         return []
 
@@ -30,12 +30,19 @@ def diameters(limits: Limits, callout: Callout) -> list[Entry]:
 def radii(limits: Limits, callout: Callout) -> list[Entry]:
     curved = [piece for piece in named_pieces(limits) if piece.kind != "plane"]
     tubes = [piece for piece in curved if piece.kind == "torus"]
-    others = [piece for piece in curved if piece.kind in ("cylinder", "sphere")]
-    entries = [
-        *_of_those_that_fit(others, lambda piece: piece.radius, limits, callout, {"measure": "radius"}),
-        *_of_those_that_fit(tubes, lambda piece: piece.radius, limits, callout, {"measure": "tube_radius"}),
+    corners = [piece for piece in curved if piece.is_corner]
+    others = [piece for piece in curved if piece.kind in ("cylinder", "sphere") and not piece.is_corner]
+    kinds = [
+        (others, {"measure": "radius"}),
+        (corners, {"measure": "radius", "fit": "l2"}),
+        (tubes, {"measure": "tube_radius"}),
     ]
-    if entries and (free := len(curved) - len(tubes) - len(others)):
+    entries = [
+        entry
+        for pieces, keys in kinds
+        for entry in _of_those_that_fit(pieces, lambda piece: piece.radius, limits, callout, keys)
+    ]
+    if entries and (free := len(curved) - sum(len(pieces) for pieces, _ in kinds)):
         callout.leave_out(f"{free} of its faces are free-form, and have no radius", f"{callout.id}/rest")
     return entries
 
@@ -117,11 +124,19 @@ def _sizes(
     if not wholes:
         return []
     features = [limits.sheet.faces.of(whole) for whole in wholes]
-    if limits.is_closed and keys.get("measure", "width") == "width":
+    if limits.is_closed and keys.get("measure", "width") in ("width", "radius"):
         has_size = [not isinstance(w, Piece) or w.kind == "sphere" or w.is_round for w in wholes]
         limits.sheet.sized.update(feature for feature, has in zip(features, has_size, strict=True) if has)
     farthest = max(drawn, key=lambda size: limits.miss(size) or 0.0)
-    return [Entry({"type": "size"} | limits.keys(farthest, times) | keys | limits.size_keys(), features)]
+    return [
+        Entry(
+            {"type": "size"}
+            | limits.keys(farthest, times)
+            | keys
+            | ({} if "fit" in keys else limits.size_keys()),
+            features,
+        )
+    ]
 
 
 def _apex_angle(cone: Piece) -> float:

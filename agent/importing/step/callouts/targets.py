@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from agent.importing.record import Feature
+from agent.importing.step.callouts.areas import areas_of
 from agent.importing.step.callouts.sheet import Sheet, UncheckedError
 from agent.importing.step.stated import DatumTarget, Geometry
 from metrology.geometry import Array, basis_about, unit
@@ -48,6 +49,8 @@ def _layouts(target: DatumTarget, sheet: Sheet) -> list[Array]:
     """The likeliest first. Writers differ on where a line's placement stands, and on its axis."""
     drawn = [points for item in target.on.geometry if (points := _on_curve(item)) is not None]
     if target.shape == "area" or target.origin is None:
+        if areas := areas_of(target.on, sheet.pieces):
+            return [np.vstack([a.centre + _CORNERS * a.size @ a.axes for a in areas])]
         if target.on.faces and target.shape == "area":
             return [_over(Region.of(sheet.model, target.on.faces))]
         return [np.vstack(drawn)] if drawn else []

@@ -35,6 +35,7 @@ _NOTES = {
     "any_cross_section": _WHOLE,
 }
 _SHARE_A_GAUGE = ("position", *PROFILE)
+_LOCATING = (*_SHARE_A_GAUGE, "coaxiality", "concentricity", "symmetry")
 
 
 class Tolerances:
@@ -62,6 +63,8 @@ class Tolerances:
             entry.keys["composite"] = self._upper_id(stated, entry)
             if len(entry.features) == 1:
                 entry.keys.pop("combined", None)
+            if kind in _LOCATING and not entry.keys.get("within"):
+                sheet.located.update(entry.features)
         self._entries[stated.entity] = entries
         if stated.maximum is None:
             return entries
@@ -91,7 +94,7 @@ class Tolerances:
         """A bonus needs size limits. A feature that has none is held to the tolerance alone."""
         condition = next(filter(None, map(_CONDITIONS.get, stated.modifiers)), None)
         groups: dict[str | None, list[Feature]] = {}
-        for feature in zoned.features:
+        for feature in sorted(zoned.features, key=lambda each: (len(each.name), each.name)):
             groups.setdefault(condition if feature in self._sheet.sized else None, []).append(feature)
         if condition and None in groups:
             if not stated.value:
