@@ -36,6 +36,20 @@ def _radius(_context: click.Context, _option: click.Parameter, value: float | No
     return value
 
 
+def _spacing(
+    _context: click.Context, _option: click.Parameter, text: str | None
+) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    try:
+        steps = [float(step) for step in text.split(",")]
+    except ValueError:
+        steps = []
+    if len(steps) not in (1, 2) or not all(0 < abs(step) < 1e6 for step in steps):
+        raise click.BadParameter(f"{text!r} is not a spacing such as 40 or 40,25")
+    return steps[0], steps[-1]
+
+
 _POINT_OPTIONS = (
     click.option(
         "--probe-radius", type=float, callback=_radius, metavar="R", help="The points are ball centres."
@@ -55,6 +69,16 @@ _POINT_OPTIONS = (
         "--skip-rows", type=click.IntRange(min=0), default=0, metavar="N", help="Pass over its first N lines."
     ),
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    click.option(
+        "--spacing", callback=_spacing, metavar="X,Y", help="It is a grid of heights, this far apart."
+    ),
+    click.option(
+        "--base-radius",
+        type=float,
+        callback=_radius,
+        metavar="R",
+        help="It gives deviations from this radius.",
+    ),
 )
 
 feature_option = click.option(

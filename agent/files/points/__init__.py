@@ -1,16 +1,17 @@
-"""Point files as they are really saved: text, Excel, PLY, NumPy and QIF."""
+"""Point files as they are really saved: tables, meshes, clouds, machines' output and QIF."""
 
-import logging
 from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
 
 from agent.errors import BadInputError
 from agent.files.points.formats import read_table, settle
 from agent.files.points.measurement import read_measurement
+from agent.files.points.naming import match_names, match_numbered
 from agent.files.points.table import PointOptions, PointTable
 
 __all__ = ["PointOptions", "PointTable", "read_measurement", "read_points"]
-
-log = logging.getLogger(__name__)
 
 
 def read_points(path: Path | str, options: PointOptions | None = None) -> PointTable:
@@ -20,11 +21,20 @@ def read_points(path: Path | str, options: PointOptions | None = None) -> PointT
     rows = table.rows_by_label()
     listed = ", ".join(list(rows)[:12])
     if options.feature is not None:
-        if options.feature not in rows:
+        if not (chosen := _rows_of(options.feature, rows)):
             raise BadInputError(
                 f"{path}: it has no points of {options.feature!r}; it names {listed or 'none'}"
             )
-        table = table.take(rows[options.feature])
+        table = table.take(np.sort(np.concatenate(chosen)))
     elif 1 < len(rows) <= len(table.points) / 3:
-        log.warning("%s holds several features (%s), and all are taken. --feature chooses one.", path, listed)
+        table = table.warned(
+            f"{path} holds several features ({listed}), and all are taken. --feature chooses one."
+        )
     return settle(table, options, str(path))
+
+
+def _rows_of(feature: str, rows: dict[str, NDArray[np.intp]]) -> list[NDArray[np.intp]]:
+    if feature in rows:
+        return [rows[feature]]
+    singles = [label for label, own in rows.items() if len(own) == 1]
+    return [rows[label] for label in match_names(rows, [feature]) or match_numbered(singles, [feature])]

@@ -2,144 +2,135 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from agent.files.points.doubts import counts_rows
 from agent.files.points.table import PointFileError
+from agent.files.points.titles import (
+    COORDINATES,
+    DEGREES,
+    FEATURE,
+    IGNORED,
+    NORMAL,
+    POLAR,
+    RADIANS,
+    RADIUS,
+    polar_role_of,
+    role_of,
+    units_of_titles,
+    words_of,
+)
 from metrology.geometry import Array
 
-IGNORED = "-"
-FEATURE = "feature"
-RADIUS = "probe_radius"
-COORDINATES = ("x", "y", "z")
-NORMAL = ("i", "j", "k")
-SAY_COLUMNS = "name each column with --columns, such as --columns feature,x,y,z,- (a dash skips one)"
 
-UNIT_WORDS = {
-    word: unit
-    for unit, words in {
-        "mm": "mm metric millimeter millimeters millimetre millimetres",
-        "in": "in inch inches zoll imperial",
-        "um": "um µm μm micron microns micrometer micrometers micrometre micrometres",
-        "cm": "cm centimeter centimeters centimetre centimetres",
-        "m": "m meter meters metre metres",
-    }.items()
-    for word in words.split()
-}
-# In order of preference, should a header have several.
-_LABELS = ("feature", "element", "merkmal", "name", "label", "id")
-_FILLERS = {"coord", "coords", "coordinate", "koordinate", "pos", "position", "point", "points", "pt", "p"}
-_FILLERS |= {"axis", "value", "wert", "location", "loc", "vertex"}
-_MEASURED = {"measured", "meas", "actual", "act", "ist", "istwert"}
-_OF_NORMAL = {"n", "normal", "normals", "vector", "vec"}
-_BRACKETED = re.compile(r"[\[(]\s*([^\])]*?)\s*[\])]")
+class UnclearColumnsError(PointFileError):
+    """Whoever knows the rows adds the `--columns` that would fit them."""
 
 
 @dataclass(frozen=True)
 class Columns:
     roles: tuple[str, ...]
     units: str | None = None
+    in_radians: bool | None = None
+    height_units: str | None = None
+    """Of z beside an angle and a radius."""
 
     def find(self, *roles: str) -> list[int]:
         return [self.roles.index(role) for role in roles if role in self.roles]
 
+    def titled(self, titles: Sequence[str]) -> "Columns":
+        """With the units that a header or a row of units gives, where none are known yet."""
 
-def _words(title: str) -> list[str]:
-    title = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[XYZ])(?=[A-Z][a-z])", " ", title.replace('["]', " in"))
-    return re.findall(r"[^\W_]+", title.lower())
+        def units(*roles: str) -> str | None:
+            return units_of_titles([titles[index] for index in self.find(*roles) if index < len(titles)])
 
-
-def _role(title: str) -> tuple[str, int]:
-    """A title's role, and its rank among titles of that role: the lowest wins."""
-    # The case of a title such as FeAtUrE says nothing about its words.
-    for words in (_words(title), _words(title.lower())):
-        words = [word for word in words if word not in UNIT_WORDS]
-        for rank, label in enumerate(_LABELS):
-            if "".join(words) in (label, f"{label}s", f"{label}name", f"{label}id"):
-                return FEATURE, rank
-        if "".join(words) in ("proberadius", "ballradius", "tipradius"):
-            return RADIUS, 0
-        rank = 0 if _MEASURED & set(words) else 1
-        rest = "".join(sorted((w for w in words if w not in _FILLERS | _MEASURED), key=len, reverse=True))
-        if rest in COORDINATES + NORMAL:
-            return rest, rank
-        for axis, component in zip(COORDINATES, NORMAL, strict=True):
-            if rest in {f"{word}{end}" for word in _OF_NORMAL for end in (axis, component)} | {f"{axis}n"}:
-                return component, rank
-            if rest in {f"{word}{axis}" for word in _FILLERS} | {f"{axis}{word}" for word in _FILLERS}:
-                return axis, rank
-    bare = _BRACKETED.sub("", title)
-    return _role(bare) if bare != title and not _is_qualified(title) else (IGNORED, 0)
-
-
-def _is_qualified(title: str) -> bool:
-    """`X (nominal)` is not the measured X, whereas `X (ft)` is, in units that are then refused."""
-    return any(len(note) > 4 or note.lower() in ("nom", "dev", "soll") for note in _BRACKETED.findall(title))
+        if "angle" not in self.roles:
+            return replace(self, units=self.units or units(*COORDINATES))
+        angle = "".join(titles[self.roles.index("angle") :][:1])
+        words = {*words_of(angle), *angle}
+        stated = bool(words & RADIANS) if words & (RADIANS | DEGREES) else None
+        return Columns(
+            self.roles,
+            self.units or units("radius", "deviation"),
+            stated if self.in_radians is None else self.in_radians,
+            self.height_units or units("z"),
+        )
 
 
 def is_header(titles: Sequence[str]) -> bool:
-    return len({_role(title)[0] for title in titles} & set(COORDINATES)) >= 2
+    return len({role_of(title)[0] for title in titles} & set(COORDINATES)) >= 2 or _is_polar(titles)
+
+
+def _is_polar(titles: Sequence[str]) -> bool:
+    roles = {polar_role_of(title)[0] for title in titles}
+    return "angle" in roles and not roles.isdisjoint(POLAR[1:]) and not {"x", "y"} <= roles
 
 
 def columns_from_header(titles: Sequence[str]) -> Columns:
-    ranked = [_role(title) for title in titles]
+    polar = _is_polar(titles)
+    ranked = [(polar_role_of if polar else role_of)(title) for title in titles]
     roles = []
     for role, rank in ranked:
         rivals = [other_rank for other, other_rank in ranked if other == role]
         if role != IGNORED and rivals.count(min(rivals)) > 1:
-            raise PointFileError(f"several columns could be {role}; {SAY_COLUMNS}")
-        roles.append(role if rank == min(rivals) else IGNORED)
-    if "z" not in roles and IGNORED in roles:
-        raise PointFileError(f"the header names no z column; {SAY_COLUMNS}")
-    return _checked(Columns(tuple(roles), units_of_titles([titles[i] for i in _of(roles, COORDINATES)])))
+            raise UnclearColumnsError(f"several columns could be {role}")
+        is_spare = role == "deviation" and any(other == "radius" for other, _ in ranked)
+        roles.append(role if rank == min(rivals) and not is_spare else IGNORED)
+    if "z" not in roles and IGNORED in roles and not polar and not _only_counts(titles, roles):
+        raise UnclearColumnsError("the header names no z column")
+    return _checked(Columns(tuple(roles))).titled(titles)
 
 
-def _of(roles: Sequence[str], wanted: Sequence[str]) -> list[int]:
-    return [index for index, role in enumerate(roles) if role in wanted]
-
-
-def units_of_titles(titles: Sequence[str]) -> str | None:
-    found = set()
-    for title in titles:
-        words = [word for word in _words(title) + _words(title.lower()) if word in UNIT_WORDS]
-        # In `X in mm`, the first of the two is a preposition.
-        found |= {UNIT_WORDS[word] for word in words[-1:]}
-        notes = [note for note in _BRACKETED.findall(title) if note and note.lower() not in _MEASURED]
-        if notes and not words:
-            raise PointFileError(f"the units of {title!r} are unknown; use mm, in, um, cm or m")
-    if len(found) > 1:
-        raise PointFileError(f"its columns differ in units ({', '.join(sorted(found))}); convert them to one")
-    return next(iter(found), None)
+def _only_counts(titles: Sequence[str], roles: Sequence[str]) -> bool:
+    others = ["".join(words_of(title)) for title, role in zip(titles, roles, strict=True) if role == IGNORED]
+    return all(re.fullmatch("(?:point|pt|punkt)?(?:no?|nr|num|number|index|idx)?", word) for word in others)
 
 
 def columns_from_option(text: str) -> Columns:
     titles = [
         title.strip() for title in re.split(r"[,;]" if re.search("[,;]", text) else r"\s+", text.strip())
     ]
-    roles = tuple(_role(title)[0] for title in titles)
+    roles = tuple((polar_role_of if _is_polar(titles) else role_of)(title)[0] for title in titles)
     for title, role in zip(titles, roles, strict=True):
         if role == IGNORED and title.lower() not in ("", "-", "_", "skip"):
-            raise PointFileError(f"--columns: {title!r} is none of feature, x, y, z, i, j, k, {RADIUS} and -")
+            raise PointFileError(
+                f"--columns: {title!r} is none of feature, x, y, z, i, j, k, {RADIUS} and -, "
+                "nor angle with radius or deviation"
+            )
         if role != IGNORED and roles.count(role) > 1:
             raise PointFileError(f"--columns names {role} twice")
-    return _checked(Columns(roles))
+    return _checked(Columns(roles)).titled(titles)
 
 
 def _checked(columns: Columns) -> Columns:
-    if len(columns.find("x", "y")) < 2:
-        raise PointFileError(f"it needs columns for x and y at least; {SAY_COLUMNS}")
-    if len(columns.find(*NORMAL)) < len(columns.find(*COORDINATES)):
+    if len(columns.find("x", "y")) < 2 and "angle" not in columns.roles:
+        raise UnclearColumnsError("it needs columns for x and y at least")
+    if len(columns.find(*NORMAL)) < max(2, len(columns.find(*COORDINATES))) or "angle" in columns.roles:
         # A lone `i` counts the rows.
         return Columns(tuple(IGNORED if role in NORMAL else role for role in columns.roles), columns.units)
     return columns
 
 
+def say_columns(is_numeric: Sequence[bool], is_whole: Sequence[bool]) -> str:
+    """The advice for a table of such columns, with an example that fits it."""
+    numeric = [index for index, flag in enumerate(is_numeric) if flag]
+    likely = [index for index in numeric if not is_whole[index]]
+    chosen = dict(zip(likely if len(likely) >= 3 else numeric[-3:], COORDINATES, strict=False))
+    example = ",".join(chosen.get(index, IGNORED) for index in range(len(is_numeric)))
+    return f"name each column with --columns, such as --columns {example} (a dash skips one)"
+
+
 def columns_from_values(values: Array, textual: Sequence[bool], *, ends_in_diameter: bool = False) -> Columns:
     """The meaning of a table with no header, from its first rows. `textual` marks the columns of names."""
-    if sum(textual) > 1:
-        raise PointFileError(f"it has no header and several columns of text; {SAY_COLUMNS}")
     numbers = values[:, np.logical_not(textual)]
+    if numbers.shape[1] in (2, 3) and _is_one_turn(numbers):
+        rest = ",z" * (numbers.shape[1] - 2)
+        raise PointFileError(
+            "its first column goes once round, as angles do; give --columns angle,radius"
+            f"{rest}, or --columns angle,deviation{rest} with --base-radius, or --columns x,y{rest}"
+        )
     if ends_in_diameter and numbers.shape[1] in (3, 4, 6, 7):
         readings = [
             (*COORDINATES, *NORMAL[: numbers.shape[1] // 3 * 3 - 3], *[IGNORED] * (numbers.shape[1] % 3))
@@ -147,12 +138,24 @@ def columns_from_values(values: Array, textual: Sequence[bool], *, ends_in_diame
     else:
         readings = _readings(numbers)
     if len(readings) != 1:
-        raise PointFileError(
-            f"it has {numbers.shape[1]} columns of numbers and no header, so which are x, y and z is not "
-            f"certain; {SAY_COLUMNS}"
+        raise UnclearColumnsError(
+            f"it has {numbers.shape[1]} columns of numbers and no header, so x, y and z are not certain"
         )
     roles = iter(readings[0])
-    return Columns(tuple(FEATURE if is_text else next(roles) for is_text in textual))
+    name = FEATURE if sum(textual) == 1 else IGNORED
+    return Columns(tuple(name if is_text else next(roles) for is_text in textual))
+
+
+def _is_one_turn(numbers: Array) -> bool:
+    """From the first rows and the last: even steps that end at a whole turn, beside no x or y."""
+    first = numbers[:, 0]
+    if len(first) < 8 or np.ptp(numbers[:, 2:].ravel() if numbers.shape[1] > 2 else 0):
+        return False
+    step = first[1] - first[0]
+    if step <= 0 or not np.allclose(np.diff(first[:8]), step, rtol=0.02) or not 0 <= first[0] <= step:
+        return False
+    ends = first[-1] + np.array([0, step])
+    return bool(np.abs(ends[:, None] - [360, 2 * np.pi]).min() < step / 50)
 
 
 def _readings(numbers: Array) -> list[tuple[str, ...]]:
@@ -163,11 +166,7 @@ def _readings(numbers: Array) -> list[tuple[str, ...]]:
         len(after) % 3 == 0 or after[:3] == NORMAL or not _whole(numbers[:, 0])
     ):
         readings.append((*COORDINATES, *after))
-    steps = np.diff(numbers[:, 0])
-    counts_rows = (
-        _whole(numbers[:, 0]) and np.all((steps == 1) | (numbers[1:, 0] == 1)) and np.any(steps == 1)
-    )
-    if counts_rows and (after := _after_coordinates(numbers[:, 4:])) is not None:
+    if counts_rows(numbers[:, 0]) and (after := _after_coordinates(numbers[:, 4:])) is not None:
         readings.append((IGNORED, *COORDINATES, *after))
     return readings
 

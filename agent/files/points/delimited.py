@@ -7,30 +7,45 @@ spellings and names the line of a bad row.
 import math
 import re
 from collections.abc import Collection
-from dataclasses import replace
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from agent.files.points.columns import COORDINATES, FEATURE, IGNORED, NORMAL, RADIUS, SAY_COLUMNS
-from agent.files.points.dialect import WHITESPACE, Dialect, detect_dialect, is_number, join_decimal_commas
+from agent.files.points import doubts
+from agent.files.points.dialect import (
+    NOT_A_NUMBER,
+    WHITESPACE,
+    Dialect,
+    detect_dialect,
+    is_number,
+    join_decimal_commas,
+)
 from agent.files.points.layout import COMMENT_MARKS, Layout, find_layout, is_remark, sample_lines
+from agent.files.points.polar import polar_points
 from agent.files.points.table import Labels, PointFileError, PointOptions, PointTable, unit_normals
+from agent.files.points.titles import COORDINATES, FEATURE, IGNORED, MEASURED, NORMAL, POLAR, RADIUS
 from metrology.geometry import Array
 
 _BLOCK_ROWS = 10_000
-_NUMERIC_ROLES = (*COORDINATES, *NORMAL, RADIUS)
+_NUMERIC_ROLES = (*COORDINATES, *NORMAL, RADIUS, *POLAR)
 _NUMBER_STARTS = {first + second for first in "-0123456789" for second in "0123456789.,"}
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _SAY_DECIMAL = "say which with --decimal point or --decimal comma"
 
-Block = tuple[Array, Labels | None]
-"""Values in the order of _NUMERIC_ROLES, and the labels."""
+_NO_MEASUREMENTS = "rows that give a nominal, a deviation or a summary"
 
 
-def parse_text(text: str, options: PointOptions, names: Collection[str] = ()) -> PointTable:
-    """`names` are the plan's features, if there is a plan."""
-    lines = text.split("\n")
-    lines[: options.skip_rows] = [""] * min(options.skip_rows, len(lines))
+class Block(NamedTuple):
+    values: Array
+    """In the order of _NUMERIC_ROLES."""
+    labels: Labels | None
+    rows: NDArray[np.intp]
+
+
+def parse_table(lines: list[str], options: PointOptions, names: Collection[str] = ()) -> PointTable:
+    """`names` are the plan's features, if there is a plan. A scanner's invalid pixels stay, as NaN."""
     decimal = {"point": ".", "comma": ",", None: None}[options.decimal]
     sample = sample_lines(lines, names)
     dialect = detect_dialect(sample, decimal)
@@ -48,21 +63,42 @@ def parse_text(text: str, options: PointOptions, names: Collection[str] = ()) ->
 
     starts = range(layout.start, len(lines), _BLOCK_ROWS)
     blocks = [_read_block(lines[start : start + _BLOCK_ROWS], start, layout, names) for start in starts]
-    table = _assemble(blocks, layout)
+    table = _assemble(blocks, layout, options)
     if layout.count not in (None, len(table.points)):
         raise PointFileError(
             f"its count line says {layout.count} points but it has {len(table.points)}, so it may be cut "
-            "short; if that line is no count, pass over it with --skip-rows"
+            f"short; if that line is no count, give --skip-rows {layout.count_line}"
         )
-    return replace(table, units=layout.units or (None if options.units else layout.assumed_units))
+    if layout.is_guessed and len(layout.columns.roles) == 3 and "z" in layout.columns.roles:
+        doubts.refuse_faces(lines, table, dialect)
+    if doubts.ends_in_mid_number(lines):
+        table = table.warned("its last number is shorter than the others, so it may be cut short")
+    return _measured_rows(table, lines, layout, names)
+
+
+def _measured_rows(table: PointTable, lines: list[str], layout: Layout, names: Collection[str]) -> PointTable:
+    if layout.kind_at is not None and table.rows is not None:
+        kinds = ["".join(layout.dialect.cells(lines[row - 1])[layout.kind_at :][:1]) for row in table.rows]
+        return table.without(
+            np.array([k.lower().strip(".:") not in MEASURED for k in kinds]), _NO_MEASUREMENTS
+        )
+    if table.labels is None:
+        return table
+    # Such rows alternate with the points, or stand above or below them.
+    ends = {*table.labels[:20].tolist(), *table.labels[-20:].tolist()}
+    unwanted = [label for label in ends if doubts.is_no_point(label, names)]
+    return table.without(np.isin(table.labels, unwanted), _NO_MEASUREMENTS) if unwanted else table
 
 
 def _could_pair_up(sample: list[str]) -> bool:
     """Whether the rows are all whole numbers, as they would be if decimal commas had been split at too."""
-    rows = [[cell for cell in Dialect(",").cells(line) if is_number(cell)] for line in sample]
-    rows = [cells for cells in rows if len(cells) >= 2]
-    whole = all(re.fullmatch(r"[-+]?\d+(?:[eE][-+]?\d+)?", cell) for cells in rows for cell in cells)
-    return whole and max(map(len, rows)) >= 4
+    widest = 0
+    for line in sample:
+        if len(cells := [cell for cell in Dialect(",").cells(line) if is_number(cell)]) >= 2:
+            if not all(re.fullmatch(r"[-+]?\d+(?:[eE][-+]?\d+)?", cell) for cell in cells):
+                return False
+            widest = max(widest, len(cells))
+    return widest >= 4
 
 
 def _commas_are_settled(layout: Layout, lines: list[str], options: PointOptions) -> bool:
@@ -85,14 +121,15 @@ def _with_decimal_points(lines: list[str]) -> list[str]:
 
 
 def _read_block(lines: list[str], start: int, layout: Layout, names: Collection[str]) -> Block:
-    block = _read_at_once(lines, layout)
-    if block is None:
-        plain = [line for line in lines if line[:2] in _NUMBER_STARTS or not is_remark(line, names)]
-        block = _read_at_once(plain, layout) if len(plain) < len(lines) else None
+    rows = np.arange(start + 1, start + 1 + len(lines))
+    if (block := _read_at_once(lines, rows, layout)) is None:
+        is_plain = [line[:2] in _NUMBER_STARTS or not is_remark(line, names) for line in lines]
+        if not all(is_plain):
+            block = _read_at_once(list(compress(lines, is_plain)), rows[is_plain], layout)
     return block or _read_cell_by_cell(lines, start, layout, names)
 
 
-def _read_at_once(lines: list[str], layout: Layout) -> Block | None:
+def _read_at_once(lines: list[str], numbers: NDArray[np.intp], layout: Layout) -> Block | None:
     """None unless every line is a plain, sound row."""
     dialect, roles = layout.dialect, layout.columns.roles
     first = next((line for line in lines if line.strip()), None)
@@ -115,17 +152,30 @@ def _read_at_once(lines: list[str], layout: Layout) -> Block | None:
         return None
     cells = [rows[name] for name in rows.dtype.names or ()]
     values = np.column_stack([cells[index] for index in layout.columns.find(*_NUMERIC_ROLES)])
-    # An unclosed quote swallows the lines after it.
-    swallowed = len(rows) != len(lines) and len(rows) != sum(1 for line in lines if line.strip())
+    if len(rows) != len(lines):
+        numbers = numbers[[bool(line.strip()) for line in lines]]
     overflows = any(np.any(cells[index] != "") for index in range(len(layout.columns.roles), width))
-    if swallowed or overflows or not np.isfinite(values).all():
+    # An unclosed quote swallows the lines after it.
+    if len(rows) != len(numbers) or overflows or not _is_sound(values, layout):
         return None
     if roles[0] == IGNORED and any(is_remark(cell) for cell in np.unique(cells[0]) if cell):
         return None
     if FEATURE not in roles:
-        return values, None
+        return Block(values, None, numbers)
     labels = _tidy_labels(cells[roles.index(FEATURE)], dialect)
-    return None if labels is None else (values, labels)
+    return None if labels is None else Block(values, labels, numbers)
+
+
+def _is_sound(values: Array, layout: Layout) -> bool:
+    """Whether whatever is not finite is a normal, or a place where a scanner saw nothing."""
+    if (finite := np.isfinite(values)).all():
+        return True
+    roles = np.array([role for role in _NUMERIC_ROLES if role in layout.columns.roles])
+    finite |= np.isin(roles, NORMAL)
+    if FEATURE not in layout.columns.roles and "x" in roles:
+        finite |= np.isnan(values[:, np.isin(roles, COORDINATES)]).all(axis=1, keepdims=True)
+        finite |= np.isnan(values) & (roles == "z") & layout.lacks_heights
+    return bool(finite.all())
 
 
 def _tidy_labels(labels: Labels, dialect: Dialect) -> Labels | None:
@@ -139,7 +189,7 @@ def _tidy_labels(labels: Labels, dialect: Dialect) -> Labels | None:
 
 
 def _read_cell_by_cell(lines: list[str], start: int, layout: Layout, names: Collection[str]) -> Block:
-    rows, labels = [], []
+    rows, labels, numbers = [], [], []
     label_at = layout.columns.find(FEATURE)
     for number, line in enumerate(lines, start + 1):
         cells = layout.dialect.cells(line)
@@ -148,9 +198,10 @@ def _read_cell_by_cell(lines: list[str], start: int, layout: Layout, names: Coll
                 rows.append(_row_values(cells, layout))
             except PointFileError as error:
                 raise PointFileError(f"line {number}: {error}") from None
+            numbers.append(number)
             labels += [cells[index] for index in label_at]
     values = np.array(rows, dtype=float).reshape(len(rows), len(layout.columns.find(*_NUMERIC_ROLES)))
-    return values, np.array(labels, dtype=object) if label_at else None
+    return Block(values, np.array(labels, dtype=object) if label_at else None, np.array(numbers, np.intp))
 
 
 def _row_values(cells: list[str], layout: Layout) -> list[float]:
@@ -160,47 +211,56 @@ def _row_values(cells: list[str], layout: Layout) -> list[float]:
     no_normal = bool(normal_at) and not any(cells[index] for index in normal_at if index < len(cells))
     least = min(normal_at) if no_normal and max(normal_at) == len(columns.roles) - 1 else layout.least_cells
     if not min(least, layout.least_cells) <= len(cells) <= len(columns.roles):
-        cure = f"; if the table is meant so, {SAY_COLUMNS}" if len(cells) > len(columns.roles) else ""
         raise PointFileError(
-            f"{_shown(cells)} has {len(cells)} values where {len(columns.roles)} are expected{cure}"
+            f"{_shown(cells)} has {len(cells)} values where {len(columns.roles)} are expected"
         )
     cells = cells + [""] * (len(columns.roles) - len(cells))
     if any(not cells[index] for index in columns.find(FEATURE)):
         raise PointFileError("the feature's name is missing")
-    values = []
-    for index in columns.find(*_NUMERIC_ROLES):
-        cell, role = cells[index], columns.roles[index]
-        value = 0.0 if no_normal and role in NORMAL else dialect.number(cell)
-        if value is None and is_number(cell):
-            mark = "comma" if dialect.decimal == "," else "point"
-            raise PointFileError(
-                f"{role} is {cell!r}, but the decimal mark is taken to be a {mark}; {_SAY_DECIMAL}"
-            )
-        if value is None or not math.isfinite(value):
-            raise PointFileError(
-                f"{role} is {cell[:40]!r}, not a finite number" if cell else f"{role} is missing"
-            )
-        values.append(value)
-    return values
+    read = {
+        index: 0.0 if no_normal and index in normal_at else dialect.number(cells[index])
+        for index in columns.find(*_NUMERIC_ROLES)
+    }
+    values = [math.nan if value is None else value for value in read.values()]
+    unread = [index for index, value in read.items() if value is None or not math.isfinite(value)]
+    if not unread or (
+        all(NOT_A_NUMBER.fullmatch(cells[index]) for index in unread)
+        and _is_sound(np.array([values]), layout)
+    ):
+        return values
+    cell, role = cells[unread[0]], columns.roles[unread[0]]
+    if read[unread[0]] is None and is_number(cell):
+        mark = "comma" if dialect.decimal == "," else "point"
+        raise PointFileError(f"{role} is {cell!r}, but the file's decimal mark is taken to be a {mark}")
+    raise PointFileError(f"{role} is {cell[:40]!r}, not a finite number" if cell else f"{role} is missing")
 
 
 def _shown(cells: list[str]) -> str:
     return repr(" ".join(cells)[:60])
 
 
-def _assemble(blocks: list[Block], layout: Layout) -> PointTable:
-    values = np.concatenate([values for values, _ in blocks])
+def _assemble(blocks: list[Block], layout: Layout, options: PointOptions) -> PointTable:
+    values = np.concatenate([block.values for block in blocks])
     roles = [role for role in _NUMERIC_ROLES if role in layout.columns.roles]
+    units = layout.units or (None if options.units else layout.assumed_units)
 
     def triples(wanted: tuple[str, ...]) -> Array:
         first, width = roles.index(wanted[0]), sum(role in roles for role in wanted)
         chosen = values[:, first : first + width]
         return np.ascontiguousarray(chosen) if width == 3 else np.pad(chosen, ((0, 0), (0, 1)))
 
-    labels = [labels for _, labels in blocks if labels is not None]
+    if "angle" in roles:
+        named = dict(zip(roles, values.T, strict=True))
+        points, units, assumed = polar_points(named, layout.columns, units or options.units, options)
+    else:
+        points, assumed = triples(COORDINATES), []
+    labels = [block.labels for block in blocks if block.labels is not None]
     return PointTable(
-        triples(COORDINATES),
+        points,
         unit_normals(triples(NORMAL)) if "i" in roles else None,
         np.concatenate(labels) if labels else None,
-        radii=values[:, -1] if RADIUS in roles else None,
+        units=units,
+        radii=values[:, roles.index(RADIUS)] if RADIUS in roles else None,
+        rows=np.concatenate([block.rows for block in blocks]),
+        warnings=(*layout.warnings, *assumed),
     )

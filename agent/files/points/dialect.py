@@ -25,6 +25,10 @@ def _number_pattern(mark: str, group: str) -> re.Pattern[str]:
 
 
 _NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
+_NO_NUMBER = re.compile(r"[a-cf-zA-CF-Z;|\t\x1f]|^$")
+NOT_A_NUMBER = re.compile(r"[-+]?(?:nan(?:\(\w*\))?|inf(?:inity)?|1[.,]#(?:qnan|ind|inf)0*)", re.IGNORECASE)
+"""As programs write it. A spreadsheet's #N/A is a fault in a typed table, and not this."""
 _GROUPING = {
     ".": str.maketrans("", "", ",'\u2019 \u00a0\u202f"),
     ",": str.maketrans(",", ".", ".'\u2019 \u00a0\u202f"),
@@ -63,14 +67,21 @@ class Dialect:
 
 def is_number(cell: str) -> bool:
     """With either decimal mark."""
+    if _PLAIN_NUMBER.fullmatch(cell):
+        return True
+    if _NO_NUMBER.search(cell):
+        return False
     return any(Dialect(WHITESPACE, mark).number(cell) is not None for mark in ".,")
 
 
 def detect_dialect(sample: Sequence[str], decimal: str | None) -> Dialect:
     """The dialect under which most of these lines hold coordinates."""
+    whole = "".join(sample)
     rows = {
         separator: [
-            cells for cells in map(Dialect(separator).cells, sample) if sum(map(is_number, cells)) >= 2
+            cells
+            for cells in map(Dialect(separator).cells, sample if separator in whole + WHITESPACE else ())
+            if len(cells) >= 2 and sum(map(is_number, cells)) >= 2
         ]
         for separator in _SEPARATORS
     }
@@ -100,6 +111,8 @@ def _tabs_only_align(by_tab: list[list[str]], by_space: list[list[str]]) -> bool
 def _decimal_mark(rows: list[list[str]]) -> str:
     """The mark of most numbers. A number with the other one is then a bad row."""
     point, comma = Dialect(WHITESPACE, "."), Dialect(WHITESPACE, ",")
+    if not any("," in cell for cells in rows for cell in cells):
+        return "."
     votes = Counter(
         "." if comma.number(cell) is None else ","
         for cells in rows

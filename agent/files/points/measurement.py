@@ -1,7 +1,6 @@
 """A part's recorded points, matched to its plan's features and converted to its units."""
 
 import logging
-import unicodedata
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -11,13 +10,16 @@ import numpy as np
 
 from agent.errors import BadInputError
 from agent.files.points.formats import read_table, settle
+from agent.files.points.naming import match_names, match_numbered
 from agent.files.points.scale import check_scale
 from agent.files.points.table import PointOptions, PointTable
 from metrology.inspection import FeaturePoints
 from metrology.plan import MM_PER_UNIT, Plan
 
 _POINT_FILE_ENDINGS = {".csv", ".tsv", ".txt", ".xyz", ".asc", ".xyzijk", ".pts", ".ds", ".dat", ""}
-_POINT_FILE_ENDINGS |= {".xlsx", ".ply", ".npy", ".npz"}
+_POINT_FILE_ENDINGS |= {".xlsx", ".ply", ".npy", ".npz", ".pcd", ".ptx", ".gws", ".dmo", ".probe"}
+# These may as well be the plan's model or a log, so they count only when named after a feature.
+_OTHER_ENDINGS = {".stl", ".obj", ".off", ".log", ".map"}
 
 _FEWEST_IN_A_SCAN = 200
 
@@ -61,34 +63,24 @@ def read_measurement(
 
 def _in_plan_units(table: PointTable, plan: Plan, options: PointOptions, source: str) -> PointTable:
     scale = MM_PER_UNIT[table.units or plan.units] / plan.mm_per_unit
-    return replace(settle(table, options, source, scale), units=plan.units)
-
-
-def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
-def _plan_names(labels: Iterable[str], plan: Plan) -> dict[str, str]:
-    """Each label's feature: the one of that name, or else the only one that differs in case or spacing."""
-    alike: dict[str, list[str]] = {}
-    for name in plan.features:
-        alike.setdefault(_folded(name), []).append(name)
-    matches = {
-        label: [label] if label in plan.features else alike.get(_folded(label), []) for label in labels
-    }
-    return {label: names[0] for label, names in matches.items() if len(names) == 1}
+    table = settle(table, options, source, scale)
+    # The evaluation takes a normal for every point of a feature, or for none.
+    whole = table.normals is not None and table.normals.any(axis=1).all()
+    return replace(table, normals=table.normals if whole else None, units=plan.units)
 
 
 def _by_feature(table: PointTable, plan: Plan, path: Path) -> dict[str, PointTable]:
     """Empty if the table does not say which point is whose."""
     rows = table.rows_by_label()
-    names = _plan_names(rows, plan)
+    names = match_names(rows, plan.features)
+    if not names and len(rows) == len(table.points):
+        names = match_numbered(rows, plan.features)
     if not names:
         # Names such as P1, P2 belong to the points.
         if rows and len(rows) < len(table.points):
             raise BadInputError(
                 f"{path}: none of its names ({_some(rows)}) is in the plan ({_some(plan.features)}); "
-                "rename them, or choose another column with --columns"
+                "rename them in the file or in the plan"
             )
         # Only the pose that a cloud is named from says where the plan's `ignore` boxes are.
         is_scan = bool(plan.model) and len(table.points) >= _FEWEST_IN_A_SCAN
@@ -103,10 +95,12 @@ def _by_feature(table: PointTable, plan: Plan, path: Path) -> dict[str, PointTab
 def _read_folder(folder: Path, plan: Plan, options: PointOptions) -> dict[str, PointTable]:
     # Names with these beginnings are the leavings of macOS and of an open Excel.
     files = [f for f in sorted(folder.iterdir()) if f.is_file() and not f.name.startswith((".", "~$"))]
-    names = _plan_names([f.stem for f in files] + [f.name for f in files], plan)
+    names = match_names([f.stem for f in files] + [f.name for f in files], plan.features)
     found: dict[str, Path] = {}
     for file in files:
-        name = names.get(file.name) or (file.suffix.lower() in _POINT_FILE_ENDINGS and names.get(file.stem))
+        name = names.get(file.name) or (
+            file.suffix.lower() in _POINT_FILE_ENDINGS | _OTHER_ENDINGS and names.get(file.stem)
+        )
         if name and found.setdefault(name, file) != file:
             raise BadInputError(f"{folder}: both {found[name].name} and {file.name} are for {name}; keep one")
     if not found:
@@ -125,7 +119,7 @@ def _read_folder(folder: Path, plan: Plan, options: PointOptions) -> dict[str, P
 
 
 def _own_rows(table: PointTable, name: str, plan: Plan) -> PointTable:
-    others = set(_plan_names(table.rows_by_label(), plan).values()) - {name}
+    others = set(match_names(table.rows_by_label(), plan.features).values()) - {name}
     if others:
         raise BadInputError(f"the file for {name} has rows that are labelled {_some(sorted(others))}")
     return table

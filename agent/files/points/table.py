@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from metrology.geometry import Array
 
@@ -33,9 +33,9 @@ class PointOptions:
 @dataclass(frozen=True)
 class PointTable:
     points: Array
-    """(n, 3), all finite. A file of two columns has z = 0."""
+    """(n, 3), all finite once the file is read. A file of two columns has z = 0."""
     normals: Array | None = None
-    """(n, 3) unit vectors. Rows that have none are zero, but only in a table of several features."""
+    """(n, 3) unit vectors. Rows that have none are zero."""
     labels: Labels | None = None
     """(n,) the name beside each point."""
     probe_radius: float | None = None
@@ -62,11 +62,11 @@ class PointTable:
     def warned(self, *warnings: str) -> Self:
         return replace(self, warnings=(*self.warnings, *warnings))
 
-    def without(self, unwanted: NDArray[np.bool_], what: str) -> Self:
+    def without(self, unwanted: ArrayLike, what: str) -> Self:
         """Nothing is left out uncounted."""
-        if not unwanted.any():
+        if not (count := int(np.count_nonzero(unwanted))):
             return self
-        return self.take(np.flatnonzero(~unwanted)).warned(left_out(int(unwanted.sum()), what))
+        return self.take(np.flatnonzero(np.logical_not(unwanted))).warned(left_out(count, what))
 
     def rows_by_label(self) -> dict[str, NDArray[np.intp]]:
         if self.labels is None:
@@ -87,13 +87,31 @@ class NoPointsError(PointFileError):
     """Nothing in it looks like a point."""
 
 
+def joined(parts: list[PointTable]) -> PointTable:
+    """One after another, in the units of the first. It has labels if they all have."""
+    if len(parts) == 1:
+        return parts[0]
+    labels = [part.labels for part in parts if part.labels is not None]
+    radii = [np.full(len(t.points), t.probe_radius or 0.0) if t.radii is None else t.radii for t in parts]
+    return PointTable(
+        np.concatenate([part.points for part in parts]),
+        np.concatenate([np.zeros_like(t.points) if t.normals is None else t.normals for t in parts]),
+        np.concatenate(labels) if len(labels) == len(parts) else None,
+        units=parts[0].units,
+        radii=np.concatenate(radii) if any(map(np.any, radii)) else None,
+        rows=np.concatenate([np.arange(1, len(t.points) + 1) if t.rows is None else t.rows for t in parts]),
+        warnings=tuple(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+    )
+
+
 def left_out(count: int, what: str) -> str:
-    return f"left out {count:,} {what}"
+    return f"left out {what}: {count:,}"
 
 
 def unit_normals(vectors: Array) -> Array:
     """Scaled to length one; zero where a vector is zero or not finite."""
-    lengths = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))[:, None]
+    with np.errstate(all="ignore"):
+        lengths = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))[:, None]
     usable = np.isfinite(lengths) & (lengths > 0)
     normals: Array = np.divide(vectors, lengths, out=np.zeros_like(vectors), where=usable)
     return normals

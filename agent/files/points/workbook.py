@@ -8,9 +8,10 @@ from collections.abc import Collection
 import openpyxl
 
 from agent.files.points.arrays import join_tables
-from agent.files.points.delimited import parse_text
 from agent.files.points.dialect import SHEET_SEPARATOR, Dialect
+from agent.files.points.pixels import without_invalid_pixels
 from agent.files.points.table import NoPointsError, PointFileError, PointOptions, PointTable
+from agent.files.points.texts import parse_text
 
 
 def parse_workbook(content: bytes, options: PointOptions, names: Collection[str]) -> PointTable:
@@ -22,7 +23,7 @@ def parse_workbook(content: bytes, options: PointOptions, names: Collection[str]
     tables, faults = {}, {}
     for title, text in sheets.items():
         try:
-            tables[title] = parse_text(text, options, names)
+            tables[title] = without_invalid_pixels(parse_text(text + "\n", options, names))
         except NoPointsError:
             continue
         except PointFileError as error:

@@ -81,3 +81,39 @@ def test_points_without_names_are_a_cloud(tmp_path):
 def test_names_that_the_plan_lacks_are_refused(tmp_path):
     with pytest.raises(BadInputError, match="none of its names"):
         read_measurement(table(tmp_path / "a.csv", rename="old {}".format), PLAN)
+
+
+def lines(template):
+    return "".join(
+        template.format(name=name, n=n, x=x, y=y, z=z) + "\n"
+        for name, points in POINTS.items()
+        for n, (x, y, z) in enumerate(points, 1)
+    )
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Name,Group,X,Y,Z\n" + lines("P{n},{name},{x},{y},{z}"),
+        "Shift,Onderdeel,X,Y,Z\n" + lines("early,{name},{x},{y},{z}"),
+        lines("job,{name},P{n},{x},{y},{z}"),
+        lines("{name}_{n},{x},{y},{z}"),
+        lines("# {name}\n{x} {y} {z}"),
+        lines("Feature: {name}\n{x} {y} {z}"),
+    ],
+)
+def test_features_are_found_wherever_the_file_names_them(tmp_path, content):
+    (tmp_path / "a.csv").write_text(content, "utf-8")
+    assert_read(read_measurement(tmp_path / "a.csv", PLAN))
+
+
+def test_groups_that_the_plan_lacks_do_not_make_a_cloud(tmp_path):
+    with pytest.raises(BadInputError, match="none of its names"):
+        read_measurement(table(tmp_path / "a.csv", "Group,x,y,z", rename="old {}".format), PLAN)
+
+
+def test_what_is_left_out_is_told(tmp_path):
+    (tmp_path / "a.csv").write_text(lines("{name},{x},{y},{z}") + "Mean,1.0,2.0,3.0\n", "utf-8")
+    told = []
+    assert_read(read_measurement(tmp_path / "a.csv", PLAN, notify=told.append))
+    assert told == ["a.csv: left out rows that give a nominal, a deviation or a summary: 1"]

@@ -94,7 +94,7 @@ def test_numpy_whatever_the_file_is_called(tmp_path, save):
     [
         (np.array([{"x": 1}]), "NumPy file of numbers"),
         (np.array([[1, 2, 3], [1, np.nan, 3]]), "point 2"),
-        (np.zeros((2, 2, 3)), "shape"),
+        (np.zeros((2, 2, 2, 3)), "shape"),
     ],
 )
 def test_a_pickle_or_a_wrong_array_is_refused(tmp_path, array, cause):

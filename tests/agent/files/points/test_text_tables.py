@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agent.errors import BadInputError
-from agent.files.points import PointOptions, read_points
+from agent.files.points import read_points
 
 POINTS = np.array(
     [[1.5, -2.25, 3.125], [10.5, 0.75, -4.5], [-7.25, 8.5, 0.5], [2.5, 3.5, 1234.5], [0.25, 6.5, 9.75]]
@@ -21,16 +21,6 @@ def rows(template="{x},{y},{z}", end="\n", comma=False):
         template.format(n=n, x=number(x), y=number(y), z=number(z)) for n, (x, y, z) in enumerate(POINTS, 1)
     ]
     return end.join(lines) + end
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "points.txt"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_points(path, PointOptions(**options))
-
-    return read
 
 
 SAVED = {

@@ -1,0 +1,34 @@
+"""The places where a scanner saw nothing, which it writes as NaN or as 0 0 0."""
+
+import numpy as np
+
+from agent.files.points.table import PointTable
+from metrology.geometry import Array
+
+_FEWEST_IN_A_SCAN = 8
+_SAMPLE = 1000
+
+
+def without_invalid_pixels(table: PointTable) -> PointTable:
+    if not (finite := np.isfinite(table.points)).all():
+        table = table.without(~finite.all(axis=1), "points that are NaN (no reading)")
+    if table.labels is not None or table.points[:, 0].all():
+        return table
+    zeros = ~table.points.any(axis=1)
+    if not zeros.any() or _is_origin_measured(table.points[~zeros], int(zeros.sum())):
+        return table
+    return table.without(zeros, "points at 0 0 0 (no reading)")
+
+
+def _is_origin_measured(others: Array, times: int) -> bool:
+    """A true point at the origin lies among the others, and is repeated no more than they are."""
+    if len(others) < _FEWEST_IN_A_SCAN:
+        return True
+    sample = others[:: len(others) // _SAMPLE + 1]
+    if times > 2 and times > 2 * np.unique(sample, axis=0, return_counts=True)[1].max():
+        return False
+    if not others[:, 2].any():
+        return True  # no camera looks along its own image plane
+    with np.errstate(over="ignore"):
+        spacing = np.linalg.norm(np.ptp(others, axis=0)) / np.sqrt(len(others))
+        return bool(np.linalg.norm(others, axis=1).min() <= 4 * spacing)
