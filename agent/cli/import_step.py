@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from agent.cli.new_plan import deliver_import, plan_output_options
+from agent.cli.new_plan import deliver_import, plan_output_options, require_free
 from agent.files.models import SolidChoice
 from agent.importing.step import import_plan
 
@@ -41,4 +41,5 @@ def command(file: Path, ball: float, solid: SolidChoice, output: Path | None, fo
 
     What cannot be carried over is listed on standard error, and stands in the plan as [[unchecked]].
     """
+    require_free(output, force)
     deliver_import(import_plan(file, output, ball, solid), output, force)

@@ -46,7 +46,8 @@ class PlanFolder:
 def _has_same_models(loaded: LoadedPlan, models: ModelFolder) -> bool:
     try:
         return all(
-            models(name, loaded.plan.mm_per_unit) is file.model for name, file in loaded.models.items()
+            models(name, loaded.plan.mm_per_unit, file.solid) is file.model
+            for name, file in loaded.models.items()
         )
     except InputError:
         return False

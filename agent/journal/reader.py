@@ -101,5 +101,5 @@ class JournalReader:
     def _read_plan(self, text: str, source: str, digests: tuple[tuple[str, str], ...]) -> Plan:
         with opened_beside_writer(self.path) as connection:
             return parse_plan(
-                text, source, models=lambda name, _: stored_model(connection, name, dict(digests).get(name))
+                text, source, models=lambda name, *_: stored_model(connection, name, dict(digests).get(name))
             )

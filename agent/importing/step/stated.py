@@ -25,7 +25,7 @@ class Geometry:
     beside: tuple[int, ...] = ()
     """The model's faces that meet at an edge or a vertex."""
     centre: Vector | None = None
-    """Of a circle, or of an edge that is an arc."""
+    """Of a circle, an edge that is an arc, or a sheet that is a disc."""
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ def sag_of(faces: Sequence[FaceTriangles], shapes: Sequence[Shape | None], parts
     worst = max((_edges_stray(face, seen) for face, _, _ in exact), default=0.0)
     # Splines last: the more has been found, the fewer of their triangles need a close look.
     for face, shape, part in sorted(exact, key=lambda each: isinstance(each[1], Spline)):
-        if isinstance(shape, Spline) and not shape.lift and face.are_still(part):
+        if isinstance(shape, Spline) and face.are_still(part) and face.keep_parameters_on(shape):
             worst = _spline_stray(shape, face, worst)
         elif shape is not None:
             worst = _triangles_stray(shape, part, worst)
@@ -60,7 +60,8 @@ def _spline_stray(spline: Spline, face: FaceTriangles, at_least: float) -> float
 def _at_most(spline: Spline, points: Array, uv: Array, harmless: float) -> Array:
     """Never less than each point's distance, and close to it wherever that is more than `harmless`."""
     surface, points = spline.surface, points.reshape(-1, 3)
-    low, high = ([knots[end] for knots in (surface.u_knots, surface.v_knots)] for end in (0, -1))
+    spans = zip((surface.u_knots, surface.v_knots), surface.weights.shape, strict=True)
+    low, high = np.array([(knots[len(knots) - count - 1], knots[count]) for knots, count in spans]).T
     uv = uv.reshape(-1, 2).clip(low, high)
     bounds = np.linalg.norm(points - surface.derivatives(uv, 0)[0], axis=1)
     rows = np.flatnonzero(~(bounds <= harmless))

@@ -40,11 +40,9 @@ def surface_of(triangles: FaceTriangles, mesh: Mesh) -> Shape | None:
 
 def _normals(shape: Shape, triangles: FaceTriangles, mesh: Mesh, some: Indices) -> Array:
     """At these triangles' centres. A spline is searched only if the kernel's parameters do not lead there."""
-    if isinstance(shape, Spline) and triangles.are_still(mesh):
-        feet, su, sv = shape.surface.derivatives(triangles.parameters[some].mean(axis=1), 1)
-        if (np.linalg.norm(feet - mesh.centres[some], axis=1) < np.sqrt(mesh.areas[some]) / 2).all():
-            crosses = np.cross(su, sv)
-            return np.asarray(crosses / np.maximum(np.linalg.norm(crosses, axis=1, keepdims=True), 1e-300))
+    if isinstance(shape, Spline) and triangles.are_still(mesh) and triangles.keep_parameters_on(shape):
+        crosses = np.cross(*shape.surface.derivatives(triangles.parameters[some].mean(axis=1), 1)[1:])
+        return np.asarray(crosses / np.maximum(np.linalg.norm(crosses, axis=1, keepdims=True), 1e-300))
     return shape.normals(mesh.centres[some])
 
 

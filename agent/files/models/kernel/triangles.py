@@ -11,10 +11,11 @@ from OCP.Poly import Poly_Triangle
 from OCP.TopAbs import TopAbs_REVERSED
 from OCP.TopLoc import TopLoc_Location
 
-from metrology.geometry import Array, Indices
+from metrology.geometry import Array, Indices, Spline
 from metrology.model import Mesh
 
 _UNMOVED = 1e-6  # mm
+_ON_ITS_SURFACE = 0.02  # mm: a face's edges may stand a little off it
 
 
 class FaceTriangles:
@@ -44,6 +45,11 @@ class FaceTriangles:
         if len(self.corners) != len(mended.triangles):
             return False
         return bool(np.abs(self.corners.mean(axis=1) - mended.centres).max() < _UNMOVED)
+
+    def keep_parameters_on(self, spline: Spline) -> bool:
+        """Not so where the face's surface was converted to that spline, or is offset from it."""
+        feet = spline.surface.derivatives(self.parameters.reshape(-1, 2), 0)[0]
+        return not spline.lift and bool(np.abs(feet - self.corners.reshape(-1, 3)).max() < _ON_ITS_SURFACE)
 
     @cached_property
     def _triangles(self) -> Indices:

@@ -14,6 +14,7 @@ from metrology.geometry import Array
 _PLACEMENTS = ("AXIS1_PLACEMENT", "AXIS2_PLACEMENT_3D")
 _UP_TO_FACES = ("FACE_SURFACE", "FACE_BOUND", "FACE_OUTER_BOUND", "EDGE_LOOP", "ORIENTED_EDGE", "EDGE_CURVE")
 _MOST_ITEMS = 5000
+_ON_AN_ARC = 25
 
 
 class Space:
@@ -72,11 +73,27 @@ class GeometryReader:
                 item.number, "plane" if item.is_a("PLANE") else "placement", (origin,), z, x
             )
         if item.is_a("FACE_SURFACE"):
-            _, z, x = space.axes(item.one("surface").one("position"))
-            return Geometry(item.number, "sheet", self._points_of(item, "VERTEX_POINT", space), z, x)
+            return self._sheet(item, space)
         if "curve" in item.kind or item.is_a("LINE", "CIRCLE", "POLYLINE", "ELLIPSE"):
             return self._curve(item, space)
         return None
+
+    def _sheet(self, face: Entity, space: Space) -> Geometry:
+        """Its points bound it: a circle has points all round, and a spline its control points."""
+        _, z, x = space.axes(face.one("surface").one("position"))
+        edges = [edge for bound in face.many("bounds") for edge in self._below(bound, "EDGE_CURVE")]
+        read = [self._curve(edge, space) for edge in edges]
+        points = [point for each in read for point in each.points]
+        for edge, each in zip(edges, read, strict=True):
+            if each.diameter:
+                points += _along_arc(each, edge.words("is_forward") != ["f"])
+            elif each.direction is None:
+                points += self._points_of(edge.one("curve"), space)
+        circles = {each.centre and (*np.round(each.centre, 4), round(each.diameter or 0, 4)) for each in read}
+        disc = read[0] if len(circles) == 1 and all(circles) else Geometry(0, "")
+        return Geometry(
+            face.number, "sheet", tuple(dict.fromkeys(points)), z, x, disc.diameter, (), disc.centre
+        )
 
     def _curve(self, item: Entity, space: Space) -> Geometry:
         curve = item
@@ -93,19 +110,22 @@ class GeometryReader:
             along = space.direction(curve.one("vector").one("axis"))
             points = ends if len(ends) == 2 else _trimmed(item, curve, along, space)
             return Geometry(item.number, kind or "line", points, along, beside=self._beside(item))
-        points = ends or self._points_of(item, "CARTESIAN_POINT", space)
+        points = ends or self._points_of(item, space)
         return Geometry(item.number, kind or "curve", points, beside=self._beside(item))
 
-    def _points_of(self, item: Entity, type: str, space: Space) -> tuple[Vector, ...]:
-        seen, waiting, points = {item.number}, [item.number], []
+    def _points_of(self, item: Entity, space: Space) -> tuple[Vector, ...]:
+        return tuple(dict.fromkeys(filter(None, map(space.point, self._below(item, "CARTESIAN_POINT")))))
+
+    def _below(self, item: Entity, type: str) -> list[Entity]:
+        seen, waiting, found = {item.number}, [item.number], []
         while waiting and len(seen) < _MOST_ITEMS:
             if (entity := self._file[waiting.pop()]).is_a(type):
-                points.append(space.point(entity))
+                found.append(entity)
                 continue
             further = [each for each in self._file.mentions(entity.number) if each not in seen]
             seen.update(further)
             waiting += reversed(further)
-        return tuple(dict.fromkeys(filter(None, points)))
+        return found
 
     def _beside(self, item: Entity) -> tuple[int, ...]:
         if not item.is_a("EDGE_CURVE", "VERTEX_POINT"):
@@ -123,6 +143,18 @@ class GeometryReader:
             for used in self._file.mentions(number):
                 users[used].append(number)
         return users
+
+
+def _along_arc(edge: Geometry, is_forward: bool) -> list[Vector]:
+    if len(edge.points) != 2 or edge.centre is None or edge.direction is None:
+        return []
+    start, end = np.subtract(edge.points if is_forward else edge.points[::-1], edge.centre)
+    across = np.cross(edge.direction, start)
+    turn = np.arctan2(end @ across, end @ start) % (2 * np.pi)
+    angles = np.linspace(0, turn if turn > 1e-9 else 2 * np.pi, _ON_AN_ARC)[1:-1, None]
+    return [
+        (x, y, z) for x, y, z in (edge.centre + np.cos(angles) * start + np.sin(angles) * across).tolist()
+    ]
 
 
 def _trimmed(item: Entity, line: Entity, along: Vector | None, space: Space) -> tuple[Vector, ...]:
