@@ -45,7 +45,7 @@ _NO_WAY_BACK = (
 class DrivenRun:
     def __init__(self, plan: Plan, machine: DrivenMachine, setup: Setup, radii: Radii) -> None:
         self._plan, self._machine, self._radii = plan, machine, radii
-        self._part_at, self._partial = setup.part_at, setup.partial
+        self._part_at, self._partial = setup.part_at, setup.partial or plan.probing.partial
         self._mounter = Mounter(plan, machine, setup.part_at, radii)
         self._head_is_fixed = False
         self._mounted: Mount | None = None
