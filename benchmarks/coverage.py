@@ -1,40 +1,51 @@
-"""How often the expanded uncertainty covers the truth: `python -m benchmarks.coverage [REPEATS]`."""
+"""How often the expanded uncertainty holds the noiseless value. Prints the table of docs/uncertainty.md."""
 
-import sys
+import argparse
+import itertools
 
 import numpy as np
 
-from tests.support.repeats import coverage
-from tests.support.workpiece import X, Z, block, callout, moved, size
+from tests.support.repeats import errors_and_uncertainties
+from tests.support.scans import scanned_block
+from tests.support.workpiece import X, Y, callout, size
 
 _NOISE = 0.001
-_CHARACTERISTICS = {
-    "diameter": size("hole", 9, 11),
-    "coordinate": callout("coordinate", "hole", "A B C", direction=X, limits=[49, 51]),
-    "position": callout("position", "hole", "A B C", tolerance=1),
-    "flatness": callout("flatness", "top", tolerance=1),
-    "circularity": callout("circularity", "hole", tolerance=1),
+_FACES = ("top", "front", "left")
+_KINDS = {
+    "flatness": [callout("flatness", face, tolerance=1) for face in _FACES],
+    "cylindricity": [callout("cylindricity", "bore", tolerance=1)],
+    "diameter": [size("bore", 19.5, 21)],
+    "perpendicularity": [callout("perpendicularity", face, "A", tolerance=1) for face in _FACES[1:]],
+    "coordinate": [callout("coordinate", "bore", "A B C", direction=way, limits=[0, 150]) for way in (X, Y)],
+    "position": [callout("position", "bore", "A B C", tolerance=1)],
 }
 
 
-def _column(standard: str, form: float, repeats: int) -> list[float]:
-    part = block(standard=standard, uncertainty={"probing": _NOISE, "trials": 40})
-    part.plane("top", [50, 30, 0], Z, X, [100, 60], error=lambda u, v: form * (u**2 + v**2) / 2)
-    lobed = {"error": lambda angle, _: form / 2 * np.cos(3 * angle), "move": moved([0.03, 0.04, 0])}
-    part.cylinder("hole", [50, 30, -5], Z, 0, 10, around=24, **lobed)
-    return list(coverage(part, _CHARACTERISTICS.values(), repeats))
+def _row(standard: str, count: int, form: float, repeats: int) -> list[str]:
+    # Few trials keep a probed part cheap, and are the harder test. A scan has the default.
+    uncertainty = {"probing": _NOISE} | ({"trials": 20} if count < 10_000 else {})
+    part = scanned_block(count, form / 1000, standard=standard, uncertainty=uncertainty)
+    errors, widths = errors_and_uncertainties(part, list(itertools.chain(*_KINDS.values())), repeats)
+    held = np.abs(errors) <= widths
+    # Against the narrowest fixed interval that would have held 95% of these errors.
+    width = np.mean(widths.mean(axis=0) / np.quantile(np.abs(errors), 0.95, axis=0))
+    kinds = np.split(held, np.cumsum([len(entries) for entries in _KINDS.values()])[:-1], axis=1)
+    shares = [f"{kind.mean():.0%}" for kind in kinds]
+    return [f"`{standard}`", f"{count:,}", f"{form:g} µm", *shares, f"{held.mean():.1%}", f"{width:.2f} ×"]
 
 
-def main(repeats: int) -> None:
-    columns = {
-        f"`{standard}`, form {form * 1000:g} µm": _column(standard, form, repeats)
-        for standard in ("legacy", "asme")
-        for form in (0.02, 0.0)
-    }
-    print("| |", " | ".join(columns), "|\n|" + "---|" * (len(columns) + 1))
-    for name, *shares in zip(_CHARACTERISTICS, *columns.values(), strict=True):
-        print(f"| {name} |", " | ".join(f"{share:.0%}" for share in shares), "|")
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.coverage", description=__doc__)
+    parser.add_argument("repeats", nargs="?", type=int, default=200)
+    parser.add_argument("--standard", nargs="+", default=["asme", "legacy"])
+    parser.add_argument("--points", nargs="+", type=int, default=[24, 500, 25_000], help="on each feature")
+    parser.add_argument("--form", nargs="+", type=float, default=[0, 20], help="in µm")
+    asked = parser.parse_args()
+    heads = ["Standard", "Points a feature", "Form", *_KINDS, "All", "Width"]
+    print("|", " | ".join(heads), "|\n|---|" + "--:|" * (len(heads) - 1))
+    for case in itertools.product(asked.standard, asked.points, asked.form):
+        print("|", " | ".join(_row(*case, asked.repeats)), "|", flush=True)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 200)
+    main()

@@ -31,6 +31,8 @@ class Cloud:
     filtering: str | None = None
     kept: Indices | None = None
     """Where outliers were removed: each point's index among those that were given."""
+    is_digest: bool = False
+    """It holds a scan's moments and extremes, which give the same fits but no opposed points."""
 
     @property
     def centres_shape(self) -> Shape:

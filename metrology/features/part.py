@@ -112,6 +112,11 @@ class Part:
                 self._fits[key] = cloud.fit(key[1], self._start(name))
         return self._fits[key]
 
+    def fits_made(self, name: str) -> list[Association]:
+        """Those of the feature that have been asked for so far."""
+        inner = [self._inner_fits[name]] if name in self._inner_fits else []
+        return [*(fit for (owner, _), fit in self._fits.items() if owner == name), *inner]
+
     def envelope(self, name: str, maximum: bool = True) -> Association:
         """The mating envelope of a feature of size; or the minimum material one, inside the material."""
         if self.criterion(name) in (_ENVELOPES if maximum else ("minimum-material",)):

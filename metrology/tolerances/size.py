@@ -110,6 +110,8 @@ def _judge_size(characteristic: Characteristic, part: Part, name: str) -> Findin
     value = scale * measured_sizes(part, name, "l2")[key] if is_lifted else fitted.value
     method = f"{measure}, {checks}" if is_lifted else f"{fitted.method}; {checks}"
     found = replace(fitted, value=value, method=method, judged=(value, *details.values()), details=details)
+    if part.cloud(name).is_digest:
+        return found
     pairs = opposed_points(part.fit(name))
     if len(pairs.near) < _FEW_PAIRS:
         found = _with_unopposed_points(found, part.fit(name), key, scale)
