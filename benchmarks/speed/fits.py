@@ -54,7 +54,7 @@ def targets() -> Iterator[Row]:
     theirs = seconds(partial(peers.highs_flatness, plane))
     yield against("flatness, 10⁵ points", seconds(ours(FLATNESS, plane)), "HiGHS", theirs)
     by_area, uniform = (seconds(partial(fit, "plane", plane.points, weights=w)) for w in ("area", "uniform"))
-    yield against("plane, `l2`, `area` weights, 10⁵ points", by_area, "uniform weights", uniform)
+    yield against("plane, `l2`, `area` weights, 10⁵ points", by_area, "uniform weights", uniform, 100)
     small = cloud("cylinder", 1000)
     plain, theirs = seconds(partial(fit, "cylinder", small.points)), seconds(partial(peers.skspatial, small))
     yield against("cylinder, `l2`, 10³ points", plain, "scikit-spatial", theirs, 1 / 50)

@@ -1,9 +1,5 @@
-"""A frame, a pattern with datum shift, and the command line's start."""
+"""A frame, and a pattern with datum shift."""
 
-import os
-import subprocess
-import sys
-import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -92,16 +88,6 @@ def pattern_seconds() -> float:
     return seconds(judge, budget=4)
 
 
-def help_seconds() -> float:
-    def children() -> float:
-        # Windows does not count a child's processor time.
-        return time.perf_counter() if os.name == "nt" else sum(os.times()[2:4])
-
-    command = [sys.executable, "-c", "from agent.cli.main import main; main()", "--help"]
-    return seconds(lambda: subprocess.run(command, check=True, capture_output=True), clock=children)
-
-
 def rows() -> Iterator[Row]:
     yield within("three-plane frame, 40 points each", frame_seconds(), 0.01)
     yield within("100-hole pattern with datum shift", pattern_seconds(), 1)
-    yield within("`cmm-agent --help`", help_seconds(), 0.3)

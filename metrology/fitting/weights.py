@@ -4,7 +4,8 @@ import numpy as np
 
 from metrology.errors import InputError
 from metrology.geometry.arrays import Array, unit
-from metrology.geometry.cells import cell_areas, cell_lengths
+from metrology.geometry.cells import MOST_CELLS, SHARED_CELLS, cell_areas, cell_lengths
+from metrology.geometry.clusters import clustered
 from metrology.geometry.shapes import (
     Cone,
     Cylinder,
@@ -50,7 +51,7 @@ def area_weights(shape: Shape, points: Array) -> Array:
 
 def _unrolled(u: Array, v: Array, periods: tuple[float | None, float | None] = (None, None)) -> Array:
     (u, u_period), (v, v_period) = _opened(u, periods[0]), _opened(v, periods[1])
-    flat = np.column_stack([u - u.mean(), v - v.mean()])
+    flat = np.array([u - u.mean(), v - v.mean()]).T
     variances, axes = np.linalg.eigh(flat.T @ flat)
     if variances[0] > 1e-5 * variances[1]:
         return cell_areas(flat, (u_period, v_period))
@@ -117,9 +118,14 @@ def _spherical(local: Array) -> Array:
     middle = np.linalg.lstsq(directions, np.ones(len(directions)))[0]
     # Points on a cap lie near some plane off the centre, however unevenly they are spread.
     if (directions @ middle).min() < -0.5 * np.linalg.norm(middle) or np.linalg.norm(middle) < 1e-6:
-        _, first, owner = np.unique(directions.round(7), axis=0, return_index=True, return_inverse=True)
+        if len(directions) > MOST_CELLS:
+            owner, sites = clustered(directions.T, SHARED_CELLS)
+            sites = (sites / lengths(sites)).T
+        else:
+            _, first, owner = np.unique(directions.round(7), axis=0, return_index=True, return_inverse=True)
+            sites = directions[first]
         try:
-            areas = SphericalVoronoi(directions[first], threshold=1e-10).calculate_areas()
+            areas = SphericalVoronoi(sites, threshold=1e-10).calculate_areas()
         except (ValueError, QhullError):
             return _by_neighbours(local.T)
         return np.asarray((areas / np.bincount(owner))[owner] * radius**2)

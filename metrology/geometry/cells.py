@@ -5,6 +5,12 @@ import itertools
 import numpy as np
 
 from metrology.geometry.arrays import Array
+from metrology.geometry.clusters import clustered
+
+MOST_CELLS = 10_000
+"""Of more points than this, neighbours share a cell."""
+SHARED_CELLS = 2500
+_NARROWEST = 3  # length over width
 
 
 def cell_lengths(positions: Array, period: float | None = None) -> Array:
@@ -26,19 +32,37 @@ def cell_areas(points: Array, periods: tuple[float | None, float | None] = (None
     A coordinate with a period wraps round. Unlike shares of triangles, cells do not depend on which diagonal
     a triangulation happens to draw through a grid.
     """
-    from scipy.spatial import ConvexHull, Delaunay  # slow to import, and most plans need no weights
+    from scipy.spatial import ConvexHull  # slow to import, and most plans need no weights
 
-    count = len(points)
-    points = points - points.mean(axis=0)
-    if any(periods):
-        tiles = itertools.product(*((0.0, -period, period) if period else (0.0,) for period in periods))
-        points = np.concatenate([points + tile for tile in tiles])
-        # Along a period the surface is a band, as wide as the points reach.
-        low, high = points.min(axis=0), points.max(axis=0)
+    columns = np.ascontiguousarray(points.T)
+    columns = columns - columns.mean(axis=1, keepdims=True)
+    tiles = np.array(list(itertools.product(*((0.0, -each, each) if each else (0.0,) for each in periods))))
+    stretch = np.eye(2) if len(points) <= MOST_CELLS else _widening(columns, along_axes=any(periods))
+    columns, tiles = stretch @ columns, tiles @ stretch.T
+    low, high = columns.min(axis=1) + tiles.min(axis=0), columns.max(axis=1) + tiles.max(axis=0)
+    if any(periods):  # along a period the surface is a band, as wide as the points reach
         borders = np.array([[-1, 0, low[0]], [0, -1, low[1]], [1, 0, -high[0]], [0, 1, -high[1]]])
     else:
-        borders = ConvexHull(points).equations
-    reach = float(np.abs(points).max())
+        borders = ConvexHull(columns.T).equations
+    reach = float(np.abs([low, high]).max())
+    if len(points) <= MOST_CELLS:
+        return _areas(columns.T, tiles, borders, reach)
+    owners, centroids = clustered(columns, SHARED_CELLS)
+    areas = _areas(centroids.T, tiles, borders, reach) / np.linalg.det(stretch)
+    return np.asarray((areas / np.bincount(owners))[owners])
+
+
+def _widening(columns: Array, *, along_axes: bool) -> Array:
+    """A stretch that makes a narrow face wide, or it would have too few shared cells across to show its form."""
+    axes = np.eye(2) if along_axes else np.linalg.eigh(columns @ columns.T)[1]
+    spans = np.ptp(axes.T @ columns, axis=1)
+    return np.asarray(axes * np.maximum(spans.max() / _NARROWEST / spans, 1.0) @ axes.T)
+
+
+def _areas(points: Array, tiles: Array, borders: Array, reach: float) -> Array:
+    from scipy.spatial import Delaunay
+
+    count, points = len(points), np.concatenate([points + tile for tile in tiles])
     # Far corners close every cell without taking any of the hull.
     mesh = Delaunay(np.concatenate([points, 6 * reach * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])]))
     owners, corners = _cell_corners(mesh.points, mesh.simplices, len(points))
@@ -72,15 +96,18 @@ def _cell_corners(points: Array, triangles: np.ndarray, count: int) -> tuple[np.
 
 
 def _clipped_area(polygon: Array, borders: Array) -> float:
-    for border in borders[(polygon @ borders[:, :2].T + borders[:, 2] > 0).any(axis=0)]:
-        heights = polygon @ border[:2] + border[2]
-        ahead, ahead_heights = np.roll(polygon, -1, axis=0), np.roll(heights, -1)
-        crosses = (heights > 0) != (ahead_heights > 0)
-        fractions = heights / np.where(crosses, heights - ahead_heights, 1.0)
-        both = np.stack([polygon, polygon + fractions[:, None] * (ahead - polygon)], axis=1)
-        polygon = both[np.column_stack([heights <= 0, crosses])]
-    arms = polygon - polygon[:1]
-    return float(_wedge(arms, np.roll(arms, -1, axis=0)).sum()) / 2
+    """In plain numbers, which on so few corners are ten times as quick as arrays."""
+    corners = (polygon @ [1, 1j]).tolist()
+    for x, y, lift in borders[(polygon @ borders[:, :2].T + borders[:, 2] > 0).any(axis=0)].tolist():
+        marked = [(corner, corner.real * x + corner.imag * y + lift) for corner in corners]
+        corners = []
+        for (here, height), (ahead, next_height) in itertools.pairwise(marked + marked[:1]):
+            if height <= 0:
+                corners.append(here)
+            if (height > 0) != (next_height > 0):
+                corners.append(here + (ahead - here) * height / (height - next_height))
+    arms = [corner - corners[0] for corner in corners]
+    return float(sum((a.conjugate() * b).imag for a, b in itertools.pairwise(arms))) / 2
 
 
 def _wedge(a: Array, b: Array) -> Array:

@@ -72,11 +72,14 @@ class WorkingSet:
             [*samples, self._sample(state, self._constrained, None, constrained)] if constrained else samples
         )
 
-    def whole_mean(self) -> list[Sample]:
-        """The mean over all the points, as views of them."""
+    def whole_mean(self, most: int | None = None) -> list[Sample]:
+        """The mean over all the points, as views of them; or over `most` that stand for them."""
+        if self.mean is None:
+            return []
+        points, weights = self.mean if most is None or len(self.mean[0]) <= most else _drawn(*self.mean, most)
         return [
             Sample(self.body, self.body.shape, block.T, shares, as_measured=True)
-            for block, shares in (_in_blocks(*self.mean) if self.mean else ())
+            for block, shares in _in_blocks(points, weights)
         ]
 
     def admit_from_shortlist(self, state: State, slacks: Array) -> bool:
@@ -120,22 +123,15 @@ class WorkingSet:
         if points is self.body.points and len(points) <= _FEW:
             return [(self._constrained, np.ones(len(points)) if weights is None else weights)]
         if sketch and self.has_large_mean:
-            self._sketch = self._sketch or [self._sketched(points, weights)]
+            if not self._sketch:
+                drawn, shares = _drawn(points, weights, _SKETCH)
+                self._sketch = [(self.assembly.centred(drawn), shares)]
             return self._sketch
         if not self._blocks:
             self._blocks = [
                 (self.assembly.centred(block), shares) for block, shares in _in_blocks(points, weights)
             ]
         return self._blocks
-
-    def _sketched(self, points: Array, weights: Array | None) -> tuple[Array, Array]:
-        """Points drawn in proportion to their weights, which then weigh the same."""
-        picked, total = scattered(len(points), _SKETCH), float(len(points))
-        if weights is not None:
-            running = weights.cumsum()
-            total = float(running[-1])
-            picked = running.searchsorted((picked + 0.5) / len(points) * total)
-        return self.assembly.centred(points.take(picked, axis=0)), np.full(_SKETCH, total / _SKETCH)
 
     def _sample(self, state: State, centred: Array, weights: Array | None, sides: tuple[Side, ...]) -> Sample:
         shape = self.body.shape
@@ -144,6 +140,16 @@ class WorkingSet:
         local = self.assembly.localise(self.body, state, centred)
         cut_side = side_to_cut(shape, local, state.sizes[self.body.index], sides)
         return Sample(self.body, shape.paired(local), centred, weights, sides, cut_side)
+
+
+def _drawn(points: Array, weights: Array | None, count: int) -> tuple[Array, Array]:
+    """Points drawn in proportion to their weights, which then weigh the same."""
+    picked, total = scattered(len(points), count), float(len(points))
+    if weights is not None:
+        running = weights.cumsum()
+        total = float(running[-1])
+        picked = running.searchsorted((picked + 0.5) / len(points) * total)
+    return points.take(picked, axis=0), np.full(count, total / count)
 
 
 def _in_blocks(points: Array, weights: Array | None) -> Iterator[tuple[Array, Array]]:

@@ -20,7 +20,7 @@ def half_width(errors: Array, leftover: float, above_zero: float | None = None) 
     bias = float(errors.mean()) * (math.hypot(1, leftover) + leftover)
     if above_zero is not None and above_zero < 4 * spread:
         # The true value may be nil, and then all of this one is error too.
-        bias += min(0.7 * above_zero, 0.6 * spread)
+        bias += min(0.75 * above_zero, 0.5 * spread + 0.25 * abs(bias))
     likely = np.abs(bias + spread * math.sqrt(1 + 1 / count) * _student(count - 1))
     return float(np.sort(likely)[round(_COVERAGE * len(likely))])
 

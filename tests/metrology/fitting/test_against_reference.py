@@ -118,3 +118,13 @@ def test_a_large_cloud_gives_what_all_its_points_at_once_give(name, monkeypatch)
         whole = fit(shape, points, criterion=found.criterion, weights=weights, **keywords)
         assert np.abs(found.geometry.distance(points) - whole.geometry.distance(points)).max() < 1e-9
         assert list(found.contacts) == list(whole.contacts)
+
+
+@pytest.mark.parametrize("criterion", ["l2", "constrained-l2"])
+def test_a_correction_that_a_sample_carries_gives_the_same(criterion, monkeypatch):
+    _, points, _ = feature("cylinder", 3, count=9000, error=0.004)
+    whole = fit("cylinder", points, criterion=criterion, side="internal")
+    monkeypatch.setattr("metrology.solver.working_set._SKETCH", 400)
+    monkeypatch.setattr("metrology.solver.large_mean._SAMPLE", 2000)
+    found = fit("cylinder", points, criterion=criterion, side="internal")
+    assert np.abs(found.geometry.distance(points) - whole.geometry.distance(points)).max() < 1e-8

@@ -85,3 +85,26 @@ def test_the_shares_add_up_to_the_area():
         (Torus(ORIGIN, Z, 5, 2), (5 + 2 * np.cos(around)) * ring + 2 * np.sin(around) * Z, 40 * np.pi**2),
     ):
         assert area_weights(shape, points).sum() == pytest.approx(area, rel=1e-6)
+
+
+def test_a_scans_shares_add_up_to_the_area():
+    random = np.random.default_rng(0)
+    turn, along = 2 * np.pi * random.random(12_000) ** 2, np.append(random.random(11_998), [0, 1])
+    ring = np.column_stack([np.cos(turn), np.sin(turn), 0 * turn])
+    height = 2 * along[:, None] - 1
+    for shape, points, area in (
+        (Cylinder(ORIGIN, Z, 5), 5 * ring + np.outer(8 * along, Z), 80 * np.pi),
+        (Sphere(ORIGIN, 5), 5 * (np.sqrt(1 - height**2) * ring + height * Z), 100 * np.pi),
+    ):
+        assert area_weights(shape, points).sum() == pytest.approx(area, rel=1e-6)
+
+
+@pytest.mark.parametrize("width", [120, 2])
+def test_a_scan_that_crowds_one_corner_gives_the_plane_of_the_whole_face(width):
+    """The bow is even about the middle, so that plane is level, at the bow's mean of 20 µm."""
+    u, v = (2 * grid.ravel() ** 2 - 1 for grid in np.meshgrid(*[np.linspace(0, 1, 200)] * 2))
+    points = np.column_stack([100 * u, width / 2 * v, 0.03 * (u**2 + v**2)])
+    found = fit("plane", points, weights="area", outward=Z)
+    corners = points[[0, 199, -200, -1]] * [1, 1, 0] + 0.02 * Z
+    assert np.abs((corners - found.point) @ found.direction).max() < 1e-4
+    assert np.abs((corners - fit("plane", points).point) @ fit("plane", points).direction).max() > 1e-3
