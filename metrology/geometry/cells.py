@@ -53,7 +53,7 @@ def cell_areas(points: Array, periods: tuple[float | None, float | None] = (None
 
 
 def _widening(columns: Array, *, along_axes: bool) -> Array:
-    """A stretch that makes a narrow face wide, or it would have too few shared cells across to show its form."""
+    """Makes a narrow face wide, or it would have too few shared cells across to show its form."""
     axes = np.eye(2) if along_axes else np.linalg.eigh(columns @ columns.T)[1]
     spans = np.ptp(axes.T @ columns, axis=1)
     return np.asarray(axes * np.maximum(spans.max() / _NARROWEST / spans, 1.0) @ axes.T)

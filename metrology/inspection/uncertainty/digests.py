@@ -124,7 +124,7 @@ def _cells(coordinates: Array) -> tuple[list[Indices], Indices]:
 
 
 def _calibrated(rates: Array, shares: Array, heights: Array, moments: Array) -> tuple[Array, Array]:
-    """Weights near `shares` that give these moments, and lifts that leave the least-squares fit where it is."""
+    """Weights near `shares` that give these moments, and lifts that keep the least-squares fit."""
     values, vectors = np.linalg.eigh(moments / shares.sum())
     felt = values > 1e-9 * values[-1]
     rates = (vectors[:, felt] / np.sqrt(values[felt])).T @ rates

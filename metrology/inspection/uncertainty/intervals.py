@@ -33,7 +33,7 @@ def farthest_of(count: int) -> float:
 
 @lru_cache(maxsize=8)
 def _student(freedom: int) -> Array:
-    """Equally likely values of Student's t. Its density in the angle atan(t / √freedom) is a power of the cosine."""
+    """Equally likely values of Student's t, whose density in atan(t / √freedom) is a power of the cosine."""
     angles = np.linspace(-np.pi / 2, np.pi / 2, 8001)
     below = np.append(0.0, (np.cos((angles[1:] + angles[:-1]) / 2) ** (freedom - 1)).cumsum())
     return np.asarray(

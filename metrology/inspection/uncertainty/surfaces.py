@@ -1,7 +1,7 @@
 """Where a feature's points would lie without the noise, as nearly as they can tell.
 
-Noise pushes the extreme points outward: far on a dense, perfect face, and little on a bowed one. Trials on the
-points as measured would show only part of that, since their extremes are pushed out already.
+Noise pushes the extreme points outward: far on a dense, perfect face, and little on a bowed one. Trials on
+the points as measured would show only part of that, since their extremes are pushed out already.
 """
 
 import math

@@ -112,7 +112,7 @@ class _Trials:
         return [c for c in waiting if team_of(c, self._plan) not in teams]
 
     def _by_local_sizes(self, key: tuple[str, str]) -> float:
-        """A digest has no opposed points. The most that noise does to these is what it does on a perfect part."""
+        """A digest has no opposed points. Noise does no more to them than on a perfect part."""
         finding = self._measured[key]
         if "local_minimum" not in finding.details:
             return 0.0
