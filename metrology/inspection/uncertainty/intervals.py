@@ -16,11 +16,12 @@ def half_width(errors: Array, leftover: float, above_zero: float | None = None) 
     `above_zero` is that surface's value, where a value cannot be negative.
     """
     count, spread = len(errors), float(errors.std(ddof=1))
+    drift = math.sqrt(max(float(errors.mean()) ** 2 - spread**2 / count, 0.0))  # less what chance gives
     # On a surface with noise of size a, adding noise of size 1 shows sqrt(1 + a²) - a of the bias.
-    bias = float(errors.mean()) * (math.hypot(1, leftover) + leftover)
+    bias = drift * (math.hypot(1, leftover) + leftover)
     if above_zero is not None and above_zero < 4 * spread:
         # The true value may be nil, and then all of this one is error too.
-        bias += min(0.75 * above_zero, 0.5 * spread + 0.25 * abs(bias))
+        bias += min(0.75 * above_zero, 0.5 * spread + 0.25 * bias)
     likely = np.abs(bias + spread * math.sqrt(1 + 1 / count) * _student(count - 1))
     return float(np.sort(likely)[round(_COVERAGE * len(likely))])
 

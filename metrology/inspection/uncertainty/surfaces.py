@@ -19,7 +19,7 @@ from metrology.inspection.uncertainty.smoothing import Places, smoothed
 
 _THIN = 0.03  # of the feature's reach: no direction in which its points spread
 # A smooth ripple has few crests, and hides this share of the bias that noise of its size would.
-_RIPPLE = 0.4
+_RIPPLE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
