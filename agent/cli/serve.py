@@ -7,6 +7,7 @@ import structlog
 from pydantic import BaseModel
 
 from agent.cli.configured import configured
+from agent.cli.start_up import warm_up
 from agent.daemon.service import running_daemon
 from agent.lifetime import run_until_stopped
 from agent.mqtt.messages import Prompt, topic_of
@@ -48,6 +49,7 @@ def command(settings: Settings) -> None:
             await stop.wait()
         log.info("stopped")
 
+    warm_up()
     run_until_stopped(serve)
 
 

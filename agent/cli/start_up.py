@@ -27,3 +27,12 @@ def quick_process() -> Iterator[None]:
         yield
     finally:
         gc.freeze()  # or the interpreter looks them all over again as it exits
+
+
+def warm_up() -> None:
+    """For the daemon: what a command puts off would delay its first verdict."""
+    from metrology.inspection import load_ahead
+
+    load_ahead()
+    gc.collect()
+    gc.freeze()  # a later collection then pauses a run only for the run's own objects

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from metrology import fitting
 from metrology.errors import InputError
 from metrology.features.situation import Kind, Situation, principal_axes
-from metrology.fitting import fit
 from metrology.geometry.arrays import Array, basis_about, unit
 from metrology.plan.features import Construction
 
@@ -108,7 +108,7 @@ def _plane(parents: Sequence[Situation]) -> Situation:
 
 def _circle(parents: Sequence[Situation]) -> Situation:
     plane = _plane(parents)
-    circle = fit("circle", plane.foot(plane.members))
+    circle = fitting.fit("circle", plane.foot(plane.members))
     centre = np.asarray(circle.point, dtype=np.float64)
     return Situation("line", centre, plane.direction, centre[None], plane.members, circle.diameter)
 

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from metrology import fitting
 from metrology.errors import InputError, MetrologyError
 from metrology.features.nominal import Nominal, nominal_of
 from metrology.features.records import FeaturePoints, thinned
 from metrology.features.situation import principal_axes
-from metrology.fitting import fit
 from metrology.geometry.arrays import Array, unit
 from metrology.geometry.motion import apply, exp, invert, pose_from_axes, rotate
 from metrology.geometry.shapes import Facets
@@ -172,7 +172,7 @@ def _by_its_own_fit(sighting: _Sighting) -> Iterator[Array]:
     if nominal.type in ("width", "cylinder", "cone"):
         with suppress(MetrologyError):
             side: Side = "internal" if nominal.shape.air_side < 0 else "external"
-            found = np.asarray(fit(nominal.type, sighting.term.points, side=side).direction)
+            found = np.asarray(fitting.fit(nominal.type, sighting.term.points, side=side).direction)
             for sign, angle in itertools.product((1, -1), np.radians([0, 90, 180, 270])):
                 axes = pose_from_axes(np.zeros(3), sign * found) @ exp([0, 0, 0, 0, 0, angle])
                 yield axes[:3, :3] @ nominal.shape.placement[:3, :3].T

@@ -2,7 +2,6 @@
 
 import math
 import zlib
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
@@ -29,26 +28,7 @@ _ON_ALL_POINTS = (4000, 3)
 _SAME = 0.02  # standard deviations of a point
 
 
-def expanded_uncertainties(
-    frames: Frames, outcomes: Mapping[str, Outcome], probing: float
-) -> dict[str, dict[str, float]]:
-    """By characteristic and feature: the half-width that holds the noiseless value 95 times in 100.
-
-    Where the margin changes more than the value, because of a bonus or a local size, the margin's counts.
-    """
-    trials = _Trials(frames, outcomes, probing)
-    waiting = [c for c in frames.part.plan.characteristics if isinstance(outcomes[c.id], list)]
-    widths = trials.on_digests(waiting)
-    done = {key for key, _ in widths}
-    widths |= trials.on_all_points([c for c in waiting if c.id not in done])
-    found: dict[str, dict[str, float]] = defaultdict(dict)
-    for (key, feature), width in widths.items():
-        if width is not None:
-            found[key][feature] = width
-    return found
-
-
-class _Trials:
+class Trials:
     def __init__(self, frames: Frames, outcomes: Mapping[str, Outcome], probing: float) -> None:
         self._frames, self._outcomes, self._probing = frames, outcomes, probing
         self._part, self._plan, self._measured = frames.part, frames.part.plan, _findings(outcomes)
