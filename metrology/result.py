@@ -131,6 +131,30 @@ class UncheckedResult(_Words):
     waived: bool = False
 
 
+class AddedTouches(_Record):
+    """A feature that was touched again, as a verdict was in doubt."""
+
+    feature: str
+    count: int
+    """They are among the feature's `count`. It is 0 if no further place was in reach."""
+    budget: int
+    characteristics: list[str]
+    """The ids of those that were in doubt."""
+    reason: str
+    settled: bool
+    """No doubt was left when the touching stopped."""
+
+
+class Unsettled(_Record):
+    """A characteristic that the added touches left in doubt, so that it does not pass."""
+
+    id: str
+    feature: str
+    margin_needed: float
+    """What its `margin` would have to be."""
+    message: str
+
+
 class Result(_Record):
     format: Literal[1] = 1
     run_id: str = ""
@@ -160,4 +184,6 @@ class Result(_Record):
     unchecked: list[UncheckedResult] = []
     not_measured: dict[str, str] = {}
     """The features that `run --partial` left out, each with its reason. With any, it is never a `pass`."""
+    added: list[AddedTouches] = []
+    unsettled: list[Unsettled] = []
     warnings: list[str] = []

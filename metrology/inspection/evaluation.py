@@ -14,10 +14,10 @@ from metrology.features.records import FeaturePoints
 from metrology.geometry.motion import apply, invert
 from metrology.inspection.advice import datum_warnings
 from metrology.inspection.intake import take_in
-from metrology.inspection.records import Evaluation
+from metrology.inspection.records import Evaluation, Review
 from metrology.inspection.summaries import feature_result, frame_result, has_own_fit
 from metrology.inspection.uncertainty import expanded_uncertainties
-from metrology.inspection.verdicts import characteristic_result, worst_of
+from metrology.inspection.verdicts import characteristic_result, held_back, worst_of
 from metrology.plan import Plan
 from metrology.result import CharacteristicResult, FeatureResult, Result, UncheckedResult, Verdict
 from metrology.tolerances.finding import Trace
@@ -45,12 +45,14 @@ def evaluate(
     *,
     probing_uncertainty: float | None = None,
     monte_carlo: bool = True,
+    review: Review | None = None,
 ) -> Evaluation:
     """Find the part, establish its frames and judge every characteristic.
 
     `measured` is by feature name. Bad points give the verdict `error`, not an exception.
     `probing_uncertainty`, in the plan's units, is the machine's; the plan's own takes precedence.
     `monte_carlo=False` skips the uncertainty, for callers that want only the traces.
+    Where a `review` wants more touches, the result is provisional, and has no uncertainty either.
     """
     drawing = Drawing.of(plan)
     try:
@@ -59,7 +61,10 @@ def evaluate(
         return Evaluation(error_result(plan, str(error)), bad_input=isinstance(error, InputError))
     part, frames = intake.part, Frames(intake.part)
     outcomes = without_blind(judge_all(plan, frames), part)
-    probing = (plan.uncertainty.probing or probing_uncertainty) if monte_carlo else None
+    statement = review(frames, outcomes) if review and not intake.problems else ([], [])
+    added, unsettled = statement or ([], [])
+    outcomes, unsettled = held_back(outcomes, unsettled)
+    probing = (plan.uncertainty.probing or probing_uncertainty) if monte_carlo and statement else None
     uncertainties = expanded_uncertainties(frames, outcomes, probing) if probing else {}
     characteristics = [
         characteristic_result(c, drawing, outcomes[c.id], uncertainties.get(c.id, {}) if probing else None)
@@ -88,6 +93,8 @@ def evaluate(
             "frames": frame_results,
             "features": features,
             "characteristics": characteristics,
+            "added": added,
+            "unsettled": unsettled,
             "warnings": warnings,
         }
     )

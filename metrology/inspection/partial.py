@@ -7,7 +7,7 @@ from metrology.errors import InputError
 from metrology.features.drawing import Drawing
 from metrology.features.records import FeaturePoints
 from metrology.inspection.evaluation import error_result, evaluate
-from metrology.inspection.records import Evaluation
+from metrology.inspection.records import Evaluation, Review
 from metrology.inspection.verdicts import characteristic_result
 from metrology.plan import Characteristic, Plan
 from metrology.result import CharacteristicResult
@@ -41,6 +41,7 @@ def evaluate_partly(
     *,
     probing_uncertainty: float | None = None,
     monte_carlo: bool = True,
+    review: Review | None = None,
 ) -> Evaluation:
     """As `evaluate`, where `not_measured` gives the reason for each feature that was left out."""
     not_measured = {name: why for name, why in not_measured.items() if name in plan.measured_features}
@@ -49,7 +50,9 @@ def evaluate_partly(
         evaluation = Evaluation(error_result(plan, "").model_copy(update={"verdict": "inconclusive"}))
     else:
         taken = {name: points for name, points in measured.items() if name not in not_measured}
-        evaluation = evaluate(rest, taken, probing_uncertainty=probing_uncertainty, monte_carlo=monte_carlo)
+        evaluation = evaluate(
+            rest, taken, probing_uncertainty=probing_uncertainty, monte_carlo=monte_carlo, review=review
+        )
     if not not_measured:
         return evaluation
     result, names = evaluation.result, list(not_measured)

@@ -1,10 +1,16 @@
 """What an evaluation gives beside its result."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from metrology.datums.frames import Frames
 from metrology.geometry.arrays import Array
-from metrology.result import Result
+from metrology.result import AddedTouches, Result, Unsettled
 from metrology.tolerances.finding import Trace
+from metrology.tolerances.judging import Outcome
+
+Review = Callable[[Frames, Mapping[str, Outcome]], tuple[list[AddedTouches], list[Unsettled]] | None]
+"""Says what was added to a run's touches and what stays in doubt; or None, if more are to come."""
 
 
 @dataclass(frozen=True)

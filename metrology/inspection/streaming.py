@@ -67,6 +67,10 @@ class Inspection:
             self._streams.pop(name, None)
             normals = None if whole.normals is None else whole.normals[:kept]
             self.add(name, FeaturePoints(whole.points[:kept], normals, whole.probe_radius))
+        self.reopen(name)
+
+    def reopen(self, name: str) -> None:
+        """Say that a feature's points change after all. Frames that used it are announced again."""
         self._complete.discard(name)
         self._announced = {datums for datums in self._announced if name not in self._frame_sources[datums]}
 

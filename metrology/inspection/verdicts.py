@@ -12,7 +12,7 @@ from metrology.features.drawing import Drawing
 from metrology.geometry.arrays import Array
 from metrology.inspection.as_drawn import drawn_keys
 from metrology.plan import Characteristic, Plan
-from metrology.result import CharacteristicResult, Judgement, Shift, Verdict
+from metrology.result import CharacteristicResult, Judgement, Shift, Unsettled, Verdict
 from metrology.tolerances.finding import Finding
 from metrology.tolerances.judging import Outcome
 
@@ -22,6 +22,21 @@ _TIED = 1e-7
 
 def worst_of(verdicts: Sequence[Verdict]) -> Verdict:
     return min(verdicts, key=_WORST_FIRST.index)
+
+
+def held_back(
+    outcomes: Mapping[str, Outcome], unsettled: Sequence[Unsettled]
+) -> tuple[dict[str, Outcome], list[Unsettled]]:
+    """With a doubt on each finding that lacks the margin it needs, and the entries that this is true of."""
+    outcomes, held = dict(outcomes), []
+    for entry in unsettled:
+        findings = outcomes.get(entry.id)
+        for at, finding in enumerate(findings) if isinstance(findings, list) else ():
+            if finding.feature == entry.feature and finding.margin < entry.margin_needed:
+                assert isinstance(findings, list)
+                findings[at] = replace(finding, doubt=entry.message)
+                held.append(entry)
+    return outcomes, held
 
 
 def _decide(margin: float, uncertainty: float | None, plan: Plan, tried: bool) -> tuple[Verdict, str | None]:

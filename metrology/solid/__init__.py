@@ -18,6 +18,7 @@ from metrology.solid.places.rings import candidate_levels
 from metrology.solid.places.spreading import farthest_apart, point_count
 from metrology.solid.rays import sight
 from metrology.solid.skyline import Skyline, skyline_of
+from metrology.solid.places.uneven import swayed
 from metrology.solid.solid import Solid, distance_to
 from metrology.solid.sources import solid_of
 
@@ -48,4 +49,5 @@ __all__ = [
     "skyline_of",
     "solid_of",
     "spread",
+    "swayed",
 ]

@@ -1,0 +1,214 @@
+"""The places all over a feature at which its surface is guessed, and those of them that may be touched."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from metrology.adaptive.charts import Scattered
+from metrology.adaptive.touched import Touched
+from metrology.features.faces import nearest
+from metrology.geometry.arrays import Array, Mask
+from metrology.solid import Patch, swayed
+
+Usable = Callable[[Patch, Array], Mask]
+Group = list[tuple[Patch, Array]]
+"""Points, each (3,) on its patch, to touch all or none of: an opposed pair, or the least that makes a section."""
+
+# Twice a prime, so that places are opposed and in step with no count of lobes.
+_ROUND, _ON_A_CURVE = 2 * 47, 2 * 179
+_SECTIONS, _ROWS = 37, 53
+_AIMED = 0.02  # mm
+_TRACKS_APART = 0.025
+_SPREAD_RIVALS = 12
+
+
+class Grid:
+    """Its cells are numbered track by track, and stand for a place on each side."""
+
+    def __init__(self, touched: Touched, usable: Usable, margin: float, *, keeps_tracks: bool) -> None:
+        """`margin` is kept from edges, unless the first touches lie nearer. With `keeps_tracks` none is added."""
+        self._chart = chart = touched.chart
+        self._patches, self._across, feet = touched.patches, touched.across, touched.sides[0].feet
+        self._random = np.random.default_rng(0)
+        self._tracks, steps = self._lines(feet, margin)
+        self._shape = len(self._tracks), len(steps)
+        self.places = chart.at(np.repeat(self._tracks, len(steps)), np.tile(steps, len(self._tracks)))
+        self.coordinates = chart.coordinates(self.places)
+        self._shares = np.column_stack(
+            [np.repeat(self._tracks, len(steps)), np.tile(steps, len(self._tracks))]
+        )
+        if isinstance(chart, Scattered):
+            self._shares = self.coordinates[:, [0, 1, 3]] / 2
+        self.taken = np.zeros(len(self.places), dtype=bool)
+        self.note(touched)
+
+        room = self._on_each_patch(
+            lambda patch, places: patch.room(places), np.ones(len(self.places), dtype=bool)
+        )
+        margin = min(
+            margin, float(room[self.taken].min()) if chart.is_one_track else chart.patch.room(feet).min()
+        )
+        self.open = self._on_each_patch(usable, room >= max(margin - _AIMED, 0.0)) > 0
+        """May be touched, and has not been tried."""
+        reached = self.places[self.open | self.taken]
+        beyond = 0.0 if chart.patch.guessed else 1.5 * max(margin, chart.patch.margin) + _AIMED
+        self.there = (room > -1e-6) & (nearest(reached, self.places)[0] <= beyond + 1e-9)
+        """The surface that is judged: to its edges, but not where the stylus does not reach."""
+        if chart.least > 1:
+            self.there &= self._in_full_tracks(self.there)
+            self.open &= self._in_full_tracks(self.open) | self._in_used_tracks(self.taken)
+        # A ring that leans must not run into the next.
+        thickness = 2 * getattr(chart.patch, "radius", 0.0) * (touched.lean + 2e-4) / chart.patch.spans[0]
+        self._apart = np.inf if keeps_tracks else max(_TRACKS_APART, 3 * thickness) * (chart.least > 1)
+
+    def note(self, touched: Touched) -> None:
+        """Of all that was asked for, these were touched."""
+        self.taken[:] = False
+        self.taken[nearest(self.places, touched.sides[0].feet)[1]] = True
+
+    def spread(self, most: int, weights: Array | None = None) -> list[Group]:
+        """Up to `most` touches, far from the others and by chance out of step with them; where `weights` are high."""
+        groups = []
+        while (free := np.flatnonzero(self._free())).size:
+            cells = self._random.choice(free, _SPREAD_RIVALS * (1 if weights is None else 8))
+            scores = self._away(cells, np.flatnonzero(self.taken)).min(axis=1)
+            if weights is not None:
+                scores = np.minimum(scores, 0.1) * weights[cells] ** 2
+            if (group := self._group(int(cells[scores.argmax()]), most)) is None:
+                break
+            groups.append(group)
+            most -= len(group)
+        return groups
+
+    def at_extremes(self, most: int, heights: Array, each_way: int) -> list[Group]:
+        """At the highest crests and the deepest troughs, which are given as `heights`: (2, cells), both upward."""
+        groups, heights = [], heights.copy()
+        is_new = ~self._in_used_tracks(self.taken) * (self._chart.least > 1)
+        heights -= 0.01 * np.ptp(heights[0]) * is_new  # a new track costs several touches
+        for own in [*heights] * each_way:
+            allowed = self._free() | self.taken
+            cell = int(np.where(allowed, own, -np.inf).argmax())
+            own[self._away(np.arange(len(own)), np.array([cell]))[:, 0] < 0.2] = -np.inf
+            if allowed[cell] and not self.taken[cell] and (group := self._group(cell, most)):
+                groups.append(group)
+                most -= len(group)
+        return groups
+
+    def _lines(self, feet: Array, margin: float) -> tuple[Array, Array]:
+        """The tracks and the steps, with those of the first touches among them where that matters."""
+        chart = self._chart
+        tracks, steps = chart.locate(feet)
+        if isinstance(chart, Scattered):
+            return np.zeros(1), np.linspace(0, 1, len(chart.samples))
+        count = _ON_A_CURVE if chart.is_one_track else _ROUND
+        along = (
+            np.arange(count) / count
+            if chart.is_closed
+            else _uneven(count if chart.is_round or chart.is_one_track else _ROWS)
+        )
+        across = _uneven(_SECTIONS if chart.is_round or chart.is_closed else _ROWS)
+        if chart.is_one_track:
+            return np.median(tracks, keepdims=True), along
+        if chart.least == 1:
+            insets = margin / np.linalg.norm(
+                chart.at(np.eye(2)[0], np.eye(2)[1]) - chart.at(np.zeros(1), np.zeros(1)), axis=1
+            )
+            return _through(across, np.array([insets[0], 1 - insets[0]])), _through(
+                along, np.array([insets[1], 1 - insets[1]])
+            )
+        return _through(across, tracks), _through(along, steps) if chart.is_gridded else along
+
+    def _on_each_patch(self, test: Callable[[Patch, Array], np.ndarray], cells: Mask) -> Array:
+        """The least that it gives on any side; 0 but for `cells`."""
+        found = np.where(cells, np.inf, 0.0)
+        for number, patch in enumerate(self._patches):
+            own, places = cells, self.places
+            if isinstance(self._chart, Scattered):
+                own = cells & (self._chart.faces == number)
+            else:
+                places = self._across(places, number)
+            if own.any():
+                found[own] = np.minimum(found[own], test(patch, places[own]))
+        return found
+
+    def _in_full_tracks(self, cells: Mask) -> Mask:
+        counts = cells.reshape(self._shape).sum(axis=1)
+        return np.repeat(counts >= 0.7 * counts.max(), self._shape[1])
+
+    def _in_used_tracks(self, cells: Mask) -> Mask:
+        return np.repeat(cells.reshape(self._shape).any(axis=1), self._shape[1])
+
+    def _free(self) -> Mask:
+        used = self.taken.reshape(self._shape).any(axis=1)
+        has_room = used | (np.abs(self._tracks[:, None] - self._tracks[used]).min(axis=1) >= self._apart)
+        return self.open & ~self.taken & np.repeat(has_room, self._shape[1])
+
+    def _away(self, cells: np.ndarray, others: np.ndarray) -> Array:
+        apart = np.abs(self._shares[cells, None] - self._shares[others])
+        if self._chart.is_closed:
+            apart[..., 1] = np.minimum(apart[..., 1], 1 - apart[..., 1])
+        return np.asarray(np.linalg.norm(apart, axis=2))
+
+    def _group(self, cell: int, most: int) -> Group | None:
+        """The cell, with those that must go with it; empty if they cannot. None if they are more than `most`."""
+        cells = self._with_its_lines(cell) if self._chart.is_gridded else self._with_its_track(cell)
+        if not cells or not self.open[cells].all():
+            self.open[cell] = False
+            return []
+        if isinstance(self._chart, Scattered):
+            group = [(self._patches[self._chart.faces[at]], self.places[at]) for at in cells]
+        else:
+            sides = enumerate(self._patches)
+            group = [
+                (patch, place) for side, patch in sides for place in self._across(self.places[cells], side)
+            ]
+        if len(group) > most:
+            return None
+        self.taken[cells], self.open[cells] = True, False
+        return group
+
+    def _with_its_lines(self, cell: int) -> list[int]:
+        """A new track at all the steps in use; or, on a track in use, a new step and its opposite on all."""
+        taken, (track, step) = self.taken.reshape(self._shape), divmod(cell, self._shape[1])
+        tracks, steps = taken.any(axis=1), taken.any(axis=0)
+        if tracks[track]:
+            used = np.flatnonzero(steps)
+            if np.abs(self._shares[used, 1] - self._shares[step, 1]).min() < _TRACKS_APART:
+                return []
+            steps[[step, (step + len(steps) // 2 * self._chart.is_closed) % len(steps)]] = True
+        tracks[track] = True
+        return np.flatnonzero(np.outer(tracks, steps) & ~taken).tolist()  # type: ignore[no-any-return]
+
+    def _with_its_track(self, cell: int) -> list[int]:
+        count = self._shape[1]
+        own = np.arange(count) + cell // count * count
+        used, cells = own[self.taken[own]].tolist(), list[int]()
+        while True:
+            opposed = int(own[(cell + count // 2) % count])
+            is_paired = self._chart.is_closed and self.open[opposed] and not self.taken[opposed]
+            cells += [cell, *[opposed] * bool(is_paired)]
+            if len(used) + len(cells) >= self._chart.least:
+                return cells
+            if not (free := np.setdiff1d(own[self.open[own]], used + cells)).size:
+                return []
+            away = self._away(free, np.array(used + cells)).min(axis=1)
+            # The second of three pairs goes a sixth of a turn on, and not a quarter.
+            away = np.abs(away - 1 / 6) * -1.0 if is_paired and len(used) + len(cells) == 2 else away
+            cell = int(free[(away + self._random.uniform(0, 0.03, len(free))).argmax()])
+
+
+def _uneven(count: int) -> Array:
+    return np.append(swayed(count)[:-1], count - 1) / (count - 1)
+
+
+def _through(lines: Array, wanted: Array) -> Array:
+    """With the wanted ones in place of their nearest; the first and the last stay."""
+    wanted = np.sort(wanted)
+    wanted = np.array([own.mean() for own in np.split(wanted, np.flatnonzero(np.diff(wanted) > 4e-3) + 1)])
+    lines, inner = lines.copy(), np.arange(1, len(lines) - 1)
+    for line in wanted:
+        at = int(np.abs(lines - line).argmin())
+        if abs(lines[at] - line) > 4e-3:
+            at = int(inner[np.abs(lines[inner] - line).argmin()])
+        lines[at], inner = line, inner[inner != at]
+    return np.sort(lines)
