@@ -109,6 +109,15 @@ def as_called_out(characteristic: CharacteristicResult) -> str:
     return ", ".join(filter(None, (drawn, *qualifiers)))
 
 
+def additions(result: Result) -> list[str]:
+    """What was added to the touches, and why."""
+    return [
+        f"{entry.feature}: {entry.count} of at most {entry.budget} touches added, as {entry.reason}; "
+        + ("that settled it" if entry.settled else "some doubt is left")
+        for entry in result.added
+    ]
+
+
 def warnings(result: Result) -> list[str]:
     """The result's own, and those of its features that it does not repeat."""
     return result.warnings + [

@@ -1,7 +1,7 @@
 """Tries the default and the added touches on seeded parts, and exits with 1 if a target is missed.
 
-Each part has lobes, a bow, a taper or waves. Its truth comes from the dense surface, out to the drawn edges, by
-linear programmes that share no code with the product. The tolerance is then set to the share that it is to use.
+Each part has lobes, a bow, a taper or waves. Its truth comes from the dense surface, out to the drawn edges,
+by linear programmes that share no code with the product. The tolerance is then set to suit that truth.
 """
 
 import argparse
@@ -47,13 +47,23 @@ def relief_of(random: np.random.Generator, shape: str, flaws: list[str]) -> tupl
     """The first flaw is the largest."""
     terms, words = list[tuple[float, Relief]](), []
     for flaw in flaws:
-        lobes, waves, (phase, way) = random.integers(2, 16), random.uniform(1, 6), random.uniform(0, 2 * np.pi, 2)
+        lobes, waves, (phase, way) = (
+            random.integers(2, 16),
+            random.uniform(1, 6),
+            random.uniform(0, 2 * np.pi, 2),
+        )
         twist = random.choice([0.0, random.uniform(-np.pi, np.pi)])
         way = random.choice([0.0, np.pi / 2, way]) if shape == "face" else way
-        terms.append((random.uniform(0.2, 0.5) if terms else 1.0, _form(shape, flaw, lobes, waves, twist, phase, way)))
-        words.append({"lobed": f"{lobes} lobes, twist {twist:.1f}", "wavy": f"{waves:.1f} waves"}.get(flaw, flaw))
+        terms.append(
+            (random.uniform(0.2, 0.5) if terms else 1.0, _form(shape, flaw, lobes, waves, twist, phase, way))
+        )
+        words.append(
+            {"lobed": f"{lobes} lobes, twist {twist:.1f}", "wavy": f"{waves:.1f} waves"}.get(flaw, flaw)
+        )
     size = random.uniform(0.02, 0.06) * random.choice([-1, 1])
-    return lambda u, v: size * np.sum([share * form(u, v) for share, form in terms], axis=0), " + ".join(words)
+    return lambda u, v: size * np.sum([share * form(u, v) for share, form in terms], axis=0), " + ".join(
+        words
+    )
 
 
 def _form(shape: str, flaw: str, lobes: int, waves: float, twist: float, phase: float, way: float) -> Relief:
@@ -84,7 +94,9 @@ def truth_of(shape: str, kind: str, relief: Relief) -> float:
     along = np.zeros(1) if shape == "circle" else np.linspace(-1, 1, 121)
     u, v = np.meshgrid(along, along if shape == "face" else np.radians(np.arange(0, 360, 1.0)), indexing="ij")
     heights, cos, sin = relief(u, v), np.cos(v), np.sin(v)
-    free = np.column_stack([each.ravel() for each in ((u, v) if shape == "face" else (cos, sin, u * cos, u * sin))])
+    free = np.column_stack(
+        [each.ravel() for each in ((u, v) if shape == "face" else (cos, sin, u * cos, u * sin))]
+    )
     local = float(np.abs(heights + np.roll(heights, 180, axis=1)).max())
     if kind == "envelope":
         rows = np.column_stack([np.ones(len(free)), free])
@@ -107,30 +119,55 @@ def truth_of(shape: str, kind: str, relief: Relief) -> float:
 def draw(seed: int) -> Drawn:
     random = np.random.default_rng(seed)
     (shape, kind), group = CASES[seed // 3 % len(CASES)], list(SHARES)[seed % 3]
-    flaws = ["lobed"] if shape == "circle" else ["lobed", "lobed", "bowed", "barrelled", "tapered", "wavy", "wavy"]
+    flaws = (
+        ["lobed"]
+        if shape == "circle"
+        else ["lobed", "lobed", "bowed", "barrelled", "tapered", "wavy", "wavy"]
+    )
     while True:  # until the callout feels the flaws
         relief, words = relief_of(random, shape, random.choice(flaws, 1 + (random.random() < 0.4)).tolist())
-        if (truth := truth_of(shape, kind, relief)) > 0.7 * np.ptp(relief(*random.uniform(-1, 1, (2, 400)) * [[1], [1 if shape == "face" else 4]])):
+        if (truth := truth_of(shape, kind, relief)) > 0.7 * np.ptp(
+            relief(*random.uniform(-1, 1, (2, 400)) * [[1], [1 if shape == "face" else 4]])
+        ):
             break
     share = random.uniform(*SHARES[group])
     tolerance, diameter, length = truth / share, round(random.uniform(8, 60)), round(random.uniform(12, 60))
     feature: dict[str, Any] = {"origin": [0, 0, 0], "diameter": diameter, "axis": [0, 0, 1]}
     feature |= {"side": str(random.choice(["internal", "external"])), "type": "circle"}
-    datum = {"type": "plane", "origin": [0, 0, -40], "normal": [0, 0, -1], "x_axis": [1, 0, 0], "size": [100, 80]}
+    datum = {
+        "type": "plane",
+        "origin": [0, 0, -40],
+        "normal": [0, 0, -1],
+        "x_axis": [1, 0, 0],
+        "size": [100, 80],
+    }
     if shape == "wall":
         feature |= {"type": "cylinder", "length": length, **({"fit": "mating"} if kind == "envelope" else {})}
     if shape == "face":
         datum["size"] = [2.5 * length, 1.5 * diameter + 10]
         feature = datum | {"origin": [0, 0, 0], "normal": [0, 0, 1]}
     if "runout" in kind:
-        datum = {"type": "cylinder", "origin": [0, 0, -90], "axis": [0, 0, 1], "length": 80, "diameter": 70, "side": "external"}
+        datum = {
+            "type": "cylinder",
+            "origin": [0, 0, -90],
+            "axis": [0, 0, 1],
+            "length": 80,
+            "diameter": 70,
+            "side": "external",
+        }
     callout: dict[str, Any] = {"id": "it", "type": kind, "features": ["it"], "tolerance": tolerance}
     if kind in ("size", "envelope"):
         callout = {"id": "it", "type": "size", "features": ["it"], "deviations": [-tolerance, tolerance]}
     reliefs = {"it": relief}
     if kind == "wavy datum":
         callout["type"], reliefs = "parallelism", {"base": relief, "it": lambda u, _: -0.05 * u}
-    plan = {"format": 1, "part": "trial", "aligned": True, "features": {"it": feature}, "characteristics": [callout]}
+    plan = {
+        "format": 1,
+        "part": "trial",
+        "aligned": True,
+        "features": {"it": feature},
+        "characteristics": [callout],
+    }
     if kind in ("perpendicularity", "parallelism", "wavy datum") or "runout" in kind:
         callout["datums"] = ["A"]
         plan |= {"features": {"base": datum, "it": feature}, "datums": {"A": "base"}}
@@ -169,7 +206,9 @@ def measure(drawn: Drawn, seed: int = 0) -> Result:
         result = metrology.evaluate(drawn.plan, measured, review=adviser.review).result
         if not adviser.wanted:
             return result
-        for patch, place in (each for groups in adviser.wanted.values() for group in groups for each in group):
+        for patch, place in (
+            each for groups in adviser.wanted.values() for group in groups for each in group
+        ):
             touch(patch, place[None])
 
 
@@ -191,15 +230,23 @@ def main() -> int:
         result = measure(drawn := draw(seed), seed)
         added, miss = sum(entry.count for entry in result.added), miss_of(drawn.group, result)
         even = sum(EVEN_COUNTS[feature.type] for feature in result.features.values())
-        tallies[drawn.group].update({"parts": 1, result.verdict: 1, "touched again": added > 0, "added": added, "even": even})
+        tallies[drawn.group].update(
+            {"parts": 1, result.verdict: 1, "touched again": added > 0, "added": added, "even": even}
+        )
         if miss:
             row = result.characteristics[0]
-            print(f"{drawn.account}: {miss}; margin {row.margin or 0:.4f}, {added} added; {row.message or ''}")
+            print(
+                f"{drawn.account}: {miss}; margin {row.margin or 0:.4f}, {added} added; {row.message or ''}"
+            )
     columns = ("parts", "pass", "fail", "inconclusive", "error", "touched again")
     print(f"{'':8}", *(f"{name:>14}" for name in (*columns, "touches x even")))
     for group, tally in tallies.items():
         tally["touches"] = tally["even"] + tally["added"]
-        print(f"{group:8}", *(f"{tally[name]:14}" for name in columns), f"{tally['touches'] / (tally['even'] or 1):14.2f}")
+        print(
+            f"{group:8}",
+            *(f"{tally[name]:14}" for name in columns),
+            f"{tally['touches'] / (tally['even'] or 1):14.2f}",
+        )
     third = tallies["a third"]
     return int(tallies["bad"]["pass"] > 0 or third["touches"] > 1.1 * third["even"])
 

@@ -35,6 +35,7 @@ def summary(result: Result) -> dict[str, Any]:
         "failed": failed[:3],
         "unchecked": counts["unchecked"],
         "warnings": counts["warnings"],
+        "added": counts["added"],
     }
 
 

@@ -14,11 +14,12 @@ from agent.measuring.progress import Tally
 from agent.measuring.run import Run, uncertainty_in_units
 from agent.measuring.worker import Worker
 from agent.mqtt.messages import Frame, Progress
-from agent.probing.events import FeatureDone
+from agent.probing.events import Adapting, FeatureDone, Reopened, Waiting
+from metrology.adaptive import Adviser
 from metrology.inspection import Evaluation, Inspection, evaluate_partly
 from metrology.result import FrameResult, Result
 
-Step = PointBatch | Undone | FeatureDone
+Step = PointBatch | Undone | FeatureDone | Adapting | Waiting | Reopened
 
 _REPORT_SECONDS = 0.1
 
@@ -31,23 +32,37 @@ class Fitting:
         self._inspection = Inspection(run.plan, probing_uncertainty=uncertainty_in_units(run.start, run.plan))
         self._features = run.plan.measured_features
         self._reporting = asyncio.Lock()
+        self._adviser: Adviser | None = None
 
     async def judge(self, steps: Chute[Step], send: Callable[[list[Frame]], Awaitable[None]]) -> Result:
         tally, result = self._tally, None
         while batch := await steps.take():
             frames = await self._worker.call(partial(self._apply, batch))
             for step in batch:
-                if isinstance(step, FeatureDone):
-                    tally.done.add(step.feature)
-                elif step.feature in self._features:
-                    tally.note(step)
-            tally.changed.set()
+                self._note(step)
+            if not all(isinstance(step, Waiting) for step in batch):
+                tally.changed.set()
+                result = None
             if frames:
                 await send([self._announcement(key, frame) for key, frame in frames.items()])
             # With every feature in, there is no need to wait for the probe's way home.
-            complete = len(tally.done) == len(self._features)
-            result = await self._evaluate() if complete else None
+            waiting = [step for step in batch if isinstance(step, Waiting)]
+            if waiting or len(tally.done) == len(self._features):
+                result = result or await self._evaluate()
+            for step in waiting:
+                step.reviewed.set()
         return result or await self._evaluate()
+
+    def _note(self, step: Step) -> None:
+        match step:
+            case FeatureDone(feature):
+                self._tally.done.add(feature)
+            case Adapting(adviser):
+                self._adviser = adviser
+            case Reopened(counts):
+                self._tally.reopen(counts)
+            case PointBatch() | Undone() if step.feature in self._features:
+                self._tally.note(step)
 
     async def keep_reporting(self) -> NoReturn:
         while True:
@@ -69,11 +84,11 @@ class Fitting:
         return (await self._worker.call(self._judged)).result
 
     def _judged(self) -> Evaluation:
-        run, inspection = self._run, self._inspection
-        if not run.left_out:
-            return inspection.evaluate()
-        uncertainty = uncertainty_in_units(run.start, run.plan)
-        return evaluate_partly(run.plan, inspection.measured(), run.left_out, probing_uncertainty=uncertainty)
+        run, review = self._run, self._adviser.review if self._adviser else None
+        measured, uncertainty = self._inspection.measured(), uncertainty_in_units(run.start, run.plan)
+        return evaluate_partly(
+            run.plan, measured, run.left_out, probing_uncertainty=uncertainty, review=review
+        )
 
     def _apply(self, steps: Sequence[Step]) -> dict[str, FrameResult]:
         frames: dict[str, FrameResult] = {}
@@ -91,8 +106,11 @@ class Fitting:
             add_waiting()
             if isinstance(step, Undone):
                 self._inspection.undo(step.feature, step.count)
-            else:
+            elif isinstance(step, FeatureDone):
                 frames |= self._inspection.complete(step.feature)
+            elif isinstance(step, Reopened):
+                for name in (name for name, count in step.counts.items() if count):
+                    self._inspection.reopen(name)
         add_waiting()
         return frames
 

@@ -6,6 +6,7 @@ A point is fitted only once it is stored. A slow disk holds the machine back; a 
 import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import AbstractAsyncContextManager, aclosing
+from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
@@ -47,7 +48,7 @@ class Audience(Protocol):
 class Pipeline:
     def __init__(self, run: Run, store: Store, audience: Audience, setup: Setup, max_points: int) -> None:
         self._run, self._store, self._audience = run, store, audience
-        self._setup, self._max_points = setup, max_points
+        self._setup, self._max_points = replace(setup, adaptive=True), max_points
         self._tally = Tally(run)
         self._unstored: Chute[Step] = Chute()
         self._unfitted: Chute[Step] = Chute()
@@ -108,7 +109,7 @@ class Pipeline:
             case events.PointsUndone(feature, count):
                 self._unstored.put(Undone(feature, count))
                 self._count -= count
-            case events.FeatureDone():
+            case events.FeatureDone() | events.Adapting() | events.Waiting() | events.Reopened():
                 self._unstored.put(event)
             case events.LeftOut(feature, reason):
                 log.warning(f"{feature!r} is not measured: {reason}")
@@ -129,7 +130,7 @@ class Pipeline:
     async def _record(self) -> None:
         run = self._run
         while steps := await self._unstored.take():
-            if entries := [step for step in steps if not isinstance(step, events.FeatureDone)]:
+            if entries := [step for step in steps if isinstance(step, PointBatch | Undone)]:
                 run.entries += entries
                 adding = partial(Journal.add, run_id=run.start.run_id, entries=entries, tool=run.tool)
                 await self._store.call(adding)

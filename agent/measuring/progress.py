@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import defaultdict
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -22,6 +23,7 @@ class Tally:
         self.done: set[str] = set()
         self._taken = self._undone = 0
         self._radius = 0.0
+        self._first_planned: int | None = None
         self._fresh: dict[str, list[PointBatch]] = defaultdict(list)
 
     def note(self, entry: PointBatch | Undone) -> None:
@@ -36,6 +38,11 @@ class Tally:
             self._radius = entry.probe_radius
             self._fresh[entry.feature].append(entry)
 
+    def reopen(self, counts: Mapping[str, int]) -> None:
+        self._first_planned = self._first_planned or self._taken
+        self.planned = self._taken + sum(counts.values())
+        self.done -= counts.keys()
+
     def report(self, estimate: FeatureResult | None) -> Progress:
         start, plan = self._run.start, self._run.plan
         progress = Progress(
@@ -47,6 +54,7 @@ class Tally:
             estimate=estimate,
             taken=self._taken,
             planned=self.planned,
+            added=self.planned - self._first_planned if self.planned and self._first_planned else 0,
             features_done=len(self.done),
             features_planned=len(plan.measured_features) - len(self._run.left_out),
             sample=self._sample(),

@@ -13,7 +13,11 @@ from metrology.result import Result
 def replay(stored: StoredRun, plan: Plan, measured: Mapping[str, FeaturePoints], *, new_plan: bool) -> Result:
     start, before = stored.start, stored.result
     left_out, uncertainty = before.not_measured if before else {}, uncertainty_in_units(start, plan)
-    result = evaluate_partly(plan, measured, left_out, probing_uncertainty=uncertainty).result
+    # Where a machine could have touched again is known only from the run.
+    statement = (before.added, before.unsettled) if before else ([], [])
+    result = evaluate_partly(
+        plan, measured, left_out, probing_uncertainty=uncertainty, review=lambda *_: statement
+    ).result
     if new_plan:
         notices = [f"the points were taken under the plan {start.plan_name!r}, and judged under another"]
     else:

@@ -71,6 +71,8 @@ class Progress(_Message):
     """Points so far, on all features."""
     planned: int | None = None
     """Null where the count is not known beforehand, as with a scanner."""
+    added: int = 0
+    """How many of `planned` were added because a verdict was in doubt."""
     features_done: int = 0
     features_planned: int = 0
     sample: dict[str, list[Triple]] = {}
@@ -99,7 +101,7 @@ class PublishedResult(Result):
     short: bool = False
     """The whole was too large for the broker: `characteristics` has only the failures that had room."""
     counts: dict[str, int] = {}
-    """With `short`, of the whole: its characteristics by verdict, `unchecked` and `warnings`."""
+    """With `short`, of the whole: characteristics by verdict, `unchecked`, `warnings`, touches `added`."""
 
 
 def counts_of(result: Result) -> dict[str, int]:
@@ -107,6 +109,8 @@ def counts_of(result: Result) -> dict[str, int]:
     if isinstance(result, PublishedResult) and result.short:
         return result.counts
     judged: Counter[str] = Counter(c.verdict for c in result.characteristics)
+    if added := sum(entry.count for entry in result.added):
+        judged["added"] = added
     return {**judged, "unchecked": len(result.unchecked), "warnings": len(warnings(result))}
 
 

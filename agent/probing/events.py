@@ -1,8 +1,10 @@
 """What `probe_part` reports as it goes. Lengths are mm, in machine coordinates."""
 
+import asyncio
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from metrology.adaptive import Adviser
 from metrology.geometry import Array
 
 
@@ -69,4 +71,36 @@ class Notice:
     text: str
 
 
-Event = Planned | PointsTaken | PointsUndone | FeatureDone | LeftOut | Prompt | Notice
+@dataclass(frozen=True, eq=False)
+class Adapting:
+    """Touches can be added. From now on, an evaluation of all the features is to go through this adviser."""
+
+    adviser: Adviser
+
+
+@dataclass(frozen=True, eq=False)
+class Waiting:
+    """The machine waits until the adviser has reviewed all the points so far, which `reviewed` then says."""
+
+    reviewed: asyncio.Event
+
+
+@dataclass(frozen=True)
+class Reopened:
+    """Features that were done get so many more points, and each will be done again."""
+
+    counts: Mapping[str, int]
+
+
+Event = (
+    Planned
+    | PointsTaken
+    | PointsUndone
+    | FeatureDone
+    | LeftOut
+    | Prompt
+    | Notice
+    | Adapting
+    | Waiting
+    | Reopened
+)

@@ -19,6 +19,8 @@ class Setup:
     """Where `qualify` stored its results."""
     partial: bool = False
     """Leave out what the machine cannot reach, and measure the rest."""
+    adaptive: bool = False
+    """Whoever takes the events evaluates the points as they come, and so answers `Waiting`."""
 
     @classmethod
     def of(cls, plan: Plan) -> Self:

@@ -60,7 +60,8 @@ class ProgressBar:
 
 def _describe(progress: Progress) -> str:
     count = f"{progress.taken:,}" + (f" of {progress.planned:,}" if progress.planned else "")
-    words = [f"{count} points", plain(progress.feature or "").plain]
+    added = f" ({progress.added:,} added)" if progress.added else ""
+    words = [f"{count} points{added}", plain(progress.feature or "").plain]
     digits = 5 if progress.units == "in" else 4
     for name in ("diameter", "width", "form"):
         if (value := getattr(progress.estimate, name, None)) is not None:

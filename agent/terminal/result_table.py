@@ -25,6 +25,7 @@ def print_result(result: Result, console: Console) -> None:
         console.print(_table(result, with_types=console.width >= _WIDTH_FOR_TYPES))
     notes = [f"{c.id}: {c.message}" for c in result.characteristics if c.message]
     notes += [_unchecked_note(entry) for entry in result.unchecked]
+    notes += figures.additions(result)
     notes += [f"warning: {warning}" for warning in figures.warnings(result)]
     for note in notes:
         console.print(plain(note), soft_wrap=True)

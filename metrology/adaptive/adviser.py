@@ -43,8 +43,12 @@ class _Doubt:
 
     @property
     def is_sure(self) -> bool:
-        floor = _AS_SURE_AS_IT_GETS * zone_of(self.finding)
-        return self.guessed is not None and self.error <= max(abs(self.guessed.margin), floor)
+        if self.guessed is None:
+            return False
+        margin = self.guessed.margin
+        if not (self.guessed.is_out or self.finding.is_out):  # a poor guess is smoother than the points
+            margin = min(margin, self.finding.margin)
+        return self.error <= max(abs(margin), _AS_SURE_AS_IT_GETS * zone_of(self.finding))
 
     @property
     def is_settled(self) -> bool:
@@ -185,7 +189,9 @@ def _can_be_added_to(solid: Solid, name: str) -> bool:
     feature, patches = solid.features[name], solid.patches[name]
     if not patches or feature.type == "point" or getattr(feature, "pitch", None) or patches[0].layout.unit:
         return False
-    return isinstance(patches[0], ModelFace) or not isinstance(patches[0], Freeform)
+    if isinstance(patches[0], Freeform):  # nominal points are all that is known of one that is no model's
+        return isinstance(patches[0], ModelFace)
+    return not getattr(patches[0], "is_fillet", False)
 
 
 def _reason(characteristic: Characteristic, finding: Finding, stake: Stake, unseen: float) -> str:
@@ -209,8 +215,8 @@ def _held_back(doubt: _Doubt) -> Unsettled | None:
         needs = finding.margin - guessed.margin + max(doubt.error - _NEVER_OUT_BY * zone, 0.0)
         side = "outside" if guessed.is_out else "inside"
         message = (
-            f"between the touches and out to the edges, it would lie about {abs(guessed.margin):.2g} {side} its "
-            f"limit, give or take {doubt.error:.2g}"
+            f"between the touches and out to the edges, it would lie about {abs(guessed.margin):.2g} "
+            f"{side} its limit, give or take {doubt.error:.2g}"
         )
     if finding.margin >= needs:
         return None

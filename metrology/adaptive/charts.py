@@ -37,9 +37,14 @@ class Chart(ABC):
     def locate(self, feet: Array) -> tuple[Array, Array]:
         """The track and the step of each."""
 
-    @abstractmethod
     def coordinates(self, feet: Array) -> Array:
-        """(n, 4), for waves: two that run from -1 to 1, the angle about its middle, and a radius."""
+        """(n, 6), as `waves` takes them."""
+        x, y, angles, radii = self._coordinates(feet).T
+        return np.column_stack([x, y, angles, radii, np.arctan2(y, x), np.hypot(x, y)])
+
+    @abstractmethod
+    def _coordinates(self, feet: Array) -> Array:
+        """(n, 4): two that run from -1 to 1, the angle about its middle, and a radius."""
 
 
 class Turned(Chart):
@@ -61,7 +66,7 @@ class Turned(Chart):
         steps = _FINE[np.outer(np.exp(-1j * self._angles(feet)), self._spokes).real.argmax(axis=1)]
         return self._tracks(feet), steps % 1 if self.is_closed else steps
 
-    def coordinates(self, feet: Array) -> Array:
+    def _coordinates(self, feet: Array) -> Array:
         along, none = (2 * self._tracks(feet) - 1) * (not self.is_one_track), np.zeros(len(feet))
         return np.column_stack([along, none, self._angles(feet), none])
 
@@ -103,7 +108,7 @@ class Face(Chart):
         tracks, steps = ((feet - self.patch.centre) @ self._axes.T / self._halves + 1).T / 2
         return tracks, steps
 
-    def coordinates(self, feet: Array) -> Array:
+    def _coordinates(self, feet: Array) -> Array:
         x, y = (localised(self.patch.pose, feet)[:, :2] / self.patch.half).T
         arms = self._arms(feet)
         return np.column_stack([x, y * (not self.is_one_track), np.angle(arms), np.abs(arms)])
@@ -158,7 +163,7 @@ class Scattered(Chart):
             return nearest(self.samples, places)[1]
         return np.asarray(((self.samples**2).sum(axis=1) - 2 * places @ self.samples.T).argmin(axis=1))
 
-    def coordinates(self, feet: Array) -> Array:
+    def _coordinates(self, feet: Array) -> Array:
         x, y, z = self._axes @ (feet - self._middle).T
         return np.column_stack([x, y, np.arctan2(y, x), z])
 

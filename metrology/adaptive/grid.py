@@ -12,7 +12,7 @@ from metrology.solid import Patch, swayed
 
 Usable = Callable[[Patch, Array], Mask]
 Group = list[tuple[Patch, Array]]
-"""Points, each (3,) on its patch, to touch all or none of: an opposed pair, or the least that makes a section."""
+"""Points, each (3,) on its patch, to touch all or none of: an opposed pair, say, or a whole section."""
 
 # Twice a prime, so that places are opposed and in step with no count of lobes.
 _ROUND, _ON_A_CURVE = 2 * 47, 2 * 179
@@ -26,7 +26,7 @@ class Grid:
     """Its cells are numbered track by track, and stand for a place on each side."""
 
     def __init__(self, touched: Touched, usable: Usable, margin: float, *, keeps_tracks: bool) -> None:
-        """`margin` is kept from edges, unless the first touches lie nearer. With `keeps_tracks` none is added."""
+        """`margin` is kept from edges, unless the first touches lie nearer. `keeps_tracks` adds none."""
         self._chart = chart = touched.chart
         self._patches, self._across, feet = touched.patches, touched.across, touched.sides[0].feet
         self._random = np.random.default_rng(0)
@@ -57,6 +57,7 @@ class Grid:
         if chart.least > 1:
             self.there &= self._in_full_tracks(self.there)
             self.open &= self._in_full_tracks(self.open) | self._in_used_tracks(self.taken)
+        self.there |= self.taken & (np.count_nonzero(self.there) < np.count_nonzero(self.taken))
         # A ring that leans must not run into the next.
         thickness = 2 * getattr(chart.patch, "radius", 0.0) * (touched.lean + 2e-4) / chart.patch.spans[0]
         self._apart = np.inf if keeps_tracks else max(_TRACKS_APART, 3 * thickness) * (chart.least > 1)
@@ -67,7 +68,7 @@ class Grid:
         self.taken[nearest(self.places, touched.sides[0].feet)[1]] = True
 
     def spread(self, most: int, weights: Array | None = None) -> list[Group]:
-        """Up to `most` touches, far from the others and by chance out of step with them; where `weights` are high."""
+        """Up to `most` touches, apart from the others and out of step with them, where `weights` are high."""
         groups = []
         while (free := np.flatnonzero(self._free())).size:
             cells = self._random.choice(free, _SPREAD_RIVALS * (1 if weights is None else 8))
@@ -81,7 +82,7 @@ class Grid:
         return groups
 
     def at_extremes(self, most: int, heights: Array, each_way: int) -> list[Group]:
-        """At the highest crests and the deepest troughs, which are given as `heights`: (2, cells), both upward."""
+        """At the highest crests and the deepest troughs. `heights` has a row for each, both upward."""
         groups, heights = [], heights.copy()
         is_new = ~self._in_used_tracks(self.taken) * (self._chart.least > 1)
         heights -= 0.01 * np.ptp(heights[0]) * is_new  # a new track costs several touches
@@ -120,7 +121,7 @@ class Grid:
 
     def _on_each_patch(self, test: Callable[[Patch, Array], np.ndarray], cells: Mask) -> Array:
         """The least that it gives on any side; 0 but for `cells`."""
-        found = np.where(cells, np.inf, 0.0)
+        found: Array = np.where(cells, np.inf, 0.0)
         for number, patch in enumerate(self._patches):
             own, places = cells, self.places
             if isinstance(self._chart, Scattered):
@@ -133,7 +134,7 @@ class Grid:
 
     def _in_full_tracks(self, cells: Mask) -> Mask:
         counts = cells.reshape(self._shape).sum(axis=1)
-        return np.repeat(counts >= 0.7 * counts.max(), self._shape[1])
+        return np.asarray(np.repeat(counts >= 0.7 * counts.max(), self._shape[1]))
 
     def _in_used_tracks(self, cells: Mask) -> Mask:
         return np.repeat(cells.reshape(self._shape).any(axis=1), self._shape[1])
@@ -150,7 +151,7 @@ class Grid:
         return np.asarray(np.linalg.norm(apart, axis=2))
 
     def _group(self, cell: int, most: int) -> Group | None:
-        """The cell, with those that must go with it; empty if they cannot. None if they are more than `most`."""
+        """The cell and those that must go with it; empty if they cannot, and None if more than `most`."""
         cells = self._with_its_lines(cell) if self._chart.is_gridded else self._with_its_track(cell)
         if not cells or not self.open[cells].all():
             self.open[cell] = False
@@ -168,16 +169,16 @@ class Grid:
         return group
 
     def _with_its_lines(self, cell: int) -> list[int]:
-        """A new track at all the steps in use; or, on a track in use, a new step and its opposite on all."""
+        """A new track at all the steps in use; or else a new step, and its opposite, on all tracks."""
         taken, (track, step) = self.taken.reshape(self._shape), divmod(cell, self._shape[1])
-        tracks, steps = taken.any(axis=1), taken.any(axis=0)
+        tracks, steps = taken.sum(axis=1) > 0, taken.sum(axis=0) > 0
         if tracks[track]:
             used = np.flatnonzero(steps)
             if np.abs(self._shares[used, 1] - self._shares[step, 1]).min() < _TRACKS_APART:
                 return []
             steps[[step, (step + len(steps) // 2 * self._chart.is_closed) % len(steps)]] = True
         tracks[track] = True
-        return np.flatnonzero(np.outer(tracks, steps) & ~taken).tolist()  # type: ignore[no-any-return]
+        return np.flatnonzero(np.outer(tracks, steps) & ~taken).tolist()
 
     def _with_its_track(self, cell: int) -> list[int]:
         count = self._shape[1]
@@ -193,12 +194,13 @@ class Grid:
                 return []
             away = self._away(free, np.array(used + cells)).min(axis=1)
             # The second of three pairs goes a sixth of a turn on, and not a quarter.
-            away = np.abs(away - 1 / 6) * -1.0 if is_paired and len(used) + len(cells) == 2 else away
+            if is_paired and len(used) + len(cells) == 2:
+                away = -np.abs(away - 1 / 6)
             cell = int(free[(away + self._random.uniform(0, 0.03, len(free))).argmax()])
 
 
 def _uneven(count: int) -> Array:
-    return np.append(swayed(count)[:-1], count - 1) / (count - 1)
+    return np.asarray(np.append(swayed(count)[:-1], count - 1) / (count - 1))
 
 
 def _through(lines: Array, wanted: Array) -> Array:

@@ -56,7 +56,7 @@ def stakes_of(characteristic: Characteristic, finding: Finding, drawing: Drawing
             else 2 * np.abs(marks - nominal.situation.point).max()
         )
         lever = max(1.0, float(reach) / _span(nominal)) if nominal.situation.has_length else 1.0
-        felt: Felt = "tracks" if nominal.type in ("cylinder", "cone") else "all"
+        felt = "tracks" if nominal.type in ("cylinder", "cone") else "all"
         stakes[source] = Stake(source, _OF_A_DATUM * lever, felt, is_datum=True)
     return list(stakes.values())
 

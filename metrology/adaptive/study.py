@@ -24,7 +24,7 @@ MOST_UNSEEN = 5.0
 _SAMPLES = 2400
 _SPREAD_FIRST, _IN_A_ROUND = 24, 12
 _MOST_ROUNDS, _AT_THE_EXTREMES = 12, 2
-_ERRORS = 2.5
+_ERRORS = 3.0
 _NEAREST_TO_AN_EDGE = 0.75  # mm, where a model tells of its chamfers
 
 
@@ -38,14 +38,11 @@ class Study:
         """The points as they are now."""
         count = len(part.measured[self.name].points)
         self._first_count = self._first_count or count
-        if self.__dict__.get("part") is None or count != self._first_count + self.added:
-            self.__dict__.pop("_guesses", None)
-        self.part, self.added, self._forms = (
-            part,
-            count - self._first_count,
-            dict[Felt, tuple[float, float]](),
-        )
-        self.__dict__.pop("_touched", None)
+        if count != self._first_count + self.added:
+            vars(self).pop("_guesses", None)
+        vars(self).pop("_touched", None)
+        self.part, self.added = part, count - self._first_count
+        self._forms: dict[Felt, tuple[float, float]] = {}
         if self._grid:
             self._grid.note(self._touched)
 
@@ -53,8 +50,8 @@ class Study:
     def rough_form(self) -> float:
         """No less than the range of its readings, and at no cost."""
         if self.part.drawing.nominal(self.name).type == "surface":
-            trace = self.part.drawing.nominal(self.name).shape.moved(self.part.pose)
-            return float(np.ptp(trace.distance(self.part.cloud(self.name).points)))
+            drawn = self.part.drawing.nominal(self.name).shape.moved(self.part.pose)
+            return float(np.ptp(drawn.distance(self.part.cloud(self.name).points)))
         return float(np.ptp(self.part.fit(self.name).distances))
 
     def unseen(self, felt: Felt) -> float:
@@ -72,7 +69,9 @@ class Study:
     @property
     def error(self) -> float:
         """How wrong the range of the guessed surface may be."""
-        return max(_ERRORS * float(each.errors[self.grid.there].max()) + each.rest for each in self._guesses)
+        return max(
+            _ERRORS * float(each.errors[self.grid.there].max()) + each.rest / 2 for each in self._guesses
+        )
 
     @property
     def stand_ins(self) -> FeaturePoints:
@@ -82,7 +81,7 @@ class Study:
         )
 
     def wanted(self, *, is_sure: bool, deviations: tuple[Array, Array] | None) -> list[Group]:
-        """The next round's touches. `deviations`: places on the part, and how the guess lies in a zone there."""
+        """The next round's touches. `deviations`: places on the part, and the guess against a zone there."""
         self._rounds, left = self._rounds + 1, self.budget - self.added
         if self._rounds > _MOST_ROUNDS or left <= 0:
             return []
@@ -102,16 +101,13 @@ class Study:
     def grid(self) -> Grid:
         if self._grid is None:
             plan, patch = self.part.plan, self._chart.patch
-            margin = (
-                max(patch.margin / 4, min(patch.margin, _NEAREST_TO_AN_EDGE))
-                if self._solid.model
-                else patch.margin
-            )
+            margin = patch.margin
             if plan.probing.edge_margin is not None:
                 margin = plan.probing.edge_margin * plan.mm_per_unit
-            keeps_tracks = any(
-                c.type == "line-profile"
-                and self.name in c.features[: len(c.features) * (len(c.features) > 1)]
+            elif self._solid.model:
+                margin = max(margin / 4, min(margin, _NEAREST_TO_AN_EDGE))
+            keeps_tracks = any(  # features that share their sections need the same ones
+                c.type == "line-profile" and self.name in c.features and len(c.features) > 1
                 for c in plan.characteristics
             )
             self._grid = Grid(self._touched, self._usable, margin, keeps_tracks=keeps_tracks)
@@ -145,14 +141,12 @@ class Study:
         return guesses
 
     def _heights(self, deviations: tuple[Array, Array] | None) -> Array:
-        """How high and how low each cell lies: in the zone if that holds this surface, or else about its fit."""
+        """How high and how low each cell lies: in a zone that holds this surface, or else about its fit."""
         heights = np.sum([each.heights for each in self._guesses], axis=0)
         if deviations is not None and len(self._guesses) == 1:
             places = self._touched.placed(self.grid.places)
-            away, closest = nearest(deviations[0], places)
-            if np.count_nonzero(away < 0.02 * np.ptp(places, axis=0).max()) > _SPREAD_FIRST:
-                heights = deviations[1][closest]
-                return np.array([heights, -heights]) - np.ptp(heights) * away / (
-                    away.max() + np.ptp(places, axis=0).max()
-                )
+            (away, closest), span = nearest(deviations[0], places), np.ptp(places, axis=0).max()
+            if np.count_nonzero(away < 0.02 * span) > _SPREAD_FIRST:
+                heights = deviations[1][closest]  # of one section perhaps, which the nearest tracks stand for
+                return np.asarray(np.array([heights, -heights]) - np.ptp(heights) * away / span)
         return np.array([heights, -heights])

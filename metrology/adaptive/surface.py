@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metrology.adaptive.waves import RARITY, RATES, Waves, waves_at
+from metrology.adaptive.waves import COMMON, RARITY, RATES, Waves, waves_at
 from metrology.geometry.arrays import Array
 
 _MOST_FORMS = 6
@@ -15,7 +15,6 @@ _BEAM, _BRANCHES, _RIVALS = 3, 6, 8
 _TUNINGS = 3
 _RIDGE = 1e-4
 _DOUBT = 0.5  # the odds between explanations are taken at this power, as no real surface is one of them
-_TAIL = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +33,7 @@ class Guess:
     errors: Array
     """Standard deviations."""
     rest: float
-    """How much further than at the points the range of what is not explained may go."""
+    """The range of the readings that is left unexplained: noise, or a form of no known kind."""
 
 
 def guess(level: Array, coordinates: Array, readings: Array, forms: Array, at: tuple[Array, Array]) -> Guess:
@@ -50,11 +49,10 @@ def guess(level: Array, coordinates: Array, readings: Array, forms: Array, at: t
         here = _with_tunings(
             rival.forms, rival.amounts, level, waves_at(rival.forms, coordinates), coordinates
         )
-        scatter = rival.left @ rival.left / max(len(readings) - np.count_nonzero(here.any(axis=0)), 1)
+        scatter = rival.left @ rival.left / max(len(readings) - int(here.any(axis=0).sum()), 1)
         variances[row] = scatter * ((there @ np.linalg.inv(_normal(here))) * there).sum(axis=1)
     mean = odds @ heights / odds.sum()
-    left, tail = np.sort(rivals[0].left), min(_TAIL, len(readings) // 2)
-    rest = left[-1] - left[-1 - tail] + left[tail] - left[0]
+    rest = np.ptp(rivals[0].left)
     return Guess(mean, np.sqrt(odds @ (variances + (heights - mean) ** 2) / odds.sum()), float(rest))
 
 
@@ -63,26 +61,37 @@ def _explanations(level: Array, coordinates: Array, readings: Array, forms: Arra
     waves = waves_at(forms, coordinates)
     both = np.hstack([waves.real, waves.imag])
     plain = _fitted(forms[:0], level, coordinates, readings, None)
-    found, beam, squares = {b"": plain}, [plain], float(plain.left @ plain.left)
+    squares = float(plain.left @ plain.left)
+    # Taper, barrel and bow together are likelier than the one wave that they resemble.
+    beam = [plain, _fitted(forms[forms[:, RARITY] < COMMON], level, coordinates, readings, squares)]
+    found = {_key(each): each for each in beam}
     for depth in range(_MOST_FORMS):
-        grown = {}
+        grown: dict[bytes, _Explanation] = {}
         for parent in beam:
             spare = len(readings) - parent.design.shape[1]
             for index in _promising(parent, both, forms, spare) if spare > 6 else ():
                 child = _fitted(
                     np.vstack([parent.forms, forms[index]]), level, coordinates, readings, squares
                 )
-                key = np.sort(child.forms.round(1) + 0.0, axis=0).tobytes()
-                if key not in grown or child.odds > grown[key].odds:
+                if (key := _key(child)) not in grown or child.odds > grown[key].odds:
                     grown[key] = child
-        best = max(each.odds for each in found.values())
+        top = max(each.odds for each in found.values())
         found |= grown
         beam = sorted(grown.values(), key=lambda each: -each.odds)[:_BEAM]
         beam = [each for each in beam if each.odds > beam[0].odds - 8]
         # Two like forms may earn their place only together.
-        if not beam or beam[0].odds < best - (8 if depth < 2 else 2):
+        if not beam or beam[0].odds < top - (8 if depth < 2 else 2):
             break
+    for best in sorted(found.values(), key=lambda each: -each.odds)[:_BEAM]:
+        for row in reversed(range(len(best.forms))):  # a later form may have made an earlier one needless
+            less = _fitted(np.delete(best.forms, row, axis=0), level, coordinates, readings, squares)
+            if less.odds > best.odds:
+                found[_key(less)] = best = less
     return sorted(found.values(), key=lambda each: -each.odds)[:_RIVALS]
+
+
+def _key(explanation: _Explanation) -> bytes:
+    return np.sort(explanation.forms.round(1) + 0.0, axis=0).tobytes()
 
 
 def _promising(parent: _Explanation, both: Array, forms: Array, spare: int) -> list[int]:
@@ -111,7 +120,7 @@ def _fitted(
     for step in range(_TUNINGS * tuned.any() + 1):
         waves = waves_at(forms, coordinates)
         design = _design(level, waves)
-        amounts = np.linalg.solve(_normal(design), design.T @ readings)
+        amounts = np.asarray(np.linalg.solve(_normal(design), design.T @ readings), dtype=np.float64)
         if step == _TUNINGS or not tuned.any():
             break
         wider = _with_tunings(forms, amounts, level, waves, coordinates)
@@ -134,7 +143,7 @@ def _fitted(
 
 def _tuned(forms: Array) -> np.ndarray:
     """Any rate but that of whole lobes."""
-    return np.asarray((forms[:, RATES] != 0) & [True, True, False, True])
+    return np.asarray((forms[:, RATES] != 0) & [True, True, False, True, False])
 
 
 def _design(level: Array, waves: Waves) -> Array:

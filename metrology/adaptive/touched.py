@@ -15,8 +15,8 @@ from metrology.geometry.twist_space import wrenches
 from metrology.solid import Patch
 
 Felt = Literal["all", "tracks", "roundness", "generators", "pairs"]
-"""What of a surface's form a characteristic feels: all of it, what lies within each track, that less the bow of
-the axis, what lies within each generator, or what opposed points have in common."""
+"""What a characteristic feels of a surface's form: all of it; what lies within each track; that, less the
+axis's bow; what lies within each generator; or what opposed points have in common."""
 
 _SAME = 4e-3  # in a chart's coordinates
 
@@ -69,7 +69,7 @@ class Touched:
         return self.chart.normals[self.chart.closest(places)]
 
     def levels(self, side: Side, places: Array) -> tuple[Array, Array]:
-        """A column for each way in which the surface may lie as a whole: at the side's points, and at `places`."""
+        """A column for each way that the surface may lie as a whole: at its points, and at `places`."""
         chart, both = self.chart, np.vstack([side.feet, places])
         arms = both - side.feet.mean(axis=0)
         columns = [np.ones((len(both), 1)), wrenches(arms / (np.abs(arms).max() or 1.0), self.normals(both))]
@@ -138,7 +138,7 @@ class Touched:
             )
         elif felt != "all":
             along = steps if felt == "generators" else tracks
-            unfelt += [np.abs(along[:, None] - along) < _SAME, *[bends] * (felt == "roundness")]
+            unfelt += [1.0 * (np.abs(along[:, None] - along) < _SAME), *[bends] * (felt == "roundness")]
         left = _beyond(np.hstack(unfelt), readings)
         own = _beyond(np.hstack(unfelt), bends)
         amounts = np.linalg.solve(own.T @ own + 1e-3 * np.eye(own.shape[1]), own.T @ left)
@@ -149,7 +149,7 @@ class Touched:
 
 
 def _bends(chart: Chart, coordinates: Array) -> Array:
-    x, y, turns, _ = coordinates.T
+    x, y, turns = coordinates.T[:3]
     if chart.is_round:
         return np.column_stack([x, x**2, x**2 * np.cos(turns), x**2 * np.sin(turns)])
     return np.column_stack([x**2, y**2, x * y])

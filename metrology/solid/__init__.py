@@ -16,9 +16,9 @@ from metrology.solid.places.by_hand import hand_places, places_in_space
 from metrology.solid.places.called_for import spread
 from metrology.solid.places.rings import candidate_levels
 from metrology.solid.places.spreading import farthest_apart, point_count
+from metrology.solid.places.uneven import swayed
 from metrology.solid.rays import sight
 from metrology.solid.skyline import Skyline, skyline_of
-from metrology.solid.places.uneven import swayed
 from metrology.solid.solid import Solid, distance_to
 from metrology.solid.sources import solid_of
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import AsyncGenerator
 from contextlib import aclosing
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from agent.probing.driving.needs import checked_route
 from agent.probing.driving.trials import Trials, as_mounted
 from agent.probing.driving.walker import Walker
 from agent.probing.errors import ProbingError
+from agent.probing.planning.further import Way, further_visits, usable_by
 from agent.probing.planning.hops import Step
 from agent.probing.planning.lengths import length_notices
 from agent.probing.planning.rehearsal import rehearsed
@@ -27,6 +29,7 @@ from agent.probing.qualification import Radii
 from agent.probing.setup import Setup
 from drivers import Capability, CircleScan, DrivenMachine, LineScan, Points, UnsupportedError
 from drivers.vectors import as_vector
+from metrology.adaptive import Adviser
 from metrology.geometry import Array, apply, rotate
 from metrology.plan import Plan
 
@@ -49,6 +52,8 @@ class DrivenRun:
         self._mounter = Mounter(plan, machine, setup.part_at, radii)
         self._head_is_fixed = False
         self._mounted: Mount | None = None
+        self._adaptive = setup.adaptive
+        self._ways: dict[str, list[Way]] = {}
 
     async def run(self) -> AsyncGenerator[events.Event]:
         machine = self._machine
@@ -72,9 +77,12 @@ class DrivenRun:
         for text in length_notices(route.lengths) if route.solid.model or route.solid.fixtures else ():
             yield events.Notice(text)
         await self._find_part()
-        async with aclosing(self._visit_all()) as taken:
-            async for event in taken:
-                yield event
+        if adviser := self._adviser():
+            yield events.Adapting(adviser)
+        for stage in (self._visit_all(), *([self._add_touches(adviser)] if adviser else [])):
+            async with aclosing(stage) as taken:
+                async for event in taken:
+                    yield event
         await self._walker.leave()
         await self._mount(route.stylus)  # or the next part would be measured with the last feature's
 
@@ -83,7 +91,8 @@ class DrivenRun:
         for planned in self._route.visits:
             if not left[name := planned.feature]:
                 continue
-            if visit := await self._prepare(planned):
+            if visit := await self._prepare(planned, planned.reach.stylus):
+                self._ways.setdefault(name, []).append(Way.of(planned, visit))
                 async with aclosing(self._measure(visit)) as taken:
                     async for event in taken:
                         yield event
@@ -96,6 +105,42 @@ class DrivenRun:
             else:
                 await self._walker.leave()
                 raise ProbingError(_LEANING.format(repr(name)))
+
+    def _adviser(self) -> Adviser | None:
+        """For the features that are touched point by point."""
+        plan, visits = self._plan, self._route.visits
+        scanned = {visit.feature for visit in visits if any(touch.scan for touch in visit.touches)}
+        usable = {
+            name: partial(usable_by, self._ways.setdefault(name, []))
+            for name in self._route.counts
+            if name not in scanned and plan.measured_features[name].budget(plan.probing)
+        }
+        return Adviser(plan, self._route.solid, self._pose, usable) if usable and self._adaptive else None
+
+    async def _add_touches(self, adviser: Adviser) -> AsyncGenerator[events.Event]:
+        while True:
+            await self._walker.leave()  # meanwhile the points are judged
+            yield (waiting := events.Waiting(asyncio.Event()))
+            await waiting.reviewed.wait()
+            wanted, adviser.wanted = adviser.wanted, {}
+            if not wanted:
+                return
+            # In the route's order, which has the fewest turns and changes.
+            further = {
+                name: await asyncio.to_thread(further_visits, name, self._ways[name], wanted[name])
+                for name in self._route.counts
+                if name in wanted
+            }
+            yield events.Reopened(
+                {name: sum(visit.count for _, visit in own) for name, own in further.items()}
+            )
+            for name, own in further.items():
+                for way, planned in own:
+                    if visit := await self._prepare(planned, way.stylus):
+                        async with aclosing(self._measure(visit)) as taken:
+                            async for event in taken:
+                                yield event
+                yield events.FeatureDone(name)
 
     async def _home(self) -> None:
         before = self._machine.info
@@ -182,8 +227,8 @@ class DrivenRun:
         self._mounter.require_right_ball(self._route.stylus.tool, self._machine.info.probe_radius)
         await self._plan_route(as_mounted=True)
 
-    async def _prepare(self, visit: Visit) -> Visit | None:
-        await self._mount(visit.reach.stylus)
+    async def _prepare(self, visit: Visit, stylus: Stylus) -> Visit | None:
+        await self._mount(stylus)
         await self._walker.set_speeds(visit.reach.habits.speeds)
         info = self._machine.info
         self._mounter.require_known_ball(visit.reach.stylus.tool, info.probe_radius)

@@ -9,6 +9,8 @@ from metrology.geometry.motion import apply, pose_from_axes
 from metrology.geometry.shapes import Sphere, Torus
 from metrology.solid.patches.patch import Patch, edge_margin
 
+_FILLET = 0.17
+
 
 class Closed(Patch):
     guessed = True
@@ -29,7 +31,12 @@ class Closed(Patch):
 
     @property
     def margin(self) -> float:
-        return edge_margin(self.bend_radius)
+        return edge_margin(min(self.bend_radius, self.region.breadth) if self.region else self.bend_radius)
+
+    @property
+    def is_fillet(self) -> bool:
+        """So little of it is there, as in a corner, that it holds no rings."""
+        return self.region is not None and self.region.area < _FILLET * self.area
 
     def at(self, along: Array, around: Array) -> Array:
         latitude, turn = self._sweep * along - math.pi / 2, 2 * np.pi * around

@@ -6,6 +6,7 @@ import numpy as np
 
 from metrology.geometry.arrays import Array, Indices, Mask
 from metrology.plan.features import Measured, Surface
+from metrology.solid.patches.closed import Closed
 from metrology.solid.patches.cutouts import localised
 from metrology.solid.patches.disc import Disc
 from metrology.solid.patches.flat import Flat
@@ -71,6 +72,10 @@ def spread(
             points = points[allowed(first, points)]
             return [points[np.sort(farthest_apart(points, count))]] if len(points) >= count else None
         return [points] if allowed(first, points).all() else None
+    if isinstance(first, Closed) and first.region and first.is_fillet:
+        places = first.project(first.region.samples(12 * count)[0])[1]
+        places = places[allowed(first, places)]
+        return [places[np.sort(farthest_apart(places, count))]] if len(places) >= count else None
     if not isinstance(first, Flat):
         if pitch := getattr(feature, "pitch", None):
             rings = spread_on_helix(first, pitch, count, margin, allowed)

@@ -42,14 +42,16 @@ def spread_on_tracks(
         if len(places) < own:
             return None
         if round_:
-            at = turns_on(good[track], own, wanted_turns if uneven else None) * steps
+            at = (
+                (turns_on(good[track], own, wanted_turns if uneven else None) * steps).round().astype(np.intp)
+            )
         else:
             at = places[
                 unevenly(len(places), own, 0 if crossed else number * own)
                 if uneven
                 else evenly(len(places), own)
             ]
-        found.append(tracks[track, np.round(at).astype(np.intp)][:: (-1) ** number])
+        found.append(tracks[track, at][:: (-1) ** number])
     return np.resize(np.vstack(found), (count, 3))  # what does not fill a grid is touched again
 
 

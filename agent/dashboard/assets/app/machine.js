@@ -19,13 +19,13 @@ export function drawMachine(container, { name, status, progress }) {
 
 function progressBar(progress) {
   if (!progress) return h("div.progress", h("progress", { max: 1, value: 0 }), h("p", "Starting"));
-  const { taken, planned, feature, features_done: done, features_planned: features } = progress;
+  const { taken, planned, added, feature, features_done: done, features_planned: features } = progress;
   const [count, total] = [taken, planned ?? 0].map((number) => number.toLocaleString("en"));
   return h(
     "div.progress",
     h("progress", { max: planned || features || 1, value: planned ? taken : done, "aria-label": "Progress" }),
     h("p", h("b", feature), features > 0 && ` ${done} of ${features} features done`),
-    h("p.points", planned ? `${count} of ${total} points` : `${count} points`),
+    h("p.points", planned ? `${count} of ${total} points` : `${count} points`, added ? `, ${added} added for a verdict in doubt` : ""),
   );
 }
 

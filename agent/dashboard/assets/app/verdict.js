@@ -28,11 +28,11 @@ export function drawStoredVerdict(tile, summary) {
 }
 
 function drawResult(tile, summary, kind, when) {
-  const { verdict, checked, failures, failed, message, unchecked, warnings } = summary;
+  const { verdict, checked, failures, failed, message, unchecked, warnings, added } = summary;
   const names = failed.join(", ") + (failures > failed.length ? ", …" : "");
   const why = verdict === "fail" && failures ? `${failures} of ${checked} out of tolerance: ${names}` : message;
   const reason = verdict === "pass" ? `all ${checked} within tolerance` : why;
-  const remarks = [reason, unchecked && `${unchecked} not checked`, warnings && `${warnings}\u00a0warning${warnings > 1 ? "s" : ""}`];
+  const remarks = [reason, unchecked && `${unchecked} not checked`, warnings && `${warnings}\u00a0warning${warnings > 1 ? "s" : ""}`, added && `${added}\u00a0touches added`];
   const detail = remarks.filter(Boolean).map((remark) => ` · ${remark}`);
   draw(tile, `${kind} ${verdict}`, verdict, VERDICTS[verdict], identity(summary), when, ...detail);
 }
