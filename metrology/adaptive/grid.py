@@ -142,7 +142,7 @@ class Grid:
     def _free(self) -> Mask:
         used = self.taken.reshape(self._shape).any(axis=1)
         has_room = used | (np.abs(self._tracks[:, None] - self._tracks[used]).min(axis=1) >= self._apart)
-        return self.open & ~self.taken & np.repeat(has_room, self._shape[1])
+        return np.asarray(self.open & ~self.taken & np.repeat(has_room, self._shape[1]))
 
     def _away(self, cells: np.ndarray, others: np.ndarray) -> Array:
         apart = np.abs(self._shares[cells, None] - self._shares[others])

@@ -81,7 +81,7 @@ class Touched:
         return here @ scale, there @ scale
 
     def form(self, felt: Felt) -> tuple[float, float]:
-        """The range of what is felt of it; and what that gains where its bow and taper run on to the edges."""
+        """The range of what is felt of it, and what that gains where bow and taper run on to the edges."""
         ranges, gains = zip(*(self._form(side, felt) for side in self.sides), strict=True)
         return max(ranges), max(gains)
 
@@ -138,7 +138,10 @@ class Touched:
             )
         elif felt != "all":
             along = steps if felt == "generators" else tracks
-            unfelt += [1.0 * (np.abs(along[:, None] - along) < _SAME), *[bends] * (felt == "roundness")]
+            unfelt += [
+                np.where(np.abs(along[:, None] - along) < _SAME, 1.0, 0.0),
+                *[bends] * (felt == "roundness"),
+            ]
         left = _beyond(np.hstack(unfelt), readings)
         own = _beyond(np.hstack(unfelt), bends)
         amounts = np.linalg.solve(own.T @ own + 1e-3 * np.eye(own.shape[1]), own.T @ left)

@@ -42,7 +42,8 @@ def forms_for(*, is_round: bool, is_curve: bool) -> Array:
     if is_round:
         families = [
             _family(0, [{"by_x": 1}, {"by_x": 2}, {"lobes": 1, "by_x": 2}]),
-            _family(2, [{"by_x": 3}, {"lobes": 1, "by_x": 3}, *({"lobes": n, "by_x": 1} for n in _LOBES)]),
+            _family(2, [{"by_x": 3}, {"lobes": 1, "by_x": 3}]),
+            _family(2, ({"lobes": n, "by_x": 1} for n in _LOBES)),
             _family(1, ({"x": x, "lobes": n} for x in _rates(0.25, 2, either_way=True) for n in _LOBES)),
             _family(2, ({"x": x, "lobes": 1} for x in _rates(0.75, 6, either_way=True))),
         ]

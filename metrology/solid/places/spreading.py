@@ -27,6 +27,7 @@ _COUNTS = {
 }
 _ON_MODEL_FACES, _ON_EACH_FACE = 32, 8
 _MOST_BY_DISTANCE = 2000
+_NARROW = 6.0  # mm; across so little, whole rows along its sides matter more than waves
 _MOST_IN_PLACE_OF_A_SCAN = 60
 
 
@@ -101,12 +102,12 @@ def lattice(flat: Patch, cells: int, margin: float, *, on_line: bool = False) ->
     return along, around
 
 
-def farthest_apart(points: Array, count: int) -> Indices:
+def farthest_apart(points: Array, count: int, first: Sequence[int] = ()) -> Indices:
     """Each next point is the farthest from those before it, which reaches corners first and then fills in."""
     if count > _MOST_BY_DISTANCE:
         return evenly(len(points), count)
-    chosen = [int(np.linalg.norm(points - points.mean(axis=0), axis=1).round(6).argmax())]
-    away = np.full(len(points), np.inf)
+    chosen = [*first] or [int(np.linalg.norm(points - points.mean(axis=0), axis=1).round(6).argmax())]
+    away = np.linalg.norm(points[:, None] - points[chosen], axis=2).round(6).min(axis=1)
     while len(chosen) < count:
         away = np.minimum(away, np.linalg.norm(points - points[chosen[-1]], axis=1).round(6))
         chosen.append(int(away.argmax()))
@@ -172,20 +173,25 @@ def _scattered(
         if count < 3 or np.linalg.svd(places - places.mean(axis=0), compute_uv=False)[1] >= 1e-6:
             if not uneven:
                 return np.asarray(places[_roomy_choice(places, count)])
-            chosen = farthest_apart(places, count)  # its corners come first, and stay
-            return np.asarray(places[most_telling(localised(flat.pose, places)[:, :2], chosen, 4)])
+            # Its corners stay, even those of a narrow face, for its tilt.
+            local = localised(flat.pose, places)[:, :2]
+            squared = local / np.maximum(np.ptp(local, axis=0), 1e-6)
+            corners = farthest_apart(squared, min(count, 4), farthest_apart(places, 1).tolist())
+            return np.asarray(places[most_telling(local, farthest_apart(places, count, corners.tolist()), 4)])
     return None
 
 
 def _off_the_grid(flat: Flat, along: Array, around: Array) -> Array:
     """The lattice, with each row and each column swayed in its own way. Its outline stays."""
 
-    def rows(steps: Array, count: int) -> Array:
-        return np.array(
-            [steps[0] + np.ptp(steps) * unevenly(1001, len(steps), 3 * row) / 1000 for row in range(count)]
-        )
+    def rows(steps: Array, count: int, span: float) -> Array:
+        if span < _NARROW:
+            return np.tile(steps, (count, 1))
+        shares = np.array([unevenly(1001, len(steps), 3 * row) for row in range(count)]) / 1000
+        return np.asarray(steps[0] + np.ptp(steps) * shares)
 
-    return flat.at(rows(along, len(around)).T.ravel(), rows(around, len(along)).ravel())
+    lengthwise, crosswise = rows(along, len(around), flat.spans[0]), rows(around, len(along), flat.spans[1])
+    return flat.at(lengthwise.T.ravel(), crosswise.ravel())
 
 
 def _round_a_disc(
