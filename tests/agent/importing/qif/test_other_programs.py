@@ -264,6 +264,13 @@ def test_the_points_sample_of_qif_2_gives_the_reference_values(cli, shared, tmp_
     assert values == pytest.approx(expected["values"], abs=expected["tolerance"])
 
 
+def test_the_widget_in_qif_2_keeps_its_frames_and_its_holes_of_no_side(shared):
+    result = import_plan(shared / "data/qif/version-2/WIDGET_QIF_PLAN.QIF")
+    by_id = {c.id: c for c in parse_plan(result.text).characteristics}
+    assert ("C", "B", "A") in {c.datums for c in by_id.values()}
+    assert (by_id["24A"].features, result.total, result.whole) == (("CYLINDER6",), 42, 36)
+
+
 def test_nists_model_in_qif_2_is_in_the_units_of_its_header(shared):
     """Its drawing has these sizes and frames."""
     result = import_plan(shared / "data/qif/version-2/nist_ctc_01_asme1_ct5210_rd.QIF")
