@@ -1,18 +1,16 @@
 """How far the probe travels on a plate with 24 holes in no order and one post. Exits 1 if a target is missed.
 
-The figures are the simulator's own. The yardstick is the same plate with no model, gone through in the plan's
-order and by the top of the clearance box. Needs the extra `cad`.
+The figures are the simulator's own. The yardstick is the last release, which knows no model. Needs the
+extra `cad`.
 """
 
 import argparse
 import asyncio
+import subprocess
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
-from unittest.mock import patch
 
 import numpy as np
 import structlog
@@ -33,6 +31,19 @@ _SIZE, _THICKNESS, _HOLE = (300.0, 200.0), 15.0, 10.0
 _POST, _POST_AT = 20.0, (150.0, 100.0)
 _COLUMNS, _ROWS = (25.0, 65.0, 105.0, 195.0, 235.0, 275.0), (25.0, 65.0, 135.0, 175.0)
 _MOST_TRAVEL, _MOST_MISJUDGED = 0.6, 0.1
+_USUAL = {"seed": 0, "post": 60.0, "clearance": 10.0}
+_RELEASED = 18_748.0  # mm, as `--release` measures it on the usual plate
+_IN_THE_RELEASE = """
+import asyncio, pathlib, sys
+from tests.support.simulated import Options, Probed, Setup, load_plan, open_machine, simulated
+
+async def main(plan, options):
+    async with simulated(plan, Setup().part_at, options) as bench, open_machine(bench.url) as machine:
+        await Probed(plan).take(machine, Setup())
+    print(bench.machine.distance)
+
+asyncio.run(main(load_plan(pathlib.Path(sys.argv[1])).plan, Options(seed=int(sys.argv[2]), askew=1.0)))
+"""
 
 
 class Run(NamedTuple):
@@ -123,50 +134,46 @@ async def measure(path: Path, prisms: list[Prism], seed: int) -> Run:
     return Run(touches, bench.machine.distance, bench.machine.clock.now, preview.seconds, problems)
 
 
+def released_travel(checkout: Path, plan: Path, seed: int) -> float:
+    command = [sys.executable, "-c", _IN_THE_RELEASE, str(plan.resolve()), str(seed)]
+    return float(subprocess.run(command, cwd=checkout, capture_output=True, check=True).stdout.split()[-1])
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.travel", description=__doc__)
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--post", type=float, default=60.0, help="its height, in mm")
-    parser.add_argument("--clearance", type=float, default=10.0)
-    parser.add_argument("--keep", type=Path, metavar="DIR", help="leave the plans and the model there")
+    parser.add_argument("--seed", type=int)
+    parser.add_argument("--post", type=float, help="its height, in mm")
+    parser.add_argument("--clearance", type=float)
+    parser.add_argument("--release", type=Path, metavar="DIR", help="a checkout of the last release")
+    parser.add_argument("--only-low", action="store_true", help="leave out the runs by the top of the box")
+    parser.set_defaults(**_USUAL)
     given = parser.parse_args()
+    if not (given.release or _USUAL.items() <= vars(given).items()):
+        parser.error("another plate than the usual one needs `--release` to compare with")
     structlog.configure(wrapper_class=structlog.make_filtering_bound_logger("warning"))
     holes = holes_of(given.seed)
     plain = plan_of(holes, given.post, given.clearance)
     modelled = plain | {"model": "plate.step"}
-    cases = {
-        "No model, in the plan's order": plain,
-        "No model": plain | {"part": "ordered plate"},  # or the first route would be reused
+    by_the_top = {
+        "No model": plain,
         'A model, `crossing = "top"`': modelled | {"probing": {"crossing": "top"}},
-        "A model": modelled,
     }
     runs: list[Run] = []
-    print("| Plan | Touches | Travel | Ratio | Simulator's time | Estimate |\n|---|---|---|---|---|---|")
-    with TemporaryDirectory() as temporary:
-        (folder := given.keep or Path(temporary)).mkdir(parents=True, exist_ok=True)
-        save_model(holes, given.post, folder / "plate.step")
-        for name, plan in cases.items():
-            (path := folder / f"plate{len(runs)}.toml").write_text(tomli_w.dumps(plan), encoding="utf-8")
-            with nullcontext() if runs else _unordered():
-                runs.append(run := asyncio.run(measure(path, prisms_of(holes, given.post), given.seed)))
-            figures = f"{run.touches} | {run.travel / 1000:.1f} m | {run.travel / runs[0].travel:.2f}"
-            print(
-                f"| {name} | {figures} | {run.seconds:.0f} s | {run.estimate:.0f} s |",
-                *run.problems,
-                flush=True,
-            )
-    is_short = runs[-1].travel <= _MOST_TRAVEL * runs[0].travel
+    with TemporaryDirectory() as folder:
+        save_model(holes, given.post, Path(folder) / "plate.step")
+        (path := Path(folder) / "plate.toml").write_text(tomli_w.dumps(plain), encoding="utf-8")
+        released = released_travel(given.release, path, given.seed) if given.release else _RELEASED
+        print("| Plan | Touches | Travel | Ratio | Simulator's time | Estimate |\n|---|---|---|---|---|---|")
+        print(f"| The last release | | {released / 1000:.1f} m | 1 | | |")
+        for name, plan in (({} if given.only_low else by_the_top) | {"A model": modelled}).items():
+            path.write_text(tomli_w.dumps(plan), encoding="utf-8")
+            runs.append(run := asyncio.run(measure(path, prisms_of(holes, given.post), given.seed)))
+            figures = f"{run.touches} | {run.travel / 1000:.1f} m | {run.travel / released:.2f}"
+            times = f"{run.seconds:.0f} s | {run.estimate:.0f} s"
+            print(f"| {name} | {figures} | {times} |", *run.problems, flush=True)
+    is_short = runs[-1].travel <= _MOST_TRAVEL * released
     is_foreseen = all(abs(run.estimate / run.seconds - 1) < _MOST_MISJUDGED for run in runs)
     return 0 if is_short and is_foreseen and not any(run.problems for run in runs) else 1
-
-
-@contextmanager
-def _unordered() -> Iterator[None]:
-    with (
-        patch("agent.probing.planning.route.in_order", lambda visits, *_: visits),
-        patch("agent.probing.planning.hops.short_order", lambda places, *_: np.arange(len(places))),
-    ):
-        yield
 
 
 if __name__ == "__main__":

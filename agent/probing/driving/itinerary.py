@@ -6,10 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from agent.probing.driving.clearance_box import ClearanceBox
-from agent.probing.driving.moves import Move, moves_to
+from agent.probing.driving.moves import moves_to
+from agent.probing.planning.hops import Step
 from agent.probing.planning.route import Route
 from agent.probing.planning.tooling import Stylus
-from agent.probing.planning.touches import Touch
+from agent.probing.planning.touches import Reach, Touch
 from drivers import Speeds
 from drivers.vectors import along_scan
 from metrology.geometry import Array, apply, rotate
@@ -35,75 +36,80 @@ class Itinerary:
 
 def itinerary_of(route: Route) -> Itinerary:
     """With the part where the plan expects it."""
-    space, first = route.first.space, route.first
-    radius, pose = route.stylus.radius, space.machine_from_plan
-    searching, found = (ClearanceBox(route, pose, each.most_doubt, radius) for each in (space, route.found))
-    legs = [(first, route.survey), *((visit.reach, visit.steps) for visit in route.visits)]
-    if not (touches := [(reach.stylus, steps[0].touch) for reach, steps in legs if steps]):
-        return Itinerary([np.zeros((0, 3))] * len(legs), 0.0, 0.0, 0, 0)
-    here, held, way_out = searching.way_out(*touches[0][::-1])[-1], route.stylus, list[Array]()
-    paths, seconds = list[Array](), 0.0
-    for number, (reach, steps) in enumerate(legs):
-        box, speeds, stylus = found if number else searching, reach.habits.speeds, reach.stylus
-        points, paces = [here], list[float]()
-        if _differ(held, stylus):
-            changing = [*way_out, _changing_place(box, [here, *way_out][-1], held, stylus)]
-            points, paces, way_out = [here, *changing], [_move_speed(speeds)] * len(changing), []
-        for made, step in enumerate(steps):
-            moves = moves_to(
-                step, points[-1], way_out, box, stylus, reach if number else route.searching(made), ()
-            )
-            timed = [*(_timed(move, speeds) for move in moves), *_stroke(step.touch, stylus, pose, speeds)]
-            points, paces = points + [at for at, _ in timed], paces + [speed for _, speed in timed]
-            way_out = box.way_out(step.touch.last or step.touch, stylus)
-        if number == len(legs) - 1:
-            if _differ(stylus, route.stylus):
-                way_out.append(_changing_place(box, way_out[-1], stylus, route.stylus))
-            points, paces = points + way_out, paces + [_move_speed(speeds)] * len(way_out)
-        paths.append(np.array(points))
-        here, held, seconds = points[-1], stylus, seconds + float((_lengths(paths[-1]) / paces).sum())
-    turns, changes = _changes([*(reach.stylus for reach, _ in legs), route.stylus])
-    seconds += turns * TURN_TIME + changes * TOOL_CHANGE_TIME
-    return Itinerary(paths, sum(float(_lengths(path).sum()) for path in paths), seconds, turns, changes)
+    space, styli = route.first.space, [route.stylus, *(visit.reach.stylus for visit in route.visits)]
+    searching, found = (
+        ClearanceBox(route, space.machine_from_plan, each.most_doubt, route.stylus.radius)
+        for each in (space, route.found)
+    )
+    run = _DryRun(route.stylus, route.first.habits.speeds)
+    for made, step in enumerate(route.survey):
+        run.touch(step, searching, route.searching(made))
+    ends = [len(run.points)]
+    for visit in route.visits:
+        run.mount(visit.reach.stylus, found)
+        for step in visit.steps:
+            run.touch(step, found, visit.reach)
+        ends.append(len(run.points))
+    run.leave()
+    run.mount(route.stylus, found)
+    path = np.array(run.points).reshape(-1, 3)
+    lengths = np.linalg.norm(np.diff(path, axis=0), axis=1)
+    turns, changes = _changes([*styli, route.stylus])
+    seconds = (lengths / run.paces[1:]).sum() + turns * TURN_TIME + changes * TOOL_CHANGE_TIME
+    paths = [path[max(begin - 1, 0) : end] for begin, end in pairwise([0, *ends[:-1], len(path)])]
+    return Itinerary(paths, float(lengths.sum()), float(seconds), turns, changes)
 
 
-def _differ(before: Stylus, after: Stylus) -> bool:
-    return before.tool != after.tool or bool(before.axis @ after.axis < _SAME_AXIS)
+class _DryRun:
+    """Notes where the walker would send the ball, and how fast."""
+
+    def __init__(self, held: Stylus, speeds: Speeds) -> None:
+        self.points, self.paces = list[Array](), list[float]()
+        self._held, self._move_speed = held, speeds.move or MOVE_SPEED
+        self._last: tuple[Touch, ClearanceBox] | None = None
+
+    def touch(self, step: Step, box: ClearanceBox, reach: Reach) -> None:
+        touch, stylus, speeds = step.touch, reach.stylus, reach.habits.speeds
+        if not self.points:
+            self._go(box.way_out(touch, stylus)[-1:])
+        way_out = self._way_out() if step.via is None else self.points[-1:]
+        for move in moves_to(step, self.points[-1], way_out, box, stylus, reach, ()):
+            self._go([move.target], (speeds.touch or TOUCH_SPEED) if move.is_slow else None)
+        points, normals = touch.point[None], touch.normal[None]
+        if touch.scan:
+            points, normals = along_scan(touch.scan, np.linspace(0, 1, _ON_A_SCAN))
+        last = touch.last or touch
+        start, *track, end = apply(box.pose, [touch.start, *points + stylus.radius * normals, last.start])
+        self._go([start])
+        self._go(track[:1], speeds.touch or TOUCH_SPEED)
+        self._go(track[1:], speeds.scan or SCAN_SPEED)
+        self._go([end])
+        self._last = last, box
+
+    def leave(self) -> None:
+        self._go(self._way_out())
+        self._last = None
+
+    def mount(self, stylus: Stylus, box: ClearanceBox) -> None:
+        if self.points and (stylus.tool != self._held.tool or _is_turned(self._held, stylus)):
+            self.leave()
+            held = rotate(box.pose, self._held.axis) if stylus.tool == self._held.tool else None
+            self._go([box.turning_place(self.points[-1], stylus, held=held)])
+        self._held = stylus
+
+    def _way_out(self) -> list[Array]:
+        return self._last[1].way_out(self._last[0], self._held) if self._last else []
+
+    def _go(self, points: list[Array], speed: float | None = None) -> None:
+        self.points += points
+        self.paces += [speed or self._move_speed] * len(points)
 
 
-def _changing_place(box: ClearanceBox, point: Array, before: Stylus, after: Stylus) -> Array:
-    held = rotate(box.pose, before.axis) if before.tool == after.tool else None
-    return box.turning_place(point, after, held=held)
+def _is_turned(before: Stylus, after: Stylus) -> bool:
+    return bool(before.axis @ after.axis < _SAME_AXIS)
 
 
 def _changes(styli: list[Stylus]) -> tuple[int, int]:
     """Turns of the head, each of which is also tried before the first touch, and tool changes."""
-    turns = sum(bool(before.axis @ after.axis < _SAME_AXIS) for before, after in pairwise(styli))
+    turns = sum(_is_turned(*pair) for pair in pairwise(styli))
     return 2 * turns, sum(before.tool != after.tool for before, after in pairwise(styli))
-
-
-def _move_speed(speeds: Speeds) -> float:
-    return speeds.move or MOVE_SPEED
-
-
-def _timed(move: Move, speeds: Speeds) -> tuple[Array, float]:
-    return move.target, speeds.touch or TOUCH_SPEED if move.is_slow else _move_speed(speeds)
-
-
-def _stroke(touch: Touch, stylus: Stylus, pose: Array, speeds: Speeds) -> list[tuple[Array, float]]:
-    """To the start, along the surface if it is a scan, and back off."""
-    points, normals = touch.point[None], touch.normal[None]
-    if touch.scan:
-        points, normals = along_scan(touch.scan, np.linspace(0, 1, _ON_A_SCAN))
-    contact, *track = apply(pose, points + stylus.radius * normals)
-    start, end = apply(pose, [touch.start, (touch.last or touch).start])
-    return [
-        (start, _move_speed(speeds)),
-        (contact, speeds.touch or TOUCH_SPEED),
-        *((point, speeds.scan or SCAN_SPEED) for point in track),
-        (end, _move_speed(speeds)),
-    ]
-
-
-def _lengths(path: Array) -> Array:
-    return np.asarray(np.linalg.norm(np.diff(path, axis=0), axis=1))

@@ -9,6 +9,7 @@ import numpy as np
 from agent.probing.planning.touches import Reach, Touch
 from agent.probing.planning.tours import short_order
 from metrology.geometry import Array
+from metrology.solid import Patch
 
 Onward = Callable[[Array], Array]
 """For each of these places, how long the rest of the route is from there."""
@@ -66,21 +67,24 @@ def _reordered(
     ordered: list[Touch] = []
     for patch, group in groupby(touches, key=lambda touch: touch.patch):
         own = list(group)
-        # Another order would skim other parts of the face, where a clamp that is not listed may stand.
-        if reach.crosses_low or patch.internal or reach.space.solid.model is None:
-            starts, normals = (
-                np.array([getattr(touch, key) for touch in own]) for key in ("start", "normal")
-            )
-            places = np.hstack([starts, normals * (0.0 if patch.internal else _ROUND_THE_MATERIAL)])
+        if not _keeps_order(patch, reach):
+            starts = np.array([touch.start for touch in own])
+            bends = np.array([touch.normal for touch in own]) * _ROUND_THE_MATERIAL * (not patch.internal)
             depths = -starts @ reach.stylus.axis
-            entries = (
-                depths if here is None else depths * (not ordered) + np.linalg.norm(starts - here, axis=1)
+            entries = depths * (not ordered) + (
+                0.0 if here is None else np.linalg.norm(starts - here, axis=1)
             )
-            own = [
-                own[at] for at in short_order(places, entries, depths + onward(starts) if onward else depths)
-            ]
+            exits = depths + (onward(starts) if onward else 0.0)
+            own = [own[at] for at in short_order(np.hstack([starts, bends]), entries, exits)]
         ordered, here = ordered + own, own[-1].start
     return ordered
+
+
+def _keeps_order(patch: Patch, reach: Reach) -> bool:
+    """Hops that are known to miss a clamp which is not listed might not in another order."""
+    solid = reach.space.solid
+    may_meet_clamp = solid.model is not None and not (reach.crosses_low or patch.internal)
+    return may_meet_clamp and solid.features[patch.feature].count is not None
 
 
 def _straight(before: Touch, after: Touch) -> _Corners | None:
