@@ -1,12 +1,13 @@
 """Imports STEP files, holds the plans against stated.json, and runs them. Exits with 1 on a missed target."""
 
 import argparse
+import re
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.step.faces import ROOT
-from benchmarks.step.trial import COLUMNS, PARTS, try_file
+from benchmarks.step.trial import COLUMNS, PARTS, Outcome, try_file
 
 _FILES = ROOT.parent / "shared/data/step/pmi"
 
@@ -24,17 +25,25 @@ def main() -> int:
     if not (files := given.files or sorted(_FILES.glob("*.stp"))):
         parser.error(f"there are no STEP files in {_FILES}; name some")
     print(f"| {' | '.join(COLUMNS)} |\n{'|---' * len(COLUMNS)}|", flush=True)
-    is_met = True
+    outcomes = []
     with TemporaryDirectory() as temporary:
         folder = (given.keep or Path(temporary)).absolute()
         folder.mkdir(parents=True, exist_ok=True)
         for file in files:
-            outcome = try_file(file, folder, given.only or PARTS, given.seed)
+            outcomes.append(outcome := try_file(file, folder, given.only or PARTS, given.seed))
             print(f"| {' | '.join(outcome.cells.get(column, '') for column in COLUMNS)} |", flush=True)
             for line in [f"MISSED: {each}" for each in outcome.missed] + outcome.details * given.details:
                 print(f"  {line}", file=sys.stderr, flush=True)
-            is_met &= not outcome.missed
-    return 0 if is_met else 1
+    print(f"| All | {' | '.join(_total(column, outcomes) for column in COLUMNS[1:])} |")
+    return 1 if any(outcome.missed for outcome in outcomes) else 0
+
+
+def _total(column: str, outcomes: list[Outcome]) -> str:
+    shares = [
+        found for each in outcomes if (found := re.match(r"(\d+) of (\d+)", each.cells.get(column, "")))
+    ]
+    part, whole = (sum(int(share[group]) for share in shares) for group in (1, 2))
+    return f"{part} of {whole} ({part / whole:.0%})" if whole else ""
 
 
 if __name__ == "__main__":

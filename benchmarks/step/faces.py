@@ -42,12 +42,17 @@ class Faces:
                 found.update(patch.region.faces.tolist() if patch.region else ())
         return found
 
+    def beside(self, faces: set[int]) -> set[int]:
+        return (
+            set(self._model.faces_beside(self._model.triangles_of(list(faces))).tolist()) if faces else set()
+        )
+
     def carried_on(self, faces: set[int]) -> set[int]:
         """With those that meet them and lie on the same surface, such as a hole's other half."""
         model, found, waiting = self._model, set(faces), list(faces)
         while waiting:
             shape = model.shapes[face := waiting.pop()]
-            for other in set(model.faces_beside(model.triangles_of([face])).tolist()) - found:
+            for other in self.beside({face}) - found:
                 corners = model.mesh.vertices[model.mesh.triangles[model.triangles_of([other])].ravel()]
                 if shape is not None and np.abs(shape.distance(corners)).max() < 0.01:
                     found.add(other)

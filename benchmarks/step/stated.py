@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,6 +11,7 @@ from benchmarks.step.faces import Faces
 from metrology.plan import Characteristic
 
 Stated = dict[str, Any]
+Faults = Callable[[Stated, Characteristic], list[str]]
 
 _TYPES = {"roundness": "circularity"}
 _CONDITIONS = {"maximum_material_requirement": "M", "least_material_requirement": "L"}
@@ -38,32 +40,40 @@ class Comparison:
         toleranced = [each for each in self._stated["dimensions"] if each["toleranced"]]
         return self._share(toleranced, self._dimension_faults)
 
-    def _share(
-        self, callouts: list[Stated], faults_of: Callable[[Stated, Characteristic], list[str]]
-    ) -> Share:
+    def _share(self, callouts: list[Stated], faults_of: Faults) -> Share:
         share = Share(len(callouts))
         for callout in callouts:
-            if not (fault := self._fault(callout, faults_of)):
-                share.carried += 1
-                continue
             mark = re.compile(rf"#{callout['entity']}\b")
             listed = [
                 u.reason for u in self._plan.unchecked if not u.waived and mark.search(f"{u.id} {u.reason}")
             ]
+            if not (fault := self._fault(callout, faults_of, is_listed=bool(listed))):
+                share.carried += 1
+                continue
             share.lost += [] if listed else [callout["entity"]]
             state = f"unchecked: {listed[0]}" if listed else "NOT LISTED"
             share.misses.append(f"#{callout['entity']} {callout['name']}: {fault}; {state}")
         return share
 
-    def _fault(self, callout: Stated, faults_of: Callable[[Stated, Characteristic], list[str]]) -> str | None:
-        """It may have become several entries. Together they measure its faces, and each no others."""
+    def _fault(self, callout: Stated, faults_of: Faults, *, is_listed: bool) -> str | None:
+        """It may have become several entries. Together they measure its faces, and each no others.
+
+        For a depth, files name the floor alone, or the wall. So a distance may run to further faces, and a
+        face counts if it borders one that is measured, unless the plan lists the callout as unchecked.
+        """
         faces = self._faces
         wanted = faces.stated(callout["faces"])
         allowed = faces.carried_on(wanted) if wanted else faces.all()
         judged = {
             c.id: (faults_of(callout, c), faces.measured(c.features)) for c in self._plan.characteristics
         }
-        right = [own for faults, own in judged.values() if not faults and own <= allowed]
+        right = []
+        for c in self._plan.characteristics:
+            faults, own = judged[c.id]
+            is_distance = not faults and c.type == "distance"
+            reached = own | faces.beside(own) if is_distance and not is_listed else own
+            if not faults and (own <= allowed or (is_distance and reached & wanted)):
+                right.append(reached)
         if right:
             missing = self._needed(callout, wanted) - set().union(*right)
             return f"faces {faces.entities(missing)} are not measured" if missing else None
@@ -136,8 +146,13 @@ class Comparison:
 
 def _references(callout: Stated) -> list[str]:
     modifiers = callout.get("datum_modifiers") or [[]] * len(callout["datums"])
-    marks = _CONDITIONS | {"translation": "T"}
-    return [
-        letters + "".join(f"({marks.get(each, each)})" for each in own)
-        for letters, own in zip(callout["datums"], modifiers, strict=True)
-    ]
+    references = []
+    for letters, own in zip(callout["datums"], modifiers, strict=True):
+        # A plan writes a common datum's modifier once, which says the same only if each member has it.
+        counts = Counter(each.rpartition(":")[2] for each in own)
+        is_shared = all(counts[each.rpartition(":")[2]] > letters.count("-") for each in own if ":" in each)
+        marks = (
+            (_CONDITIONS | {"translation": "T"}).get(each, each) for each in (counts if is_shared else own)
+        )
+        references.append(letters + "".join(f"({mark})" for mark in marks))
+    return references
