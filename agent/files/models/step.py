@@ -12,7 +12,7 @@ from pathlib import Path
 from agent.files.models import limits
 from agent.files.models.choice import ListedSolid, SeveralSolidsError, SolidChoice
 from agent.files.models.packing import unpack
-from agent.files.models.step_text import whole_text
+from agent.files.models.step_text import marked_text, require_whole
 from metrology.errors import InputError
 from metrology.model import Model
 
@@ -24,8 +24,9 @@ _PROGRAM = ("-m", "agent.files.models.kernel")
 
 def step_model(content: bytes, solid: SolidChoice = None, meanwhile: Callable[[], object] = bool) -> Model:
     """`meanwhile` is called while the kernel works."""
-    text = whole_text(content)
+    text = marked_text(content)
     if importlib.util.find_spec("OCP") is None:
+        require_whole(text)
         raise InputError(
             'reading STEP needs the CAD kernel: install it with `pip install "cmm-agent[cad]"` '
             '(in a checkout, `pip install ".[cad]"`), or save the model as STL'
@@ -38,8 +39,9 @@ def step_model(content: bytes, solid: SolidChoice = None, meanwhile: Callable[[]
 
 
 def _from_kernel(text: bytes, solid: SolidChoice, meanwhile: Callable[[], object], folder: Path) -> Model:
-    (folder / GIVEN).write_bytes(text)
-    status = _run_kernel(solid, meanwhile, folder)
+    (folder / GIVEN).write_bytes(text.replace(b";", b";\n"))
+    # The kernel takes a second to start, and is ended at once if the text is refused.
+    status = _run_kernel(solid, lambda: (require_whole(text), meanwhile()), folder)
     if (folder / REFUSAL).exists():
         raise InputError((folder / REFUSAL).read_text(encoding="utf-8"))
     if not status and (folder / SOLIDS).exists():

@@ -38,10 +38,9 @@ def marked_text(content: bytes) -> bytes:
     return content[start:end] + b"END-ISO-10303-21;"
 
 
-def whole_text(content: bytes) -> bytes:
-    """As the kernel wants it. Raises `InputError`."""
-    upper = (text := marked_text(content)).upper()
-    bare = _COMMENT_OR_TEXT.sub(b"", upper)
+def require_whole(text: bytes) -> None:
+    """Of `marked_text`. Raises `InputError`."""
+    bare = _COMMENT_OR_TEXT.sub(b"", upper := text.upper())
     if b"NEXT_ASSEMBLY_USAGE_OCCURRENCE" in bare and _OTHER_FILE.search(upper):
         raise InputError("its parts are in other files, which are never followed; export it as one file")
     limits.require_within(
@@ -51,7 +50,6 @@ def whole_text(content: bytes) -> bytes:
         "export the part alone, without threads or lettering",
     )
     _require_no_loose_ends(bare)
-    return text.replace(b";", b";\n")
 
 
 def is_step(content: bytes) -> bool:

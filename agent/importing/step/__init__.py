@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from agent.files.models import SolidChoice, naming_from
+from agent.importing.step.exchange import Exchange
 from agent.importing.step.reading import read_part
 
 if TYPE_CHECKING:
@@ -16,7 +17,13 @@ if TYPE_CHECKING:
 
 __all__ = ["import_plan", "read_record"]
 
-_SLOW = ("agent.importing.step.callouts", "agent.importing.finishing", "agent.importing.bare_model")
+_SLOW = (
+    "agent.importing.step.callouts",
+    "agent.importing.finishing",
+    "agent.importing.bare_model",
+    "scipy.spatial",
+    "scipy.sparse.csgraph",
+)
 
 
 def import_plan(
@@ -31,7 +38,7 @@ def import_plan(
 
 def read_record(path: Path, plan: Path | None = None, solid: SolidChoice = "ask") -> "Record":
     model_name, remark = naming_from(path, plan)
-    part = read_part(path, solid, meanwhile=lambda: list(map(importlib.import_module, _SLOW)))
+    part = read_part(path, solid, meanwhile=_import_the_rest)
     from agent.importing.bare_model import name_features
     from agent.importing.step.callouts import record_of
 
@@ -45,3 +52,10 @@ def read_record(path: Path, plan: Path | None = None, solid: SolidChoice = "ask"
         record.remarks.append(f"The file's {len(part.model.solid_ids)} solids are joined into one part.")
     record.remarks += filter(None, [remark])
     return record
+
+
+def _import_the_rest(file: Exchange) -> None:
+    for name in _SLOW:
+        importlib.import_module(name)
+    if "B_SPLINE_SURFACE_WITH_KNOTS" in file.by_type:
+        importlib.import_module("scipy.interpolate")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from agent.files.models import SeveralSolidsError, SolidChoice, StepFile
@@ -20,22 +21,22 @@ class Part:
     stated: Stated
 
 
-def read_part(path: Path, solid: SolidChoice = "ask", meanwhile: Callable[[], object] = bool) -> Part:
+def read_part(path: Path, solid: SolidChoice = "ask", meanwhile: Callable[[Exchange], object] = bool) -> Part:
     """`meanwhile` is called while the CAD kernel works, if it has to. Raises `InputError`."""
     file = StepFile.read(path)
+    exchange = cache(lambda: Exchange(file.text))
     try:
-        model = file.model(solid, meanwhile)
+        model = file.model(solid, lambda: meanwhile(exchange()))
     except SeveralSolidsError as error:
-        raise InputError(_which(file, error)) from None
+        raise InputError(_which(file.name, exchange(), error)) from None
     try:
-        return Part(model, read_pmi(Exchange(file.text), model))
+        return Part(model, read_pmi(exchange(), model))
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
 
 
-def _which(file: StepFile, error: SeveralSolidsError) -> str:
-    exchange = Exchange(file.text)
-    lines = [f"{file.name} holds {len(error.solids)} solids. Which is the part?"]
+def _which(file: str, exchange: Exchange, error: SeveralSolidsError) -> str:
+    lines = [f"{file} holds {len(error.solids)} solids. Which is the part?"]
     for number, solid in enumerate(error.solids[:_MOST_LISTED], start=1):
         names = dict.fromkeys([part_of(exchange, solid.entity)[0], exchange[solid.entity].text("name")])
         name = " / ".join(" ".join(each.split())[:60] for each in names if each and each.isprintable())

@@ -14,6 +14,7 @@ from OCP.TopLoc import TopLoc_Location
 from metrology.geometry import Array, Indices, Spline
 from metrology.model import Mesh
 
+_ONE_POINT = 1e-9  # mm
 _UNMOVED = 1e-6  # mm
 _ON_ITS_SURFACE = 0.02  # mm: a face's edges may stand a little off it
 
@@ -28,11 +29,7 @@ class FaceTriangles:
         """(m, 3, 3), anticlockwise as seen from the air."""
         if self.kernels is None or not self.kernels.NbTriangles():
             return np.zeros((0, 3, 3))
-        nodes = map(self.kernels.Node, range(1, self.kernels.NbNodes() + 1))
-        if not self.place.IsIdentity():
-            move = self.place.Transformation()
-            nodes = (node.Transformed(move) for node in nodes)  # type: ignore[assignment]
-        return _rows(map(gp_Pnt.Coord, nodes), 3)[self._triangles]
+        return self._nodes[self._triangles]
 
     @cached_property
     def parameters(self) -> Array:
@@ -52,9 +49,20 @@ class FaceTriangles:
         return not spline.lift and bool(np.abs(feet - self.corners.reshape(-1, 3)).max() < _ON_ITS_SURFACE)
 
     @cached_property
+    def _nodes(self) -> Array:
+        nodes = list(map(self.kernels.Node, range(1, self.kernels.NbNodes() + 1)))
+        if not self.place.IsIdentity():
+            move = self.place.Transformation()
+            nodes = [node.Transformed(move) for node in nodes]
+        return _rows(map(gp_Pnt.Coord, nodes), 3)
+
+    @cached_property
     def _triangles(self) -> Indices:
+        """Without those at a pole, two of whose corners are one point."""
         found = map(Poly_Triangle.Get, map(self.kernels.Triangle, range(1, self.kernels.NbTriangles() + 1)))
         triangles = _rows(found, 3).astype(np.intp) - 1
+        sides = self._nodes[triangles] - self._nodes[np.roll(triangles, 1, axis=1)]
+        triangles = triangles[~(np.abs(sides).max(axis=2) < _ONE_POINT).any(axis=1)]
         return triangles[:, ::-1] if self.face.Orientation() == TopAbs_REVERSED else triangles
 
 

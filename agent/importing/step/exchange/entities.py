@@ -92,6 +92,8 @@ class Exchange:
         self._referring: dict[tuple[str, str], dict[int, list[int]]] = {}
         self.visited: set[int] = set()
         """Those that have been reached by their number, or from another entity."""
+        self.missed: list[int] = []
+        """Those that were asked for, and are not in the file, each time that they were."""
         self.by_type: dict[str, list[int]] = defaultdict(list)
         """A complex entity stands under each of its parts."""
         for number, (type, _) in self._statements.items():
@@ -103,6 +105,8 @@ class Exchange:
 
     def __getitem__(self, number: int) -> Entity:
         self.visited.add(number)
+        if number and number not in self:
+            self.missed.append(number)
         return self._entity(number)
 
     def all(self, *types: str) -> Iterator[Entity]:

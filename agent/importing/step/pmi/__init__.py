@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from agent.importing.step.exchange import Entity, Exchange
+from agent.importing.step.exchange import Exchange
 from agent.importing.step.pmi.aspects import Aspects
 from agent.importing.step.pmi.datums import read_datums
 from agent.importing.step.pmi.dimensions import read_dimension
-from agent.importing.step.pmi.leftovers import leftovers
+from agent.importing.step.pmi.leftovers import leftovers, lost_pieces
 from agent.importing.step.pmi.measures import Values
 from agent.importing.step.pmi.notes import Notes, with_texts
 from agent.importing.step.pmi.pictures import SEMANTIC, Picture, read_pictures
@@ -32,9 +32,11 @@ def read_pmi(file: Exchange, model: Model) -> Stated:
             "export the part alone"
         )
     aspects, pictures = Aspects(file, model), read_pictures(file)
-    notes, values = Notes(file, pictures, aspects), {number: Values() for number in numbers}
+    file.missed.clear()  # good files have loose ends among their pictures
+    notes, datums = Notes(file, pictures, aspects), read_datums(file, aspects)
+    lost, values = lost_pieces(file), {number: Values() for number in numbers}
     shown = {number: picture for picture in reversed(pictures) for number in picture.callouts}
-    read = [_callout(file[n], aspects, values[n], shown.get(n), notes.beside[n]) for n in numbers]
+    read = [_shown(_callout(file, n, aspects, values[n]), shown.get(n), notes.beside[n], aspects) for n in numbers]
     own = [each for each in read if not aspects.is_elsewhere(*_aspects_of(each))]
     tolerances = {each.entity: each for each in own if isinstance(each, Tolerance)}
     unit = drawing_unit(
@@ -43,7 +45,6 @@ def read_pmi(file: Exchange, model: Model) -> Stated:
         aspects.geometry.usual_unit,
     )
     own = [replace(each, flags=flags_of(each, values[each.entity].read, unit, tolerances)) for each in own]
-    datums = read_datums(file, aspects)
     return Stated(
         *part_of(file, model.solid_ids[0] if len(model.solid_ids) == 1 else 0),
         standard=standard_of(file, notes.texts),
@@ -51,30 +52,26 @@ def read_pmi(file: Exchange, model: Model) -> Stated:
         general_tolerance=general_tolerance_of(notes.texts),
         datums=datums,
         callouts=tuple(sorted(own, key=lambda each: _place(each, tolerances, shown))),
-        unread=(*notes.unread, *leftovers(file, set(numbers))),
+        unread=(*notes.unread, *lost, *leftovers(file, set(numbers))),
         elsewhere=len(read) - len(own),
     )
 
 
-def _callout(
-    entity: Entity, aspects: Aspects, values: Values, picture: Picture | None, texts: list[str]
-) -> Callout:
-    callout: Callout
-    if entity.is_a("GEOMETRIC_TOLERANCE"):
-        callout = read_tolerance(entity, aspects, values)
-    else:
-        callout = read_dimension(entity, aspects, values)
-        is_blank = callout.nominal is None and not (
-            callout.is_toleranced or callout.is_basic or callout.is_reference
-        )
-        if is_blank and not values.unread:
-            values.unread.append("the file gives it no value or tolerance; read them from the drawing")
+def _callout(file: Exchange, number: int, aspects: Aspects, values: Values) -> Callout:
+    file.missed.clear()
+    read = read_tolerance if file[number].is_a("GEOMETRIC_TOLERANCE") else read_dimension
+    callout = read(file[number], aspects, values)
+    unread = [f"it refers to #{each}, which is not in the file" for each in file.missed[:1]] + values.unread
+    return replace(callout, unread=tuple(dict.fromkeys(unread)))
+
+
+def _shown(callout: Callout, picture: Picture | None, texts: list[str], aspects: Aspects) -> Callout:
     if picture:
         callout = replace(callout, name=callout.name or picture.name)
-    if picture and picture.plane and (space := aspects.geometry.space(picture.plane.one("context"))):
+    if picture and picture.plane and (space := aspects.geometry.space()):
         plane = picture.plane.one("item")
         callout = replace(callout, view_normal=space.axes(plane.one("position") or plane)[1])
-    return replace(with_texts(callout, texts), unread=tuple(dict.fromkeys(values.unread)))
+    return with_texts(callout, texts)
 
 
 def _aspects_of(callout: Callout) -> tuple[Aspect, ...]:

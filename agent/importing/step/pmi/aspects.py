@@ -9,6 +9,8 @@ from agent.importing.step.stated import Aspect, Geometry
 from metrology.model import Model
 
 _SOLIDS = ("MANIFOLD_SOLID_BREP", "TESSELLATED_SOLID")
+_USAGE = "ITEM_IDENTIFIED_REPRESENTATION_USAGE"
+_GROUPS = ("COMPOSITE_SHAPE_ASPECT", "DERIVED_SHAPE_ASPECT")
 _NO_MEMBERS = ("DATUM", "DATUM_TARGET", "TOLERANCE_ZONE", "DATUM_SYSTEM", "GENERAL_DATUM_REFERENCE")
 _ENDS_OF_BETWEEN = ("start", "end", "start_of_between", "end_of_between")
 _DEEPEST = 24
@@ -51,8 +53,9 @@ class Aspects:
         faces: list[int] = []
         geometry: list[Geometry] = []
         is_whole = entity.is_a("PRODUCT_DEFINITION_SHAPE")
-        is_incomplete = any(each.is_incomplete for each in members)
-        for usage in entity.named_by("ITEM_IDENTIFIED_REPRESENTATION_USAGE", "definition"):
+        # A member that names nothing has lost its faces.
+        is_incomplete = any(each.is_incomplete or _is_empty(each) for each in members)
+        for usage in entity.named_by(_USAGE, "definition"):
             space = self.geometry.space(usage.one("representation"))
             is_incomplete |= not usage.has("items")
             for item in self._items(usage):
@@ -117,18 +120,44 @@ class Aspects:
         return {face for shell in shells for face in self._file.mentions(shell)}
 
 
+def _is_empty(aspect: Aspect) -> bool:
+    return not (aspect.own_faces or aspect.own_geometry or aspect.members or aspect.is_whole_part)
+
+
 def _members(entity: Entity) -> list[Entity]:
     if entity.is_a("DIMENSIONAL_LOCATION"):
         return [entity.one("relating"), entity.one("related")]
     if entity.is_a("DIMENSIONAL_SIZE") and entity.numbers("applies_to") != [entity.number]:
         return entity.many("applies_to")
-    members = [
+    if entity.is_a("DATUM"):
+        return [each for each in _above(entity) if each.is_a("DATUM_FEATURE")]
+    if _is_bare_group(entity):
+        return _above(entity)
+    members = {each.number: each for each in _below(entity) if not _is_bare_group(each)}
+    return list(members.values())
+
+
+def _below(entity: Entity) -> list[Entity]:
+    found = (
         link.one("related")
         for link in entity.named_by("SHAPE_ASPECT_RELATIONSHIP", "relating")
         if not link.is_a("DIMENSIONAL_LOCATION", "FEATURE_FOR_DATUM_TARGET_RELATIONSHIP")
         and not (entity.is_a("BETWEEN_SHAPE_ASPECT") and link.term("name") in _ENDS_OF_BETWEEN)
-    ]
-    return list({each.number: each for each in members if not each.is_a(*_NO_MEMBERS)}.values())
+    )
+    return [each for each in found if not each.is_a(*_NO_MEMBERS)]
+
+
+def _above(entity: Entity) -> list[Entity]:
+    links = entity.named_by("SHAPE_ASPECT_RELATIONSHIP", "related")
+    found = (link.one("relating") for link in links if not link.is_a("DIMENSIONAL_LOCATION"))
+    return [each for each in found if not each.is_a(*_NO_MEMBERS)]
+
+
+def _is_bare_group(entity: Entity) -> bool:
+    """Whether its members name it, and not it them: a relationship that was written the wrong way round."""
+    if not entity.is_a(*_GROUPS) or entity.named_by(_USAGE, "definition") or _below(entity):
+        return False
+    return not any(each.is_a(*_GROUPS) for each in _above(entity))
 
 
 def _kind(entity: Entity) -> str:

@@ -18,6 +18,8 @@ _FIT = re.compile(r"([A-Za-z]{1,2})(?:IT)?(\d{1,2})")
 def read_dimension(entity: Entity, aspects: Aspects, values: Values) -> Dimension:
     is_size = entity.is_a("DIMENSIONAL_SIZE")
     ends = [entity.one(end) for end in (["applies_to"] if is_size else ["relating", "related"])]
+    if is_size and not (aspects(ends[0]).faces or aspects(ends[0]).geometry):
+        ends = [entity]  # some writers tie the faces to the size itself
     items = _items(entity)
     measures = entity.term("measures" if is_size else "name")
     is_angle = entity.is_a("ANGULAR_SIZE", "ANGULAR_LOCATION") or _is_in_angles(items, measures)
@@ -36,6 +38,9 @@ def read_dimension(entity: Entity, aspects: Aspects, values: Values) -> Dimensio
     dimension = _with_words(dimension, items, aspects, values)
     for link in entity.named_by("PLUS_MINUS_TOLERANCE", "dimension"):
         dimension = _with_range(dimension, link.one("range"), values)
+    says_what_it_is = dimension.is_toleranced or dimension.is_basic or dimension.is_reference
+    if dimension.nominal is None and not says_what_it_is and not values.unread:
+        values.unread.append("the file gives it no value or tolerance; read them from the drawing")
     return replace(dimension, unit=values.read[0].unit.name) if values.read else dimension
 
 

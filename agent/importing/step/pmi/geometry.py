@@ -58,9 +58,9 @@ class GeometryReader:
         units = (length_unit(each) for each in file.all("GLOBAL_UNIT_ASSIGNED_CONTEXT"))
         self.usual_unit = next((unit for unit in units if unit), None)
 
-    def space(self, representation: Entity) -> Space | None:
+    def space(self, representation: Entity | None = None) -> Space | None:
         """None where an assembly has the part in several places."""
-        unit = length_unit(representation.one("context")) or self.usual_unit
+        unit = (representation and length_unit(representation.one("context"))) or self.usual_unit
         return Space(unit.size if unit else 1.0, self._placement) if self._is_placed else None
 
     def read(self, item: Entity, space: Space) -> Geometry | None:

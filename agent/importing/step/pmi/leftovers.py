@@ -54,6 +54,15 @@ def leftovers(file: Exchange, callouts: set[int]) -> list[Unread]:
     return found + [_item(file, type, numbers, reason) for type, numbers in loose.items()]
 
 
+def lost_pieces(file: Exchange) -> list[Unread]:
+    """Of the notes and datums, which have just been read."""
+    if not (numbers := sorted(set(file.missed))):
+        return []
+    text = ", ".join(f"#{number}" for number in numbers[:_MOST_NAMED])
+    reason = "the file is damaged: a note or a datum refers to entities that are not in it"
+    return [Unread(numbers[0], "missing", text, reason, kind="missing entities")]
+
+
 def _item(file: Exchange, type: str, numbers: list[int], reason: str) -> Unread:
     names = [f"#{number} {file.first_text(number)}".strip() for number in numbers[:_MOST_NAMED]]
     more = f" and {len(numbers) - _MOST_NAMED} more" if len(numbers) > _MOST_NAMED else ""

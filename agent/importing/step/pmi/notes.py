@@ -89,12 +89,8 @@ class Notes:
 
     def _text(self, definition: Entity, *, with_numbers: bool) -> str:
         links = definition.named_by("PROPERTY_DEFINITION_REPRESENTATION", "definition")
-        numbers = [
-            each
-            for link in links
-            for one in link.numbers("representation")
-            for each in self._file.mentions(one)
-        ]
+        given = (link.one("representation") for link in links)
+        numbers = [number for each in given for number in self._file.mentions(each.number)]
         pieces = []
         for outer in (self._file[number] for number in numbers):
             for item in outer.many("elements") or [outer]:

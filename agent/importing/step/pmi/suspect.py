@@ -66,6 +66,8 @@ def _of_tolerance(tolerance: Tolerance, tolerances: Mapping[int, Tolerance]) -> 
         and tolerance.zone != "non_uniform"
     ):
         yield "its tolerance is zero, without (M) or (L)"
+    if tolerance.projected is not None and tolerance.projected <= 0:
+        yield "its projected zone has no height"
     if tolerance.maximum is not None and tolerance.maximum < tolerance.value:
         yield "its maximum is less than its tolerance"
     above = tolerances.get(tolerance.composite_under or 0)

@@ -95,7 +95,7 @@ def _with_definition(tolerance: Tolerance, definition: Entity, aspects: Aspects,
     if not definition.has("length"):
         values.unread.append("its projected zone has no length")
     end = aspects(definition.one("end")) if definition.has("end") else None
-    return replace(tolerance, projected=length or None, projected_from=end)
+    return replace(tolerance, projected=length, projected_from=end)
 
 
 def _with_relations(tolerance: Tolerance, entity: Entity, values: Values) -> Tolerance:

@@ -6,7 +6,7 @@ import pytest
 
 import metrology
 from agent.files.models import limits, pack, read_model, step, unpack
-from agent.files.models.step_text import whole_text
+from agent.files.models.step_text import marked_text, require_whole
 from metrology.errors import InputError
 from metrology.geometry import Spline, apply, pose_from_angles, rotate, unit
 from metrology.model import Region
@@ -208,19 +208,19 @@ def test_a_spline_is_moved_and_offset_like_a_sphere(read):
 )
 def test_damage_that_shows_in_the_text_is_refused_without_the_kernel(block_text, spoil, cause):
     with pytest.raises(InputError, match=cause):
-        whole_text(spoil(block_text))
+        require_whole(marked_text(spoil(block_text)))
 
 
 def test_a_loose_end_among_annotations_or_another_encoding_does_no_harm(block_text):
     noted = block_text.replace(b"DATA;", b"DATA;#9001=STYLED_ITEM('#77777',(#9002),#15);")
-    text = whole_text(noted.decode().replace("\n", "\r\n").encode("utf-16"))
-    assert text.replace(b"\n", b"") == noted.replace(b"\n", b"")
+    require_whole(text := marked_text(noted.decode().replace("\n", "\r\n").encode("utf-16")))
+    assert text == noted.replace(b"\n", b"")
 
 
 def test_too_many_faces_are_refused(block_text, monkeypatch):
     monkeypatch.setattr(limits, "STEP_FACES", 5)
     with pytest.raises(InputError, match="6 faces, and the limit is 5"):
-        whole_text(block_text)
+        step.step_model(block_text)
 
 
 NO_LIBGL = """

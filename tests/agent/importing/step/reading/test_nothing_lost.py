@@ -1,0 +1,134 @@
+import random
+import re
+
+import pytest
+
+from metrology.errors import InputError
+
+
+def test_words_pictures_and_unknown_entities_are_each_listed(plate):
+    hole, top = plate.on(plate.HOLES[0]), plate.on(plate.TOP)
+    plate.note(r"BREAK ALL EDGES\X\0AISO 2768-mK")
+    plate.note("M10 x 1.5 - 6H", hole, name="")
+    plate.note("Ra 1.6", top, name="surface texture")
+    plate.picture("Flatness.9", top, kind="flatness")
+    plate.add(f"SPARKLE('very',{top})")
+    plate.add("COUNTERBORE_HOLE_DEFINITION('deep')")
+    stated = plate.read()
+    assert [(each.kind, each.text.split(" #")[0], each.faces) for each in stated.unread] == [
+        ("note", "BREAK ALL EDGES ISO 2768-mK", ()),
+        ("thread", "M10 x 1.5 - 6H", plate.faces(plate.HOLES[0])),
+        ("surface texture", "surface texture: Ra 1.6", plate.faces(plate.TOP)),
+        ("flatness", "", plate.faces(plate.TOP)),
+        ("sparkle", "SPARKLE", ()),
+        ("counterbore hole definition", "COUNTERBORE_HOLE_DEFINITION", ()),
+    ]
+    assert not any(each.is_waived for each in stated.unread)
+    assert (stated.standard, stated.general_tolerance) == ("iso", "ISO 2768-m")
+
+
+def test_what_asks_nothing_keeps_no_part_from_passing(plate):
+    holes = plate.group(*map(plate.on, plate.HOLES))
+    plate.picture("Size.1", plate.size(holes, 8, 0, 0.1), plate.note("2X THRU", holes))
+    plate.picture("Text.1", plate.note("L1", plate.on(plate.TOP)))
+    plate.note("ACME", name="Company")
+    plate.add(f"ID_ATTRIBUTE('x',{holes})")
+    assert [(each.text, each.is_waived) for each in plate.read().unread] == [("L1", True)]
+    assert plate.only().notes == ("2X THRU",)
+
+
+def test_a_depth_in_words_beside_a_size_is_listed(plate):
+    hole = plate.on(plate.HOLES[0])
+    plate.picture("Size.1", plate.size(hole, 8, 0, 0.1), plate.note("#{depth}5 ±0.1", hole))
+    assert [each.text for each in plate.read().unread] == ["↧5 ±0.1"]
+
+
+@pytest.mark.parametrize("kind", ["WAVINESS", "FLATNESS"])
+def test_a_tolerance_with_an_unknown_part_says_so(plate, kind):
+    plate.tolerance(kind, 0.1, plate.on(plate.TOP), parts=["WAVINESS_FILTER(0.8)"])
+    assert "WAVINESS" in " ".join(plate.only().unread)
+
+
+@pytest.mark.parametrize(
+    ("size_unit", "value", "unit", "is_flagged"),
+    [
+        ("in", 0.005, "mm", True),
+        ("in", 0.06, "mm", True),
+        ("in", 0.381, "mm", False),
+        ("in", 0.015, "in", False),
+        ("mm", 0.1, "in", True),
+        ("mm", 0.1 / 25.4, "in", False),
+        ("mm", 0.005, "mm", False),
+    ],
+)
+def test_a_value_in_another_unit_is_flagged_unless_it_was_converted(
+    plate, size_unit, value, unit, is_flagged
+):
+    plate.size(plate.on(plate.HOLES[0]), {"in": 0.315, "mm": 8}[size_unit], 0, 0.01, unit=size_unit)
+    plate.tolerance("FLATNESS", value, plate.on(plate.TOP), unit=unit)
+    size, flatness = plate.read().callouts
+    assert (size.flags, bool(flatness.flags)) == ((), is_flagged)
+    assert flatness.value == pytest.approx(value * {"in": 25.4, "mm": 1}[unit])
+
+
+def test_swapped_limits_are_flagged_and_kept(plate):
+    plate.size(plate.on(plate.HOLES[0]), 8, 0.1, -0.2)
+    assert plate.only().deviations == (0.1, -0.2)
+    assert "swapped" in plate.only().flags[0]
+
+
+def test_cycles_and_endless_depth_end_as_incomplete(plate):
+    ring = plate.group(plate.on(plate.TOP))
+    plate.relate(ring, plate.group(ring))
+    deep = wide = plate.on(plate.TOP)
+    for _ in range(1200):
+        deep = plate.group(deep)
+    for _ in range(11):
+        wide = plate.group(*(plate.group(wide) for _ in range(8)))
+    for on in (ring, deep, wide):
+        plate.tolerance("FLATNESS", 0.1, on)
+    assert [each.on.is_incomplete for each in plate.read().tolerances] == [True] * 3
+
+
+def drawn(plate):
+    a, holes = plate.datum("A", plate.on(plate.BOTTOM)), plate.group(*map(plate.on, plate.HOLES))
+    upper = plate.tolerance("POSITION", 0.5, holes, a, zone="cylindrical or circular")
+    lower = plate.tolerance("POSITION", 0.1, holes, (a, "TRANSLATION"))
+    plate.relate(upper, lower, "composite", "GEOMETRIC_TOLERANCE_RELATIONSHIP")
+    plate.picture("Size.1", plate.size(holes, 8, 0, 0.1), plate.note("2X", holes))
+    plate.datum("B", plate.target(1, "circle", plate.placement((10, 8, 0)), diameter=5))
+    geometry, pmi = plate.text.split("SI_UNIT(.MILLI.,.METRE.));\n")
+    return geometry + "SI_UNIT(.MILLI.,.METRE.));\n", pmi
+
+
+def gist(stated):
+    tolerances = [(t.value, t.datums, t.on.faces, t.zone, t.composite_under) for t in stated.tolerances]
+    return tolerances, [(d.nominal, d.deviations, d.on[0].faces) for d in stated.dimensions]
+
+
+def test_an_entity_that_is_referred_to_is_never_missing_in_silence(plate):
+    geometry, pmi = drawn(plate)
+    whole = gist(plate.read())
+    for line in re.findall(r"#\d+ = .*\n", pmi):
+        if len(re.findall(line.split()[0] + r"\b", pmi)) > 1:
+            stated = plate.read(geometry + pmi.replace(line, ""))
+            aspects = [t.on for t in stated.tolerances] + [d.on[0] for d in stated.dimensions]
+            is_told = stated.unread or any(each.unread for each in stated.callouts)
+            assert is_told or any(each.is_incomplete for each in aspects) or gist(stated) == whole, line
+
+
+def test_garbled_annotations_are_read_or_refused(plate):
+    geometry, pmi = drawn(plate)
+    chance, tokens = random.Random(17), re.findall(r"#\d+|'[^']*'|[\w.+-]+|.", pmi, re.DOTALL)
+    values = [n for n, token in enumerate(tokens) if tokens[n - 1] in "(,"]
+    others = [tokens[n] for n in values] + ["$", "()", "1.E999", "-1.", "0.", "#0", "#15", "((#1))"]
+    refused = 0
+    for _ in range(120):
+        garbled = list(tokens)
+        for place in chance.sample(values, 3):
+            garbled[place] = chance.choice(others)
+        try:
+            assert len(plate.read(geometry + "".join(garbled)).callouts) == 3
+        except InputError:
+            refused += 1
+    assert 0 < refused < 100
