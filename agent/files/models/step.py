@@ -40,8 +40,13 @@ def step_model(content: bytes, solid: SolidChoice = None, meanwhile: Callable[[]
 
 def _from_kernel(text: bytes, solid: SolidChoice, meanwhile: Callable[[], object], folder: Path) -> Model:
     (folder / GIVEN).write_bytes(text.replace(b";", b";\n"))
-    # The kernel takes a second to start, and is ended at once if the text is refused.
-    status = _run_kernel(solid, lambda: (require_whole(text), meanwhile()), folder)
+
+    def check_first() -> None:
+        """The kernel takes a second to start, and is ended at once if the text is refused."""
+        require_whole(text)
+        meanwhile()
+
+    status = _run_kernel(solid, check_first, folder)
     if (folder / REFUSAL).exists():
         raise InputError((folder / REFUSAL).read_text(encoding="utf-8"))
     if not status and (folder / SOLIDS).exists():

@@ -190,6 +190,9 @@ class Dimension:
         return bool(self.deviations or self.limits or self.fit)
 
 
+Callout = Tolerance | Dimension
+
+
 @dataclass(frozen=True)
 class Unread:
     """A requirement, or several of a kind, that no coordinate measurement follows from."""
@@ -218,7 +221,7 @@ class Stated:
     general_tolerance: str = ""
     """Such as `ISO 2768-m`."""
     datums: tuple[Datum, ...] = ()
-    callouts: tuple[Tolerance | Dimension, ...] = ()
+    callouts: tuple[Callout, ...] = ()
     """In the drawing's order."""
     unread: tuple[Unread, ...] = ()
     elsewhere: int = 0

@@ -41,7 +41,8 @@ def surface_of(triangles: FaceTriangles, mesh: Mesh) -> Shape | None:
 def _normals(shape: Shape, triangles: FaceTriangles, mesh: Mesh, some: Indices) -> Array:
     """At these triangles' centres. A spline is searched only if the kernel's parameters do not lead there."""
     if isinstance(shape, Spline) and triangles.are_still(mesh) and triangles.keep_parameters_on(shape):
-        crosses = np.cross(*shape.surface.derivatives(triangles.parameters[some].mean(axis=1), 1)[1:])
+        _, su, sv = shape.surface.derivatives(triangles.parameters[some].mean(axis=1), 1)
+        crosses = np.cross(su, sv)
         return np.asarray(crosses / np.maximum(np.linalg.norm(crosses, axis=1, keepdims=True), 1e-300))
     return shape.normals(mesh.centres[some])
 

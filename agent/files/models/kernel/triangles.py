@@ -63,7 +63,7 @@ class FaceTriangles:
         triangles = _rows(found, 3).astype(np.intp) - 1
         sides = self._nodes[triangles] - self._nodes[np.roll(triangles, 1, axis=1)]
         triangles = triangles[~(np.abs(sides).max(axis=2) < _ONE_POINT).any(axis=1)]
-        return triangles[:, ::-1] if self.face.Orientation() == TopAbs_REVERSED else triangles
+        return np.asarray(triangles[:, ::-1] if self.face.Orientation() == TopAbs_REVERSED else triangles)
 
 
 def _rows(tuples: Any, width: int) -> Array:

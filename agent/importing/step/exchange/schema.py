@@ -142,7 +142,7 @@ CHARACTERIZED_ITEM_WITHIN_REPRESENTATION: name description item
 
 
 def _rows() -> dict[str, tuple[list[str], list[str]]]:
-    rows = {}
+    rows: dict[str, tuple[list[str], list[str]]] = {}
     for line in _TABLE.splitlines():
         head, _, attributes = line.partition(":")
         names, _, supertypes = head.partition("<")

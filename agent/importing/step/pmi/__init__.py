@@ -8,19 +8,18 @@ from agent.importing.step.pmi.datums import read_datums
 from agent.importing.step.pmi.dimensions import read_dimension
 from agent.importing.step.pmi.leftovers import leftovers, lost_pieces
 from agent.importing.step.pmi.measures import Values
-from agent.importing.step.pmi.notes import Notes, with_texts
+from agent.importing.step.pmi.notes import Notes
 from agent.importing.step.pmi.pictures import SEMANTIC, Picture, read_pictures
 from agent.importing.step.pmi.product import general_tolerance_of, part_of, standard_of
 from agent.importing.step.pmi.suspect import drawing_unit, flags_of
 from agent.importing.step.pmi.tolerances import read_tolerance
-from agent.importing.step.stated import Aspect, Dimension, Stated, Tolerance
+from agent.importing.step.stated import Aspect, Callout, Stated, Tolerance
 from metrology.errors import InputError
 from metrology.model import Model
 
 __all__ = ["part_of", "read_pmi"]
 
 MOST_CALLOUTS = 5000
-Callout = Tolerance | Dimension
 
 
 def read_pmi(file: Exchange, model: Model) -> Stated:
@@ -32,12 +31,12 @@ def read_pmi(file: Exchange, model: Model) -> Stated:
             "export the part alone"
         )
     aspects, pictures = Aspects(file, model), read_pictures(file)
-    file.missed.clear()  # good files have loose ends among their pictures
-    notes, datums = Notes(file, pictures, aspects), read_datums(file, aspects)
-    lost, values = lost_pieces(file), {number: Values() for number in numbers}
+    values = {number: Values() for number in numbers}
     shown = {number: picture for picture in reversed(pictures) for number in picture.callouts}
-    read = [_shown(_callout(file, n, aspects, values[n]), shown.get(n), notes.beside[n], aspects) for n in numbers]
-    own = [each for each in read if not aspects.is_elsewhere(*_aspects_of(each))]
+    read = [_shown(_callout(file, n, aspects, values[n]), shown.get(n), aspects) for n in numbers]
+    file.missed.clear()  # good files have loose ends among their pictures
+    notes = Notes(file, pictures, aspects, [c for c in read if not aspects.is_elsewhere(*_aspects_of(c))])
+    own, datums, lost = list(notes.callouts.values()), read_datums(file, aspects), lost_pieces(file)
     tolerances = {each.entity: each for each in own if isinstance(each, Tolerance)}
     unit = drawing_unit(
         (first for each in own if each.entity not in tolerances for first in values[each.entity].read[:1]),
@@ -65,13 +64,13 @@ def _callout(file: Exchange, number: int, aspects: Aspects, values: Values) -> C
     return replace(callout, unread=tuple(dict.fromkeys(unread)))
 
 
-def _shown(callout: Callout, picture: Picture | None, texts: list[str], aspects: Aspects) -> Callout:
+def _shown(callout: Callout, picture: Picture | None, aspects: Aspects) -> Callout:
     if picture:
         callout = replace(callout, name=callout.name or picture.name)
     if picture and picture.plane and (space := aspects.geometry.space()):
         plane = picture.plane.one("item")
         callout = replace(callout, view_normal=space.axes(plane.one("position") or plane)[1])
-    return with_texts(callout, texts)
+    return callout
 
 
 def _aspects_of(callout: Callout) -> tuple[Aspect, ...]:

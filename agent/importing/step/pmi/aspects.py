@@ -1,10 +1,10 @@
 """Shape aspects: from what an annotation is attached to, down to the model's faces."""
 
-from collections import defaultdict
 from functools import cached_property
 
 from agent.importing.step.exchange import Entity, Exchange
 from agent.importing.step.pmi.geometry import GeometryReader
+from agent.importing.step.pmi.solids import faces_by_entity, faces_of_solid
 from agent.importing.step.stated import Aspect, Geometry
 from metrology.model import Model
 
@@ -20,10 +20,7 @@ _MOST_MEMBERS = 50_000  # counted as a tree, since aspects that share members wo
 class Aspects:
     def __init__(self, file: Exchange, model: Model) -> None:
         self._file, self._solids = file, set(model.solid_ids)
-        self._faces: dict[int, list[int]] = defaultdict(list)
-        for face, numbers in enumerate(model.face_ids):
-            for number in numbers:
-                self._faces[number].append(face)
+        self._faces = faces_by_entity(file, model)
         self.geometry = GeometryReader(file, self._faces, model.placement)
         self._read: dict[int, Aspect] = {}
         self._sizes: dict[int, int] = {}
@@ -116,8 +113,7 @@ class Aspects:
         return set() if 0 in self._solids or not self._solids else others | self._faces_of(others)
 
     def _faces_of(self, solids: set[int]) -> set[int]:
-        shells = {shell for solid in solids for shell in self._file.mentions(solid)}
-        return {face for shell in shells for face in self._file.mentions(shell)}
+        return {face for solid in solids for face in faces_of_solid(self._file, solid)}
 
 
 def _is_empty(aspect: Aspect) -> bool:

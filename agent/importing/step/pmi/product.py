@@ -42,8 +42,7 @@ def _definition_of(file: Exchange, solid: int) -> Entity:
     ]
     for holder in list(holders):
         for near, far in (("first", "second"), ("second", "first")):
-            links = holder.named_by("SHAPE_REPRESENTATION_RELATIONSHIP", near)
-            holders += [link.one(far) for link in links]
+            holders += [link.one(far) for link in holder.named_by("SHAPE_REPRESENTATION_RELATIONSHIP", near)]
     links = (
         link
         for each in holders

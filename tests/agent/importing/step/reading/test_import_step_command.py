@@ -1,6 +1,7 @@
 import gzip
 import importlib.util
 import io
+import re
 import tomllib
 import zipfile
 
@@ -149,3 +150,18 @@ def test_an_assembly_places_a_parts_faces_and_targets(tmp_path, quick_kernel):
     assert face.box == pytest.approx(np.array([[149.2, 25.4, 0], [200, 25.4, 76.2]]))
     target = part.stated.datums[0].targets[0]
     assert (*target.origin, *target.normal) == pytest.approx((187.3, 25.4, 50.8, 0, 1, 0))
+
+
+def test_a_face_that_the_kernel_splits_keeps_its_callout(tmp_path, quick_kernel):
+    channel = solids.box((0, 0, 0), (60, 40, 10)) - solids.box((20, -1, 5), (30, 41, 11))
+    drawing = Drawing.of(channel, tmp_path / "channel.stp")
+    left, right = drawing.face((5, 5, 10)), drawing.face((50, 5, 10))
+    drawing.tolerance("FLATNESS", 0.1, drawing.aspect(left))
+    gone = re.search(right + r" = ADVANCED_FACE\('',\((#\d+)[^;]*;", drawing.text)
+    text = re.sub(rf",\s*{right}\b", "", drawing.text.replace(gone[0], ""))
+    drawing.path.write_text(
+        text.replace(f"{left} = ADVANCED_FACE('',(", f"{left} = ADVANCED_FACE('',({gone[1]},")
+    )
+    part = read_part(drawing.path)
+    tops = part.model.mesh.part(part.model.triangles_of(part.stated.tolerances[0].on.faces))
+    assert (tops.areas.sum(), tops.box[0, 2]) == pytest.approx((50 * 40, 10))

@@ -37,10 +37,16 @@ def test_what_asks_nothing_keeps_no_part_from_passing(plate):
     assert plate.only().notes == ("2X THRU",)
 
 
-def test_a_depth_in_words_beside_a_size_is_listed(plate):
+@pytest.mark.parametrize("is_within", [True, False])
+@pytest.mark.parametrize(
+    ("text", "is_listed"),
+    [("↧5 ±0.1", True), ("↧8 ±0.1", True), ("H7", True), ("E", True), ("MIN", True), ("2X ⌀8 ±0.1", False)],
+)
+def test_words_beside_a_size_are_listed_unless_they_repeat_it(plate, text, is_listed, is_within):
     hole = plate.on(plate.HOLES[0])
-    plate.picture("Size.1", plate.size(hole, 8, 0, 0.1), plate.note("#{depth}5 ±0.1", hole))
-    assert [each.text for each in plate.read().unread] == ["↧5 ±0.1"]
+    size = plate.size(hole, 8, -0.1, 0.1, items=[plate.words(text)] * is_within)
+    plate.picture("Size.1", size, *([] if is_within else [plate.note(text, hole)]))
+    assert [(each.text, each.is_waived) for each in plate.read().unread] == [(text, False)] * is_listed
 
 
 @pytest.mark.parametrize("kind", ["WAVINESS", "FLATNESS"])

@@ -94,9 +94,8 @@ def test_profiles_keep_their_extent_and_offset(plate):
 def test_form_per_unit(plate, shape, second, per):
     parts = [f"GEOMETRIC_TOLERANCE_WITH_DEFINED_UNIT({plate.measure(25)})"]
     if shape:
-        parts.append(
-            f"GEOMETRIC_TOLERANCE_WITH_DEFINED_AREA_UNIT(.{shape}.,{plate.measure(second) if second else '$'})"
-        )
+        side = plate.measure(second) if second else "$"
+        parts.append(f"GEOMETRIC_TOLERANCE_WITH_DEFINED_AREA_UNIT(.{shape}.,{side})")
     plate.tolerance("FLATNESS", 0.05, plate.on(plate.TOP), parts=parts)
     assert plate.only().per == per
 
