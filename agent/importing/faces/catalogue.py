@@ -58,6 +58,19 @@ class FaceFeatures:
         """Its feature, if that has been asked for."""
         return self._wholes.get(whole)
 
+    def edge(self, *planes: Piece) -> Feature:
+        """The line in which two flat faces meet."""
+        key = ("edge", frozenset(face for plane in planes for face in plane.faces))
+        if key not in self._features:
+            parents = [self.of(plane) for plane in planes]
+            keys = {
+                "type": "constructed",
+                "construction": "intersection",
+                "features": [p.name for p in parents],
+            }
+            self._features[key] = Feature(self.names.new("edge"), keys, parents=parents)
+        return self._features[key]
+
     def start_toward(self, cylinder: Piece, way: Array) -> bool:
         """Makes it start at the end that lies this way. False if its ends are so unlike that it cannot."""
         spots = self.of(cylinder).keys["faces"]

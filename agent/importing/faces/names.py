@@ -32,11 +32,7 @@ def stem_of(piece: Piece, mm_per_unit: float) -> str:
         return sized("radius", piece.radius, mm_per_unit)
     noun = _NOUNS[piece.kind][piece.is_internal]
     if piece.kind == "cone":
-        has_apex = (
-            np.linalg.norm(np.cross(piece.region.mesh.vertices - piece.point, piece.direction), axis=1).min()
-            < 0.1
-        )
-        return "drill_point" if piece.is_internal and has_apex else noun
+        return "drill_point" if piece.is_drill_point else noun
     return sized(noun, piece.radius * (1 if piece.kind == "torus" else 2), mm_per_unit)
 
 

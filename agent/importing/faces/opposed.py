@@ -78,6 +78,17 @@ def widths_among(planes: Sequence[Piece], suits: Callable[[float], bool] = bool)
     return []
 
 
+def by_direction(planes: Sequence[Piece]) -> list[list[Piece]]:
+    """Those that are parallel: a pocket's walls make two such groups."""
+    groups: list[list[Piece]] = []
+    for plane in planes:
+        if group := next((group for group in groups if group[0].is_parallel_to(plane)), None):
+            group.append(plane)
+        else:
+            groups.append([plane])
+    return groups
+
+
 def slot_at(piece: Piece, pieces: Pieces) -> Slot | None:
     """The slot or key with round ends of which this is an end or a side."""
     if piece.kind == "plane":

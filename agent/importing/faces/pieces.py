@@ -81,6 +81,13 @@ class Piece:
         """Whether it is so little of a sphere that it has no opposed points."""
         return self.kind == "sphere" and self.region.area < 2.05 * np.pi * self.radius**2
 
+    @property
+    def is_drill_point(self) -> bool:
+        if self.kind != "cone" or not self.is_internal:
+            return False
+        arms = np.cross(self.region.mesh.vertices - self.point, self.direction)
+        return bool(np.linalg.norm(arms, axis=1).min() < 0.1)
+
     def span(self, way: Array) -> tuple[float, float]:
         levels = self.region.mesh.vertices @ way
         return float(levels.min()), float(levels.max())

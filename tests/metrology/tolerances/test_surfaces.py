@@ -245,3 +245,16 @@ def test_level_rings_in_a_thread_do_not_pass():
     result = part.evaluate(callout("position", "h", "A B C", tolerance=0.4), ball=1.0)
     assert result.verdict == "inconclusive"
     assert "do not follow the pitch" in result.message
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_height_holds_every_point_of_a_face_that_lies_beside_its_origin(judge, way):
+    part = block().plane("step", [130, 30, 5], way * Z, X, [40, 60], error=lambda u, v: 0.05 * u)
+    assert_holds(judge, part, callout("distance", "step top", measure="height"), 4.95, 5.05, 5)
+
+
+@pytest.mark.parametrize(("error", "verdict"), [(0.04, "pass"), (0.06, "fail")])
+def test_the_radius_of_a_tube(error, verdict):
+    part = block().torus("ring", [50, 30, 10], 40, 6, error=error)
+    found = part.judge(callout("size", "ring", measure="tube_radius", plus_minus=0.05))
+    assert (found.verdict, found.value, found.nominal) == (verdict, pytest.approx(3 + error), 3)

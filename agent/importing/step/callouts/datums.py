@@ -15,6 +15,7 @@ from agent.importing.step.callouts.targets import target_features
 _BOUNDARIES = {"maximum_material_requirement": "(M)", "least_material_requirement": "(L)"}
 # A part is measured as it is held, and simulators lie at their basic places unless they translate.
 _GO_WITHOUT_SAYING = ("free_state", "basic")
+_FREEDOM = "degree_of_freedom_constraint"
 
 
 class Datums:
@@ -31,23 +32,31 @@ class Datums:
                 self._made[letter] = str(error)
 
     def frame(self, boxes: Sequence[stated.Compartment], callout: Callout, *, may_shift: bool) -> Frame:
+        if not all(boxes):
+            raise UncheckedError("a box of its frame names no datum")
         references = tuple(self._reference(box, callout, may_shift) for box in boxes)
-        self._mark_the_redundant(boxes, callout)
+        self._check_freedoms(boxes, callout)
         return Frame(references, tuple(self._of(each.letter) for box in boxes for each in box))
 
-    def _mark_the_redundant(self, boxes: Sequence[stated.Compartment], callout: Callout) -> None:
-        """A pattern that clocks the frame leaves a third datum nothing to do, and files name one even so."""
-        letters = [[each.letter for each in box] for box in boxes]
-        if not all(letter in self.wholes for box in letters for letter in box):
-            return
-        held: list[Whole] = []
-        for box in letters:
-            own = [whole for letter in box for whole in self.wholes[letter]]
-            if held and _motions_held(held + own) == _motions_held(held):
-                callout.notes.append(f"Datum {'-'.join(box)} removes no freedom in this frame.")
-                for letter in box:
+    def _check_freedoms(self, boxes: Sequence[stated.Compartment], callout: Callout) -> None:
+        """A frame may spell out what each datum removes, or name one that has nothing left to remove."""
+        held: list[Whole] | None = []
+        for box in boxes:
+            letters, removed = [each.letter for each in box], None
+            if held is not None and self.wholes.keys() >= set(letters):
+                before, held = held, held + [whole for letter in letters for whole in self.wholes[letter]]
+                removed = _motions_held(held) - _motions_held(before)
+            else:
+                held = None
+            spelled = {
+                modifier for each in box for modifier in each.modifiers if modifier.startswith(_FREEDOM)
+            }
+            if spelled and len(spelled) != removed:
+                raise UncheckedError(f"datum {'-'.join(letters)} is to remove other freedoms than it can")
+            if removed == 0:
+                callout.notes.append(f"Datum {'-'.join(letters)} removes no freedom in this frame.")
+                for letter in letters:
                     self._of(letter).keys["redundant"] = True
-            held += own
 
     def _of(self, letter: str) -> Datum:
         made = self._made.get(letter, "the file does not define it")
@@ -68,7 +77,7 @@ class Datums:
         if any(piece.kind == "surface" for piece in pieces):
             faces = [face for piece in pieces for face in piece.faces]
             return Datum(label, [sheet.faces.surface(faces, f"datum_{label}")])
-        wholes = self.wholes[stated_as[0].letter] = sheet.wholes_of(pieces)
+        wholes = self.wholes[stated_as[0].letter] = _without_chamfers(sheet.wholes_of(pieces))
         names = [f"datum_{label}_{number}" for number in range(1, len(wholes) + 1)]
         names = names if len(names) > 1 else [f"datum_{label}"]
         return Datum(label, [sheet.faces.of(whole, name) for whole, name in zip(wholes, names, strict=True)])
@@ -76,7 +85,8 @@ class Datums:
     def _reference(self, box: stated.Compartment, callout: Callout, may_shift: bool) -> str:
         datums = [self._of(each.letter) for each in box]
         name, modifiers = "-".join(datum.label for datum in datums), {m for e in box for m in e.modifiers}
-        unknown = modifiers - {*_BOUNDARIES, *_GO_WITHOUT_SAYING, "translation"}
+        known = (*_BOUNDARIES, *_GO_WITHOUT_SAYING, "translation", _FREEDOM)
+        unknown = {modifier for modifier in modifiers if not modifier.startswith(known)}
         if unknown := unknown | {kind for each in box for kind, _ in each.values}:
             raise UncheckedError(f"datum {name} has a modifier that plans lack: {in_words(min(unknown))}")
         marks = {"".join(_BOUNDARIES.get(m, "") for m in each.modifiers) for each in box}
@@ -95,7 +105,18 @@ class Datums:
         return next((reason for reason, holds in reasons.items() if holds), None)
 
 
+def _without_chamfers(wholes: list[Whole]) -> list[Whole]:
+    """A datum hole's simulator does not touch them."""
+    pieces = [whole for whole in wholes if isinstance(whole, Piece)]
+    cones = [
+        p for p in pieces if p.kind == "cone" and any(h.is_round and h.is_coaxial_with(p) for h in pieces)
+    ]
+    return [whole for whole in wholes if whole not in cones]
+
+
 def _motions_held(wholes: list[Whole]) -> int:
+    if not wholes:
+        return 0
     pieces = [piece for whole in wholes for piece in ([whole] if isinstance(whole, Piece) else whole.pieces)]
     points, normals = map(np.vstack, zip(*(piece.region.samples(24) for piece in pieces), strict=True))
     arms = (points - points.mean(axis=0)) / np.ptp(points, axis=0).max()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from agent.importing.faces import Piece, Pieces
+from agent.importing.faces import Piece, Pieces, gap_between
 from agent.importing.record import Callout, Entry
 from agent.importing.step.callouts.limits import Limits
 from agent.importing.step.callouts.sizes import named_pieces
@@ -43,7 +43,7 @@ def depth_entries(limits: Limits, callout: Callout) -> list[Entry]:
 
 
 def _is_stepped(floor: Piece, face: Piece) -> bool:
-    """Otherwise it is the length of a hole that goes through."""
+    """Otherwise it is a thickness, or the length of a hole that goes through."""
     return bool(floor.direction @ face.direction > 0)
 
 
@@ -63,7 +63,7 @@ def _depths(piece: Piece, limits: Limits) -> Iterator[tuple[tuple[Piece, ...], f
                 continue
             depth = float(face.point @ floor.direction) - level
             if not _is_stepped(floor, face):
-                depth = -depth if piece.kind == "cylinder" and floor.kind == "plane" else 0.0
+                depth = -depth if floor.kind == "plane" and gap_between(floor, face) else 0.0
             if depth > 0 and limits.miss(depth) is not None:
                 yield (floor, face, *holes[: floor.kind == "cone"]), depth
 

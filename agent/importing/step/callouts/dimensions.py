@@ -6,6 +6,7 @@ from dataclasses import replace
 from agent.importing.record import Callout, Entry
 from agent.importing.step.callouts.between import between_entries
 from agent.importing.step.callouts.depths import depth_entries
+from agent.importing.step.callouts.edges import edge_entries
 from agent.importing.step.callouts.limits import Limits
 from agent.importing.step.callouts.sheet import Sheet, UncheckedError, in_words, require_complete
 from agent.importing.step.callouts.sizes import (
@@ -20,7 +21,6 @@ from agent.importing.step.stated import Dimension
 
 Reading = Callable[[Limits, Callout], list[Entry]]
 
-_AS_A_SIZE: tuple[Reading, ...] = (slot_sizes, widths, diameters, mouths)
 _NOTES = {
     "statistical_tolerance": "It is statistical in the file; each part is held to its limits.",
     "statistical": "It is statistical in the file; each part is held to its limits.",
@@ -72,9 +72,9 @@ def _readings(stated: Dimension) -> tuple[Reading, ...]:
     if stated.kind.startswith("angular"):
         return cone_angles, between_entries
     if "radius" in stated.measures:
-        return radii, diameters, between_entries
-    if "depth" in stated.measures or "height" in stated.measures:
-        return depth_entries, *_AS_A_SIZE, between_entries
-    if stated.kind == "location":
-        return slot_sizes, widths, between_entries, depth_entries, diameters, mouths
-    return *_AS_A_SIZE, between_entries, depth_entries, radii
+        return (radii,)
+    if "diameter" in stated.measures:
+        return slot_sizes, diameters, mouths, widths, between_entries
+    lengths = (slot_sizes, widths, between_entries, depth_entries, edge_entries, diameters, mouths)
+    is_depth = "depth" in stated.measures or any("↧" in note for note in stated.notes)
+    return (depth_entries, *lengths) if is_depth else lengths

@@ -3,8 +3,10 @@
 import numpy as np
 
 from agent.importing.record import Callout, Feature, Keys
+from agent.importing.step.callouts.outlines import all_around
 from agent.importing.step.callouts.sheet import Sheet, UncheckedError, require_complete
-from agent.importing.step.stated import Tolerance
+from agent.importing.step.stated import Aspect, Tolerance
+from metrology.geometry import Array
 from metrology.model import Region
 
 _MOST_APART = 4  # flat faces and holes that stay features of their own
@@ -23,7 +25,14 @@ def profiled(stated: Tolerance, kind: str, sheet: Sheet, callout: Callout) -> tu
         return [_the_rest(sheet, callout)], {"all_over": True}
     require_complete(stated.on)
     keys: Keys = {"all_around": stated.all_around or None}
-    pieces = sheet.pieces_of(stated.on, as_drawn=True) if len(stated.on.faces) <= 4 * _MOST_APART else []
+    on = stated.on
+    if stated.between and not on.faces:
+        raise UncheckedError("it runs between two places, and the file does not say over which faces")
+    if stated.all_around and on.faces:
+        on = Aspect(on.entity, own_faces=tuple(all_around(sheet.model, on.faces, stated.view_normal)))
+        if more := len(on.faces) - len(stated.on.faces):
+            callout.notes.append(f"Its outline goes on over {more} faces that the file does not name.")
+    pieces = sheet.pieces_of(on, as_drawn=True) if len(on.faces) <= 4 * _MOST_APART else []
     are_plain = 0 < len(pieces) <= _MOST_APART and all(p.kind == "plane" or p.is_round for p in pieces)
     if kind == "line-profile":
         normal = stated.zone_direction or stated.view_normal
@@ -34,10 +43,10 @@ def profiled(stated: Tolerance, kind: str, sheet: Sheet, callout: Callout) -> tu
             are_plain = False
     if are_plain:
         return [sheet.faces.of(piece) for piece in pieces], keys
-    return [sheet.faces.surface(stated.on.faces or [face for p in pieces for face in p.faces])], keys
+    return [sheet.faces.surface(on.faces or [face for p in pieces for face in p.faces])], keys
 
 
-def _is_cut_by(normal: np.ndarray, direction: np.ndarray, kind: str) -> bool:
+def _is_cut_by(normal: Array, direction: Array, kind: str) -> bool:
     along = abs(float(normal @ direction))
     return along < 0.5 if kind == "plane" else along > 0.999
 

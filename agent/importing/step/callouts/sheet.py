@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from agent.importing.faces import FaceFeatures, Piece, Slot, Width, slot_at, widths_among
+from agent.importing.faces import FaceFeatures, Piece, Slot, Width, by_direction, slot_at, widths_among
 from agent.importing.record import Feature
 from agent.importing.step.callouts.areas import areas_of
 from agent.importing.step.stated import Aspect, Geometry, Stated
@@ -55,18 +55,20 @@ class Sheet:
             found = [self.pieces.recognised(self.pieces.at(p.seeds[0])) if not p.shape else p for p in found]
         return list(dict.fromkeys(found))
 
-    def wholes_of(self, pieces: list[Piece], *, as_widths: bool = True) -> list[Whole]:
-        """Those with a centre, if there are any: a callout on a counterbore often names its seat too."""
-        slots = [slot for slot in self.slots if not slot.pieces.isdisjoint(pieces)]
-        slots = [s for s in slots if not set(s.ends).isdisjoint(pieces) or s.sides.issubset(pieces)]
+    def wholes_of(self, pieces: list[Piece]) -> list[Whole]:
+        """Those with a centre, if there are any. Files name a hole's floor and a pocket's corners too."""
+        slots = [s for s in self.slots if not set(s.ends).isdisjoint(pieces) or s.sides.issubset(pieces)]
         rest = [piece for piece in pieces if not any(piece in slot.pieces for slot in slots)]
-        if turned := [piece for piece in rest if piece.kind in ("cylinder", "cone", "sphere")]:
-            corners = all(piece.kind == "cylinder" and not piece.is_round for piece in turned)
-            widths = widths_among([piece for piece in rest if piece.kind == "plane"]) if corners else []
-            return [*slots, *(widths or _without_chamfers(turned))]
-        if not as_widths:
-            return list(pieces)
-        return [*slots, *(widths_among(rest) or rest)]
+        turned = [p for p in rest if p.is_round or (p.kind in ("cone", "sphere") and not p.is_corner)]
+        if any(piece.is_round for piece in turned):
+            turned = [piece for piece in turned if not piece.is_drill_point]
+        if slots or turned:
+            return [*slots, *turned]
+        planes = [piece for piece in rest if piece.kind == "plane"]
+        walls = [(group, widths_among(group)) for group in by_direction(planes)]
+        loose = [plane for group, widths in walls if not widths for plane in group]
+        widths = [width for _, own in walls for width in own]
+        return list(widths if widths and len(loose) <= len(widths) else rest)
 
     @cached_property
     def slots(self) -> list[Slot]:
@@ -113,13 +115,3 @@ def _goes_round(circle: Geometry, cylinder: Piece) -> bool:
         and low - cylinder.radius <= centre @ axis <= high + cylinder.radius
         and 0.7 < (circle.diameter or 0.0) / (2 * cylinder.radius) < 1.4
     )
-
-
-def _without_chamfers(turned: list[Piece]) -> list[Piece]:
-    """A hole's drill point or chamfer is too short to have an axis worth the name."""
-    holes = [piece for piece in turned if piece.is_round]
-    return [
-        piece
-        for piece in turned
-        if piece.kind != "cone" or not any(hole.is_coaxial_with(piece) for hole in holes)
-    ]

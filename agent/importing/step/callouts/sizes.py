@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from agent.importing.faces import Piece, Width, widths_among
+from agent.importing.faces import Piece, Width, by_direction, widths_among
 from agent.importing.record import Callout, Entry, Keys
 from agent.importing.step.callouts.limits import Limits
 from agent.importing.step.callouts.sheet import UncheckedError, Whole
@@ -24,7 +24,11 @@ def named_pieces(limits: Limits, aspect: Aspect | None = None) -> list[Piece]:
 
 def diameters(limits: Limits, callout: Callout) -> list[Entry]:
     turned = [piece for piece in named_pieces(limits) if piece.kind in ("cylinder", "sphere")]
-    return _of_those_that_fit(turned, lambda piece: 2 * piece.radius, limits, callout)
+    ends = [set(limits.sheet.pieces.among(aspect.faces)) for aspect in limits.stated.on]
+    if all(ends) and ends[0].isdisjoint(ends[-1]):
+        return []  # it runs from one feature to another
+    keys = {"fit": "l2"} if any(piece.is_corner for piece in turned) else {}
+    return _of_those_that_fit(turned, lambda piece: 2 * piece.radius, limits, callout, keys)
 
 
 def radii(limits: Limits, callout: Callout) -> list[Entry]:
@@ -81,7 +85,15 @@ def slot_sizes(limits: Limits, callout: Callout) -> list[Entry]:
 def widths(limits: Limits, callout: Callout) -> list[Entry]:
     """Faces that hardly lie opposite each other are no feature of size, unless the file makes them one."""
     planes = [piece for piece in named_pieces(limits) if piece.kind == "plane"]
-    found = widths_among(planes, lambda gap: limits.miss(gap) is not None)
+    groups = by_direction(planes)
+    own = [widths_among(group, lambda gap: limits.miss(gap) is not None) for group in groups]
+    # A pocket's width may name its other walls and its floor too.
+    if any(
+        len(group) > 1 and not widths and not widths_among(group)
+        for group, widths in zip(groups, own, strict=True)
+    ):
+        return []
+    found = [width for widths in own for width in widths]
     if not all(_is_opposed(width) or _is_located(width, limits) for width in found):
         return []
     return _sizes(found, [abs(width.gap) for width in found], limits, {})

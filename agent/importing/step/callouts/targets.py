@@ -35,7 +35,12 @@ def target_features(targets: Sequence[DatumTarget], label: str, sheet: Sheet) ->
 def _on_the_part(target: DatumTarget, sheet: Sheet) -> Array:
     """A line or an area may run off its face, or over a hole: only what rests on the part counts."""
     model = sheet.model
-    for points in _layouts(target, sheet):
+    layouts = _layouts(target, sheet)
+    if target.on.faces:  # its symbol may be placed above its face
+        named = Region.of(model, target.on.faces)
+        feet = [(points, *named.project(points)) for points in layouts]
+        layouts += [points - heights[:, None] * normals for points, heights, normals in feet]
+    for points in layouts:
         closest = model.mesh.closest(points)
         is_on = np.linalg.norm(points - closest.feet, axis=1) < _ON_THE_PART + model.sag
         for at, face in enumerate(model.face_of[closest.triangles].tolist() if len(points) > 1 else ()):

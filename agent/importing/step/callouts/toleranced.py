@@ -64,7 +64,8 @@ def _zoned(stated: Tolerance, kind: str, sheet: Sheet, datums: Datums, callout: 
     groups: dict[str, tuple[list[Feature], Keys]] = {}
     for whole in wholes:
         for keys in zone_keys(stated, kind, whole, sheet, datums, callout):
-            groups.setdefault(repr(keys), ([], keys | shared))[0].append(sheet.faces.of(whole))
+            is_cone = isinstance(whole, Piece) and whole.kind == "cone"  # a chamfer may be too small to touch
+            groups.setdefault(repr((keys, is_cone)), ([], keys | shared))[0].append(sheet.faces.of(whole))
     return [Zoned(*group) for group in groups.values()]
 
 

@@ -59,6 +59,14 @@ class Tolerances:
             for zoned in toleranced(stated, kind, sheet, self._datums, callout)
             for entry in self._by_condition(stated, keys, zoned, frame, callout)
         ]
+        is_joined = sheet.standard == "asme" and frame.references and stated.composite_under is None
+        if (
+            len(entries) > 1
+            and kind in _SHARE_A_GAUGE
+            and (keys.get("simultaneous") is False or not is_joined)
+        ):
+            for entry in entries:  # they are one frame, and so one gauge
+                entry.keys["simultaneous"] = keys.get("simultaneous") or f"frame {callout.id}"
         for entry in entries:
             entry.keys["composite"] = self._upper_id(stated, entry)
             if len(entry.features) == 1:
