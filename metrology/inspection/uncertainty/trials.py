@@ -79,7 +79,11 @@ class Trials:
         )
         draws = zip(*(digest.trials(count, self._random) for digest in digests.values()), strict=True)
         widths = self._widths(chosen, still, (digested(clouds, self._noisy(probed)) for clouds in draws))
-        return {key: width and max(width, self._by_local_sizes(key)) for key, width in widths.items()}
+        by_id = {c.id: c for c in chosen}
+        return {
+            key: width and max(width, self._by_local_sizes(by_id[key[0]], self._measured[key]))
+            for key, width in widths.items()
+        }
 
     def _reproduced(self, waiting: list[Characteristic], copy: Part) -> list[Characteristic]:
         again = self._judged(waiting, copy)
@@ -91,14 +95,14 @@ class Trials:
         teams = {team_of(c, self._plan) for c in waiting if c.id in missed}
         return [c for c in waiting if team_of(c, self._plan) not in teams]
 
-    def _by_local_sizes(self, key: tuple[str, str]) -> float:
+    def _by_local_sizes(self, characteristic: Characteristic, finding: Finding) -> float:
         """A digest has no opposed points. Noise does no more to them than on a perfect part."""
-        finding = self._measured[key]
-        if "local_minimum" not in finding.details:
+        names = [finding.feature] if finding.feature in self._counts else self._sources(characteristic)
+        counts = [self._counts[name] for name in names]
+        if "local_minimum" not in finding.details or max(counts) <= _SCANNED:
             return 0.0
         local = replace(finding, judged=(finding.details["local_minimum"], finding.details["local_maximum"]))
-        pairs = sum(self._counts[name] for name in self._plan.sources(key[1])) // 2
-        return math.sqrt(2) * self._probing * farthest_of(pairs) - (local.margin - finding.margin)
+        return math.sqrt(2) * self._probing * farthest_of(sum(counts) // 2) - (local.margin - finding.margin)
 
     def _widths(
         self, chosen: list[Characteristic], still: Part, noisy: Iterable[Part]
