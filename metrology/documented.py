@@ -33,7 +33,7 @@ class ByType:
 
     def __get_pydantic_core_schema__(self, union: Any, handler: GetCoreSchemaHandler) -> Any:
         self._union = union
-        choices = {
+        choices: dict[str, Any] = {
             tag: core_schema.no_info_plain_validator_function(model.model_validate)
             for model in get_args(union)
             for tag in get_args(model.model_fields["type"].annotation)
@@ -42,7 +42,8 @@ class ByType:
         return core_schema.tagged_union_schema(choices, "type", from_attributes=True, serialization=dumping)
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
-        return handler(TypeAdapter(Annotated[self._union, Field(discriminator="type")]).core_schema)
+        whole: Any = Annotated[self._union, Field(discriminator="type")]
+        return handler(TypeAdapter(whole).core_schema)
 
 
 def _dumped(value: BaseModel, dump: core_schema.SerializerFunctionWrapHandler) -> Any:

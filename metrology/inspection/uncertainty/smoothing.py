@@ -83,8 +83,8 @@ def smoothed(places: Places, deviations: Array, noise: float) -> Smooth:
 def _significant(first: Array, second: Array, deviations: Array, noise: float) -> tuple[Indices, Array]:
     """Stepwise regression: the terms, as row * len(second) + column, and their amounts."""
     count, sizes = len(deviations), (first**2 @ (second**2).T).ravel() + 1e-6
-    # Pure noise gets a term past this about once in a hundred times.
-    bar = 2 * math.log(len(sizes)) + 5
+    # Pure noise gets a term past this once in 100 times; or in 1,000, where many points can afford it.
+    bar = 2 * math.log(len(sizes)) + (5 if count < 200 else 9)
     most = min(_MOST_TERMS, count // 3)
     chosen, amounts, rest = np.zeros(0, dtype=np.intp), np.zeros(0), deviations
     for _ in range(_ROUNDS):

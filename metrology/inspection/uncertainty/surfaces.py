@@ -20,6 +20,8 @@ from metrology.inspection.uncertainty.smoothing import Places, smoothed
 _THIN = 0.03  # of the feature's reach: no direction in which its points spread
 # A smooth ripple has few crests, and hides this share of the bias that noise of its size would.
 _RIPPLE = 0.25
+# A scatter this little over the stated one is noise too: no machine's is known better.
+_MISSTATED = 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,9 +98,9 @@ def _share_of_noise(rest: Array, spare: int, probing: float) -> tuple[Array, flo
     variance = float(usual.sum()) / max(spare, 1)
     # The 99.5% point of chi-squared, after Wilson and Hilferty.
     ninth = 2 / (9 * max(spare, 1))
-    if variance <= probing**2 * (1 - ninth + 2.576 * math.sqrt(ninth)) ** 3:
-        return 1.0 * (squares < far * probing**2), 0.0
+    if variance <= probing**2 * max((1 - ninth + 2.576 * math.sqrt(ninth)) ** 3, _MISSTATED**2):
+        return (squares < far * max(probing**2, variance)).astype(np.float64), 0.0
     rough = math.sqrt(1 - probing**2 / variance)
     # Roughness has tails like the noise's, which then adds to it as it should. A fine wave has crests.
     kurtosis = float(usual @ usual) / len(usual) / float(usual.mean()) ** 2
-    return (1 - rough) * is_usual, rough * min(max((3 - kurtosis) / 0.75, 0.0), 1.0)
+    return np.where(is_usual, 1 - rough, 0.0), rough * min(max((3 - kurtosis) / 0.75, 0.0), 1.0)

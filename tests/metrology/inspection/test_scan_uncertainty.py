@@ -105,7 +105,14 @@ def test_the_half_width_is_students_prediction_interval(count):
     errors = np.linspace(-1, 1, count)
     spread = errors.std(ddof=1) * np.sqrt(1 + 1 / count)
     assert half_width(errors, 0) == pytest.approx(stats.t.ppf(0.975, count - 1) * spread, rel=0.01)
-    assert half_width(errors - 50, 0) - 50 == pytest.approx(stats.t.ppf(0.95, count - 1) * spread, rel=0.01)
+
+
+@pytest.mark.parametrize("count", [3, 10, 100])
+def test_it_holds_the_next_range_of_noise_95_times_in_100(count):
+    random = np.random.default_rng(0)
+    highest = stats.norm.ppf(random.random((2, 1500, count + 1)) ** (1 / 10_000))
+    held = [row[0] <= half_width(row[1:], 0) for row in highest.sum(axis=0)]
+    assert np.mean(held) == pytest.approx(0.95, abs=0.015)
 
 
 @pytest.mark.parametrize("count", [1000, 10**6])
