@@ -4,6 +4,8 @@ import dataclasses
 import functools
 import json
 import math
+import os
+import sys
 import tempfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -15,6 +17,7 @@ from agent.errors import BadInputError, ExitStatus
 from agent.files.atomic import check_writable
 from agent.files.points.table import PointOptions
 from agent.reports.exports import export
+from agent.terminal.result_text import as_text
 from metrology.inspection import FeaturePoints
 from metrology.plan import MM_PER_UNIT, Plan
 from metrology.result import Result
@@ -156,12 +159,14 @@ def deliver(
     if outputs.json:
         # ASCII, so that it stays JSON in any console's code page.
         click.echo(json.dumps(json.loads(result.model_dump_json()), indent=2))
-    else:
-        from rich.console import Console
+    elif sys.stdout.isatty() or os.environ.keys() & {"FORCE_COLOR", "TTY_COMPATIBLE"}:
+        from rich.console import Console  # slow to import
 
         from agent.terminal.result_table import print_result
 
         print_result(result, Console())
+    else:
+        click.echo(as_text(result, sys.stdout.encoding or "utf-8"))
     for fault in filter(None, faults):
         click.echo(f"Error: {fault}", err=True)
     status = ExitStatus.of_verdict(result.verdict)

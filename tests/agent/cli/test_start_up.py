@@ -5,7 +5,7 @@ import sys
 
 # To keep one off the path, import it inside the function that needs it.
 SLOW = (
-    *("scipy", "engeom", "jinja2", "lxml", "structlog", "asyncio", "sqlite3", "ssl", "tomli_w"),
+    *("rich", "scipy", "engeom", "jinja2", "lxml", "structlog", "asyncio", "sqlite3", "ssl", "tomli_w"),
     *("metrology.solid", "metrology.registration", "metrology.fitting.batch", "agent.files.models"),
     *("agent.journal", "agent.mqtt", "agent.dashboard", "agent.probing", "agent.importing", "simulator"),
 )
