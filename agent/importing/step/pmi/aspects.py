@@ -50,8 +50,9 @@ class Aspects:
         faces: list[int] = []
         geometry: list[Geometry] = []
         is_whole = entity.is_a("PRODUCT_DEFINITION_SHAPE")
-        # A member that names nothing has lost its faces.
-        is_incomplete = any(each.is_incomplete or _is_empty(each) for each in members)
+        is_incomplete = any(each.is_incomplete for each in members)
+        # A pattern's member that names nothing has lost its faces.
+        is_incomplete |= entity.is_a("COMPOSITE_GROUP_SHAPE_ASPECT") and any(map(_is_empty, members))
         for usage in entity.named_by(_USAGE, "definition"):
             space = self.geometry.space(usage.one("representation"))
             is_incomplete |= not usage.has("items")
@@ -126,7 +127,12 @@ def _members(entity: Entity) -> list[Entity]:
     if entity.is_a("DIMENSIONAL_SIZE") and entity.numbers("applies_to") != [entity.number]:
         return entity.many("applies_to")
     if entity.is_a("DATUM"):
-        return [each for each in _above(entity) if each.is_a("DATUM_FEATURE")]
+        features = [each for each in _above(entity) if each.is_a("DATUM_FEATURE") and not _is_bare(each)]
+        return [] if entity.named_by(_USAGE, "definition") else features
+    if entity.is_a("DATUM_FEATURE") and _is_bare(entity):
+        # One writer ties the faces to the datum instead.
+        linked = (link.one("related") for link in entity.named_by("SHAPE_ASPECT_RELATIONSHIP", "relating"))
+        return [each for each in linked if each.is_a("DATUM") and each.named_by(_USAGE, "definition")]
     if _is_bare_group(entity):
         return _above(entity)
     members = {each.number: each for each in _below(entity) if not _is_bare_group(each)}
@@ -149,11 +155,15 @@ def _above(entity: Entity) -> list[Entity]:
     return [each for each in found if not each.is_a(*_NO_MEMBERS)]
 
 
+def _is_bare(entity: Entity) -> bool:
+    return not entity.named_by(_USAGE, "definition") and not _below(entity)
+
+
 def _is_bare_group(entity: Entity) -> bool:
     """Whether its members name it, and not it them: a relationship that was written the wrong way round."""
-    if not entity.is_a(*_GROUPS) or entity.named_by(_USAGE, "definition") or _below(entity):
-        return False
-    return not any(each.is_a(*_GROUPS) for each in _above(entity))
+    return (
+        entity.is_a(*_GROUPS) and _is_bare(entity) and not any(each.is_a(*_GROUPS) for each in _above(entity))
+    )
 
 
 def _kind(entity: Entity) -> str:

@@ -142,3 +142,11 @@ def test_faces_are_found_through_a_datum_a_derived_axis_and_a_backward_relations
         plate.tolerance("POSITION", 0.1, on)
     first, both = plate.faces(plate.HOLES[0]), plate.faces(*plate.HOLES)
     assert [t.on.faces for t in plate.read().tolerances] == [first, first, first, both]
+
+
+def test_faces_that_are_tied_to_the_datum_are_its_features(plate):
+    feature = plate.aspect(kind="DATUM_FEATURE")
+    plate.relate(feature, plate.on(plate.BOTTOM, kind="DATUM", rest=",'A'"))
+    plate.tolerance("FLATNESS", 0.1, feature)
+    for aspect in (plate.only().on, *plate.read().datums[0].features):
+        assert (aspect.faces, aspect.is_incomplete) == (plate.faces(plate.BOTTOM), False)
