@@ -17,9 +17,20 @@ _OPEN = math.radians(120)  # a bore with a keyway is still a whole bore
 
 
 def _hull(flat: Array) -> Array:
-    from scipy.spatial import ConvexHull  # slow to import
-
-    return np.asarray(flat[ConvexHull(flat, qhull_options="Qt Qs").vertices])
+    """Andrew's monotone chain. SciPy takes longer to import than a whole plan takes to read."""
+    points, least = sorted(map(tuple, flat.round(9).tolist())), 1e-10 * float(np.ptp(flat)) ** 2
+    hull: list[tuple[float, float]] = []
+    for run in (points, points[::-1]):
+        start = len(hull)
+        for x, y in run:
+            while len(hull) > start + 1:
+                (ax, ay), (bx, by) = hull[-2:]
+                if (bx - ax) * (y - ay) - (by - ay) * (x - ax) > least:
+                    break
+                hull.pop()
+            hull.append((x, y))
+        hull.pop()
+    return np.array(hull)
 
 
 def rectangle(plane: Plane, outlines: list[Array], x_axis: Array | None = None) -> Keys:

@@ -1,5 +1,7 @@
 """What a STEP file states, in a plan's words: features, datums and characteristics."""
 
+import re
+
 from agent.importing.record import Callout, Entry, Record
 from agent.importing.step.callouts.datums import Datums
 from agent.importing.step.callouts.dimensions import dimension_entries
@@ -10,6 +12,8 @@ from agent.importing.step.stated import Dimension, Stated, Tolerance
 from metrology.model import Model
 
 __all__ = ["record_of"]
+
+_TIMES = re.compile(r"(?<![\w.])(\d{1,4}) ?[X×](?![\w.]| ?[\d.]+ ?°)")
 
 
 def record_of(stated: Stated, model: Model, source: str, model_name: str) -> Record:
@@ -30,6 +34,7 @@ def record_of(stated: Stated, model: Model, source: str, model_name: str) -> Rec
                 _enter(callout, dimension_entries(each, sheet, callout))
         except UncheckedError as error:
             callout.leave_out(str(error))
+        _count(each, callout)
         if each.flags:
             callout.leave_out(" ".join(each.flags), f"{callout.id}/doubt")
     top = {
@@ -81,6 +86,18 @@ def _enter(callout: Callout, entries: list[Entry]) -> None:
     for number, entry in enumerate(entries, start=1):
         entry.keys["id"] = callout.id if len(entries) == 1 else f"{callout.id}.{number}"
     callout.entries += entries
+
+
+def _count(stated: Tolerance | Dimension, callout: Callout) -> None:
+    """A callout that says 4X may be tied to one hole alone, and the others would pass unmeasured."""
+    said = max((int(count) for note in stated.notes for count in _TIMES.findall(note)), default=0)
+    features = {feature for entry in callout.entries for feature in entry.features}
+    found = sum(len(each.keys["faces"]) if each.keys["type"] == "surface" else 1 for each in features)
+    if callout.entries and callout.entries[0].keys["type"] in ("distance", "angle"):
+        found = len(callout.entries)
+    if 0 < found < said:
+        reason = f"it says {said}X, but the file ties it to {found}; add the others"
+        callout.leave_out(reason, f"{callout.id}/count")
 
 
 def _remarks(stated: Stated, required: list[Tolerance | Dimension]) -> list[str]:

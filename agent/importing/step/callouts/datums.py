@@ -92,7 +92,8 @@ class Datums:
         marks = {"".join(_BOUNDARIES.get(m, "") for m in each.modifiers) for each in box}
         boundary, features = max(marks), [feature for datum in datums for feature in datum.features]
         if boundary and (why := self._why_no_shift(features, len(marks), may_shift)):
-            callout.notes.append(f"Datum {name} is at {boundary} in the file, but {why}: it allows no shift.")
+            reason = f"datum {name} is at {boundary} in the file, but {why}: judged with no shift"
+            callout.leave_out(reason, f"{callout.id}/{name}")
             boundary = ""
         return name + boundary + "(T)" * ("translation" in modifiers)
 

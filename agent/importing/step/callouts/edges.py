@@ -20,7 +20,7 @@ class _Edge:
 
     @property
     def direction(self) -> Array:
-        return unit(np.cross(*(face.direction for face in self.faces)))
+        return unit(np.cross(self.faces[0].direction, self.faces[1].direction))
 
     @property
     def point(self) -> Array:

@@ -14,8 +14,10 @@ _DRAFT = 0.2  # the sine of the most by which a wall may lean
 def all_around(model: Model, faces: Sequence[int], view_normal: Sequence[float] | None) -> list[int]:
     """These faces, with the walls that carry their outline on. As they are, if its plane is not known."""
     found, axis = list(faces), _axis(Region.of(model, faces).mesh.normals, view_normal)
+    if axis is None:
+        return found
     mesh = model.mesh
-    for face in found if axis is not None else ():
+    for face in found:
         own = model.triangles_of([face])
         edges = np.diff(mesh.vertices[mesh.edges[own].reshape(-1, 2)], axis=1)[:, 0]
         others = mesh.neighbours[own].ravel()

@@ -108,7 +108,10 @@ class Tolerances:
             if not stated.value:
                 raise UncheckedError(f"it is 0 at {condition}, and the file gives no size limits for a bonus")
             names = ", ".join(feature.name for feature in groups[None])
-            callout.notes.append(f"It is at {condition}, but earns no bonus without size limits on {names}.")
+            reason = (
+                f"it is at {condition}, but the file gives no size limits for {names}: judged with no bonus"
+            )
+            callout.leave_out(reason, f"{callout.id}/bonus")
         return [Entry(keys | zoned.keys | {"modifier": m}, own, frame) for m, own in groups.items()]
 
     def _upper_id(self, stated: Tolerance, entry: Entry) -> str | None:

@@ -118,7 +118,7 @@ CASES = {
         "chamfer",
         lambda p: 0.04 * p[:, 2:],
     ),
-    "two grooves": lambda: ([dimension("width", 8, GROOVES)], "groove_4", 0.2),
+    "two grooves": lambda: ([dimension("width", 8, GROOVES, notes=("2X",))], "groove_4", 0.2),
     "a pocket's width, with all its walls": lambda: (
         [dimension("width", 20, f"{WALLS} pocket_floor")],
         "pocket_3",
@@ -172,11 +172,6 @@ CASES = {
         ],
         "hole",
         0.15 * X,
-    ),
-    "no size for a bonus": lambda: (
-        [frame("position", 0.1, "blind", "A Dm B", modifiers=MMC)],
-        "blind",
-        0.08 * X,
     ),
     "a datum with nothing left to do": lambda: (
         [frame("position", 0.2, "ball", "A E D", zone="spherical")],
@@ -271,6 +266,9 @@ def test_basic_dimensions_are_not_listed():
         (lambda: dimension("diameter", 10, "hole", flags=("It looks odd.",)), "It looks odd.", True),
         (lambda: dimension("diameter", 10, "hole", deviations=None), "no tolerance", False),
         (lambda: dimension("diameter", 10, "hole", modifiers=("volume_diameter",)), "volume diameter", False),
+        (lambda: dimension("diameter", 10, "blind", notes=("2X",)), "says 2X", True),
+        (lambda: frame("position", 0.1, "blind", "A B C", modifiers=MMC), "no bonus", True),
+        (lambda: frame("position", 0.1, "blind", "A Dm B"), "no shift", True),
         (lambda: frame("flatness", 0.1, "boss"), "does not apply", False),
         (lambda: frame("position", 0.1, "hole", "A Q"), "datum Q", False),
         (lambda: frame("position", 0.0, "hole", "A B C", modifiers=MMC), "no size limits", False),
