@@ -4,7 +4,7 @@ It is an estimate that takes a moment. The planner proves each move, and leaves 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,14 @@ import numpy as np
 from agent.importing.setup import wording
 from agent.importing.setup.lies import LIES, Lie, lie_of
 from agent.importing.setup.outlook import LEANS, outlook_of
-from agent.importing.setup.spots import spots_of
+from agent.importing.setup.spots import PLAY_IN_A_HOLLOW, hollow_radius, spots_of
 from metrology.geometry import Array, Mask, bounds_of
+from metrology.model import Mesh
 from metrology.plan import Plan
 from metrology.solid import solid_of
 
 _BALLS = (4.0, 3.0, 2.0, 1.0, 0.5)  # diameters in mm
+_ROUND = 3e-4
 _LENGTHS = (50.0, 100.0, 150.0, 200.0, 300.0)
 
 
@@ -60,6 +62,8 @@ def set_up(plan: Plan, ball: float = 2.0) -> Arrangement:
     }
     tools = wording.tool_names(set(styli.values()), (ball, _LENGTHS[0]))
     probing: dict[str, Any] = {"lie": list(lie.angles), "partial": True}
+    if _is_round(model.mesh):
+        lie = replace(lie, misalignment=LEANS[-1])
     if lie.misalignment < LEANS[0]:
         probing["misalignment"] = lie.misalignment
     probing["stylus"] = _stylus(ball, _LENGTHS[0], scale)
@@ -79,8 +83,22 @@ def set_up(plan: Plan, ball: float = 2.0) -> Arrangement:
         _extent(solid.box, lie, scale),
         wording.of_the_rise(lie, names),
         {name: tools[own] for name, own in styli.items()},
-        remarks=remarks,
+        remarks,
     )
+
+
+def untouchable(plan: Plan) -> dict[str, str]:
+    """The features that are too tight for the smallest ball, each with the reason."""
+    if plan.part_model is None:
+        return {}
+    radii = {
+        name: max(map(hollow_radius, own), default=np.inf) for name, own in solid_of(plan).patches.items()
+    }
+    return {
+        name: f"no ball has room in its radius of {radius:.2g} mm; check it by other means"
+        for name, radius in radii.items()
+        if radius < _BALLS[-1] / 2 + PLAY_IN_A_HOLLOW
+    }
 
 
 def _counter(plan: Plan, names: list[str]) -> Callable[[Mask], int]:
@@ -90,6 +108,13 @@ def _counter(plan: Plan, names: list[str]) -> Callable[[Mask], int]:
         sources = plan.datum_sources(each.datums).union(*map(plan.sources, each.features))
         row[:] = [name in sources for name in names]
     return lambda reached: int(np.count_nonzero(~(needs & ~reached).any(axis=1)))
+
+
+def _is_round(mesh: Mesh) -> bool:
+    """No touch finds how such a part is turned, so that doubt stays for the whole run."""
+    arms = (mesh.centres - mesh.box.mean(axis=0)) / np.ptp(mesh.box, axis=0).max()
+    rows = np.hstack([mesh.normals, np.cross(arms, mesh.normals)])
+    return bool(np.linalg.eigvalsh(rows.T * mesh.areas @ rows)[0] < _ROUND * mesh.areas.sum())
 
 
 def _stylus(ball: float, length: float, scale: float) -> dict[str, float]:

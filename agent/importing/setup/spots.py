@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metrology.geometry import Array, Indices, Mask
+from metrology.geometry import Array, Cylinder, Indices, Mask, Sphere, Torus
 from metrology.model import Model
 from metrology.solid import Freeform, ModelFace, Patch, Solid
 
 _LOOKED_AT, _MOST_ON_A_FACE, _FEWEST_ON_A_FACE, _IN_ALL = 32, 12, 4, 1500
 _PLAY_IN_A_HOLE = 0.45  # mm about the ball
+PLAY_IN_A_HOLLOW = 0.3
 _LIFT, _AIR = 0.45, 0.3  # mm off its own face, and from any other
 _ROOMY = 0.25  # of a face
 
@@ -66,6 +67,14 @@ def spots_of(solid: Solid, model: Model, balls: Sequence[float]) -> Spots:
     )
 
 
+def hollow_radius(patch: Patch) -> float:
+    """That of a hole, a fillet or a cup; endless for any other face."""
+    shape = patch.region.model.shapes[patch.region.faces[0]] if patch.region else None
+    if isinstance(shape, Cylinder | Sphere | Torus) and shape.air_side < 0:
+        return float(shape.minor_radius if isinstance(shape, Torus) else shape.radius)
+    return np.inf
+
+
 def _places(solid: Solid, name: str, patch: Patch) -> tuple[Array, Array]:
     feature = solid.features[name]
     if isinstance(patch, Freeform) and not isinstance(patch, ModelFace):
@@ -92,7 +101,7 @@ def _ball_for(
 
 
 def _fits(model: Model, patch: Patch, points: Array, normals: Array, radius: float) -> Mask:
-    if patch.half_gap < radius + _PLAY_IN_A_HOLE:
+    if patch.half_gap < radius + _PLAY_IN_A_HOLE or hollow_radius(patch) < radius + PLAY_IN_A_HOLLOW:
         return np.zeros(len(points), dtype=bool)
     lift = min(_LIFT, patch.half_gap - radius)
     return model.mesh.distance(points + (radius + lift) * normals) >= radius + _AIR

@@ -55,7 +55,7 @@ def assumptions(lie: Lie, mounted: BallAndLength, tools: Mapping[BallAndLength, 
         )
         yield f"Some features name another tool: {listed}. Give each your machine's name for it."
     if lie.misalignment < LEANS[0]:
-        yield f"Set the part straight within {lie.misalignment:g}°, or the shaft meets its deep walls."
+        yield f"Set the part straight within {lie.misalignment:g}°, as the probe has little room."
     yield "With `partial`, what proves out of reach is left out by name, and the part then cannot pass."
 
 

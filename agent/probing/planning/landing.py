@@ -76,6 +76,13 @@ class Landing:
         keys = ("frames", "tiles", "arms", "sinks", "drops", "is_sure")
         return replace(self, **{key: getattr(self, key)[rows] for key in keys})
 
+    @property
+    def outermost(self) -> Self:
+        """Two opposite corners of the tiles."""
+        return replace(
+            self, **{key: getattr(self, key)[:, [0, -1]] for key in ("tiles", "arms", "sinks", "drops")}
+        )
+
     def strokes(self, approaches: Array, short: float) -> tuple[Indices, Sweep]:
         """For each tile: its point, and the ball's way from the start until `short` of the surface."""
         owners = np.repeat(np.arange(len(self.tiles)), self.tiles.shape[1])
@@ -100,10 +107,12 @@ def is_on_face(patch: Patch, points: Array, space: Space, edge_slack: float) -> 
     good = rooms >= 0
     if len(near := np.flatnonzero(good & (rooms < 1.5 * space.most_doubt))):
         frames = _frames(patch, patch.project(points[near])[2])
-        arms = [way * space.doubt_along(points[near], way)[:, None] for way in (frames[:, 0], frames[:, 1])]
+        doubts = np.array([space.doubt_along(points[near], frames[:, way]) for way in (0, 1)])
+        halves = doubts / np.clip(np.ceil(doubts.max(axis=1, keepdims=True) / _TILE), 1, _MOST_TILES)
+        arms = frames[:, :2].transpose(1, 0, 2) * (doubts - halves)[..., None]
         corners = points[near] + np.tensordot([(-1, -1), (-1, 1), (1, -1), (1, 1)], arms, axes=1)
         rooms = surface.room(patch.project(corners.reshape(-1, 3))[1]).reshape(4, -1)
-        good[near] = rooms.min(axis=0) + edge_slack >= 0
+        good[near] = rooms.min(axis=0) + edge_slack >= np.hypot(*halves)
     return good
 
 

@@ -26,6 +26,8 @@ _STRICTER = 0.06  # mm, so that few of the points that are chosen fail their pro
 _MOST_LIFT = 12.0  # mm
 _ALONG_A_HOLE = 0.998
 _OVER_A_FLOOR = 0.99
+_FEW_TILES = 8
+_CUBE, _HASH = 1.5, np.sqrt([1, 2, 3, 5, 7, 11])  # mm
 _BEHIND = -0.9
 _FOLLOWING = 0.5  # mm by which a scanning ball may lift
 
@@ -153,7 +155,11 @@ class ProvenReach(Reach):
         searches = radius + space.doubt_along(points, normals) + _LEAST_SEARCH
         stroke = lifted.dragged(-(2 * unsure + searches)[:, None] * normals)
         far = self._way_to_the_box(centres, stylus.axis)
-        good[good] = room.body_clear(stroke[good], stylus, self.tilt, far[good])
+        # Neighbours fare alike, so one stands for all in its cube.
+        cubes = np.hstack([centres / _CUBE, 1.5 * normals])[good].round() @ _HASH
+        _, firsts, alike = np.unique(cubes, return_index=True, return_inverse=True)
+        rows = np.flatnonzero(good)[firsts]
+        good[good] = room.body_clear(stroke[rows], stylus, self.tilt, far[rows])[alike]
         wanted, left = self._approaches_wanted(points, normals, half_gaps), good.copy()
         radii = radius + AIR + unsure
         more = np.maximum(space.doubt_along(points, normals) - unsure, 0.0)[:, None] * normals
@@ -184,6 +190,13 @@ class ProvenReach(Reach):
 
     def _strokes_clear(self, landing: Landing, approaches: Array) -> Mask:
         """Ball and shaft, from the start until the surface stops them."""
+        clear = np.ones(len(approaches), dtype=bool)
+        if landing.tiles.shape[1] > _FEW_TILES:  # most that fail do so at a corner
+            clear = self._tiles_clear(landing.outermost, approaches)
+        clear[clear] = self._tiles_clear(landing[clear], approaches[clear])
+        return clear
+
+    def _tiles_clear(self, landing: Landing, approaches: Array) -> Mask:
         room, stylus = self.space.room, self.stylus
         play = landing.half_gap - stylus.radius
         off = min(_JUST_BEFORE, play / 2)

@@ -17,7 +17,8 @@ from metrology.solid import Flat, Freeform, ModelFace, Patch, Solid, spread
 _MOST_TOUCHES = 14
 _CLOSE_ENOUGH = 0.3  # mm of doubt, at which another touch is not worth its time
 _CLOSE_ENOUGH_ON_A_MODEL = 0.2
-_FROM_EDGES = 0.5  # mm beyond the doubt
+_FROM_EDGES, _FROM_THIN_EDGES = 0.5, 0.15  # mm beyond the doubt
+_FOUND = 1.5  # mm
 _MOST_PATCHES = 24
 _MOST_FACES = 60
 _ON_A_FACE = 96
@@ -48,8 +49,16 @@ class _Candidates:
 def plan_survey(
     reach: Reach, doubt: Doubt, datums: set[str], most: int = _MOST_TOUCHES
 ) -> tuple[list[Step], Doubt]:
-    solid, steps, misleading = reach.space.solid, list[Step](), 0
+    solid, steps = reach.space.solid, list[Step]()
     reach = replace(reach, tilt=doubt.expected.turn, edge_slack=-_FROM_EDGES)
+    doubt = _add_touches(steps, reach, doubt, datums, most)
+    if solid.model and len(steps) < most and doubt.most(solid.box) > _FOUND:  # a sheet has only narrow sides
+        doubt = _add_touches(steps, replace(reach, edge_slack=-_FROM_THIN_EDGES), doubt, datums, most)
+    return steps, doubt
+
+
+def _add_touches(steps: list[Step], reach: Reach, doubt: Doubt, datums: set[str], most: int) -> Doubt:
+    solid, misleading = reach.space.solid, 0
     candidates = list(_on_faces(reach, solid.model, datums) if solid.model else _on_features(solid, datums))
     while len(steps) < most:
         now, last = replace(reach, space=reach.space.doubting(doubt)), steps[-1].touch if steps else None
@@ -67,7 +76,7 @@ def plan_survey(
         hops = last is not None and not (solid.model or solid.fixtures)
         steps.append(linked([last, touch], now)[1] if last and hops else Step(touch, None))
         doubt = after
-    return steps, doubt
+    return doubt
 
 
 def model_face(model: Model, face: int, feature: str) -> ModelFace:

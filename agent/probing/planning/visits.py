@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,13 +11,15 @@ from agent.probing.planning.hops import Step, linked
 from agent.probing.planning.places import margin_of, named_points, on_patches, trial_places
 from agent.probing.planning.room import AIR
 from agent.probing.planning.scans import SCANNED_TYPES, scans_of
-from agent.probing.planning.touches import Places, Reach, Touch
+from agent.probing.planning.touches import Places, Reach, Touch, by_patch
 from metrology.geometry import Array, Mask
+from metrology.plan import Measured
 from metrology.solid import Patch, point_count, spread
 
 _MOSTLY = 0.75
 _NAMED_POINT_SLACK = 0.5  # mm; the plan's own points may lie on an edge
 _BY_A_CORNER = 0.6  # mm beyond the ball
+_UNPAIRED, _FEW = ("plane", "surface", "sphere", "torus"), 0.25
 _SHUNNED = (0.5, 1.0, 2.5)  # mm about a point that failed its proof, in each further try
 
 
@@ -118,8 +121,14 @@ def _touched(places: Places, reach: Reach) -> list[Touch | None]:
     points, found = np.vstack([points for _, points in places]), dict[int, Touch | None]()
     for patch in dict.fromkeys(patch for patch, points in places if len(points)):
         rows = np.flatnonzero(owners == id(patch))
-        found.update(zip(rows.tolist(), reach.touches(patch, points[rows]), strict=True))
+        found.update(zip(rows.tolist(), _proofs(reach, patch, points[rows].tobytes()), strict=True))
     return [found[row] for row in range(len(points))]
+
+
+@lru_cache(maxsize=512)
+def _proofs(reach: Reach, patch: Patch, points: bytes) -> list[Touch | None]:
+    """When the points of one face are chosen again, those of the others stay."""
+    return reach.touches(patch, np.frombuffer(points).reshape(-1, 3).copy())
 
 
 def _shared_out(places: Places, reaches: Sequence[Reach]) -> tuple[dict[Reach, list[Touch]], np.ndarray]:
@@ -224,10 +233,19 @@ def _spread(name: str, reaches: Sequence[Reach], margin: float) -> dict[Reach, l
             break
         places = list(zip(patches, groups, strict=True))
         taken, left = _for_any_lean(places, reaches) or _shared_out(places, reaches)
-        if not len(left):
+        if not len(left) or (len(failed) and _may_do_without(left, feature, places)):
             return taken
         failed = np.vstack([failed, np.column_stack([np.vstack(groups)[left], np.full(len(left), shunned)])])
     return {}
+
+
+def _may_do_without(left: np.ndarray, feature: Measured, places: Places) -> bool:
+    """A few of a model's default points, where none of them is another's partner."""
+    layout = places[0][0].layout
+    if not layout.uneven or feature.type not in _UNPAIRED or layout.count or places[0][0].region is None:
+        return False
+    is_left = np.isin(np.arange(sum(len(points) for _, points in places)), left)
+    return is_left.mean() <= _FEW and all(own.mean() < 0.5 for own in by_patch(is_left, places) if len(own))
 
 
 def _for_any_lean(
