@@ -24,8 +24,9 @@ def name_features(record: Record) -> None:
     record.features += map(catalogue.of, [*flat, *round_[:_MOST_ROUND], *others])
     record.remarks.append(
         "The file states no tolerances that can be read, so this plan only names main faces, holes "
-        "and bosses. `cmm-agent check PLAN --report FILE.html` shows which is which. No part can pass until "
-        "you add the drawing's callouts, as in the example at the end. Delete the features that none needs."
+        "and bosses. `cmm-agent check PLAN --no-path --report FILE.html` shows which is which. No part can "
+        "pass until you add the drawing's callouts, as in the example at the end. Delete the features "
+        "that none needs."
     )
     if len(round_) > _MOST_ROUND:
         record.remarks.append(f"Of its {len(round_)} holes and bosses, the {_MOST_ROUND} largest are named.")

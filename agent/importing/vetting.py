@@ -34,6 +34,11 @@ def vetted(record: Record, *, must_be_sound: bool = True) -> Plan:
     raise BadInputError(f"{record.source}: {_why_empty(record)}")
 
 
+def drop_features(record: Record, reasons: dict[Feature, str]) -> None:
+    """Also the datums and the entries that rest on them, which become unchecked."""
+    _drop(record, reasons, {}, {})
+
+
 def _drop_what_is_named(record: Record, problems: Iterable[str]) -> bool:
     features = _blamed(problems, record.all_features(), lambda feature: f"features.{feature.name}")
     datums = _blamed(problems, record.all_datums(), lambda datum: f"datums.{datum.label}")

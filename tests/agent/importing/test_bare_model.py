@@ -6,7 +6,8 @@ from agent import load_plan
 from agent.files.models import read_model
 from agent.importing.bare_model import name_features
 from agent.importing.finishing import finish
-from agent.importing.record import Record
+from agent.importing.record import Callout, Entry, Feature, Record
+from tests.support.solids import box, cylinder
 
 
 @pytest.fixture(scope="module")
@@ -36,3 +37,16 @@ def test_the_example_passes_once_it_is_uncommented(cli, text, tmp_path):
     result = cli("run", path, "--machine", "sim://", "--json").json()
     assert [c["type"] for c in result["characteristics"]] == ["flatness", "size", "perpendicularity"]
     assert result["verdict"] == "pass"
+
+
+def test_a_hole_that_takes_no_ball_is_left_to_a_gauge(tmp_path):
+    path = (box((0, 0, -5), (20, 20, 0)) - cylinder((10, 10, 1), (0, 0, -1), 0.4, 10)).save(
+        tmp_path / "a.stl"
+    )
+    hole = Feature("jet", {"type": "cylinder", "faces": [[10.2, 10, -2]]})
+    callout = Callout("1", "size", [Entry({"id": "1", "type": "size", "plus_minus": 0.02}, [hole])])
+    top = Feature("top", {"type": "plane", "faces": [[5, 5, 0]]})
+    keys = {"format": 1, "part": "a", "model": "a.stl"}
+    imported = finish(Record("a.stl", keys, [callout], [top], model=read_model(path).model))
+    assert imported.whole == 0
+    assert re.match("feature jet: .*ball", imported.unchecked[0]["reason"])
