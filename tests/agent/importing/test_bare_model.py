@@ -41,12 +41,12 @@ def test_the_example_passes_once_it_is_uncommented(cli, text, tmp_path):
 
 def test_a_hole_that_takes_no_ball_is_left_to_a_gauge(tmp_path):
     path = (box((0, 0, -5), (20, 20, 0)) - cylinder((10, 10, 1), (0, 0, -1), 0.4, 10)).save(
-        tmp_path / "a.stl"
+        tmp_path / "a.stp"
     )
     hole = Feature("jet", {"type": "cylinder", "faces": [[10.2, 10, -2]]})
     callout = Callout("1", "size", [Entry({"id": "1", "type": "size", "plus_minus": 0.02}, [hole])])
     top = Feature("top", {"type": "plane", "faces": [[5, 5, 0]]})
-    keys = {"format": 1, "part": "a", "model": "a.stl"}
-    imported = finish(Record("a.stl", keys, [callout], [top], model=read_model(path).model))
+    keys = {"format": 1, "part": "a", "model": "a.stp"}
+    imported = finish(Record("a.stp", keys, [callout], [top], model=read_model(path).model))
     assert imported.whole == 0
     assert re.match("feature jet: .*ball", imported.unchecked[0]["reason"])
