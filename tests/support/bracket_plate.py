@@ -5,10 +5,12 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from agent.files.models import read_model
 from metrology.solid import faces_at
 from tests.support.solids import box, cone, cylinder, sphere
+from tests.support.step_pmi import read_in_this_process
 
 UP, DOWN = (0, 0, 1), (0, 0, -1)
 ON = {
@@ -59,7 +61,8 @@ def _solid():
 
 @functools.cache
 def plate(*, as_splines=False):
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        read_in_this_process(patch)
         solid = _solid().as_spline() if as_splines else _solid()
         return read_model(solid.save(Path(folder, "plate.step"))).model
 

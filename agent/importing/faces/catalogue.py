@@ -8,7 +8,7 @@ from agent.importing.faces.names import Names, sized, stem_of
 from agent.importing.faces.opposed import Slot, Width
 from agent.importing.faces.pieces import Piece, Pieces
 from agent.importing.faces.spots import spot_on
-from agent.importing.record import Feature
+from agent.importing.record import Feature, Keys
 from metrology.checking import nominal_keys
 from metrology.geometry import Array
 from metrology.model import Model
@@ -42,7 +42,11 @@ class FaceFeatures:
         faces = sorted(face for piece in whole.pieces for face in piece.faces)
         if isinstance(whole, Slot):
             stem = sized("slot" if whole.ends[0].is_internal else "key", whole.width, self.mm_per_unit)
-            return self._feature("slot", faces, [end.seeds[0] for end in whole.ends], stem, name)
+            way = whole.toward * whole.ends[0].direction if whole.toward else None
+            spots = [spot_on(self.model, end.seeds[0], self.mm_per_unit, way) for end in whole.ends]
+            return self._new(
+                (f"slot {whole.toward}", frozenset(faces)), {"type": "slot", "faces": spots}, stem, name
+            )
         stem = sized("gap" if whole.gap > 0 else "width", abs(whole.gap), self.mm_per_unit)
         return self._feature("width", faces, faces, stem, name)
 
@@ -82,7 +86,11 @@ class FaceFeatures:
         self, kind: str, faces: Iterable[int], seeds: Iterable[int], stem: str, name: str | None
     ) -> Feature:
         key = (kind, frozenset(faces))
-        if key not in self._features:
-            keys = {"type": kind, "faces": [spot_on(self.model, face, self.mm_per_unit) for face in seeds]}
-            self._features[key] = Feature(self.names.new(name or stem, alone=bool(name)), keys)
+        if key in self._features:
+            return self._features[key]
+        spots = [spot_on(self.model, face, self.mm_per_unit) for face in seeds]
+        return self._new(key, {"type": kind, "faces": spots}, stem, name)
+
+    def _new(self, key: tuple[str, frozenset[int]], keys: Keys, stem: str, name: str | None) -> Feature:
+        self._features[key] = Feature(self.names.new(name or stem, alone=bool(name)), keys)
         return self._features[key]

@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 
 from agent.importing.faces.pieces import ALIKE, Piece
+from metrology.geometry import Cylinder
 
 # Of the outermost faces, by the model's axes: toward minus and toward plus.
 _SIDES = (("left", "right"), ("front", "back"), ("bottom", "top"))
@@ -25,7 +26,7 @@ def sized(noun: str, size: float, mm_per_unit: float) -> str:
 
 def stem_of(piece: Piece, mm_per_unit: float) -> str:
     if piece.kind == "plane":
-        return _side_of(piece) or "face"
+        return _side_of(piece) or _in_a_hole(piece) or "face"
     if piece.kind == "surface":
         return "surface"
     if piece.kind == "cylinder" and not piece.is_round:
@@ -41,6 +42,15 @@ def _side_of(plane: Piece) -> str | None:
     end = int(plane.direction[axis] > 0)
     is_outermost = abs(plane.middle[axis] - plane.region.model.mesh.box[end, axis]) < 10 * ALIKE
     return _SIDES[axis][end] if abs(plane.direction[axis]) > 0.9999 and is_outermost else None
+
+
+def _in_a_hole(plane: Piece) -> str | None:
+    model = plane.region.model
+    walls = [model.shapes[face] for face in model.faces_beside(plane.region.triangles)]
+    radii = {
+        round(wall.radius, 3) if isinstance(wall, Cylinder) and wall.internal else None for wall in walls
+    }
+    return None if None in radii else {1: "floor", 2: "seat"}.get(len(radii))
 
 
 class Names:

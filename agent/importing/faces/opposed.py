@@ -1,7 +1,7 @@
 """Faces that lie opposite each other: widths and slots. mm."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -10,6 +10,7 @@ from agent.importing.faces.pieces import ALIKE, Piece, Pieces
 from metrology.geometry import Array, basis_about, unit
 
 _MOST_PLANES = 400
+_DEEP = 6.0
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,14 @@ class Width:
 class Slot:
     ends: tuple[Piece, Piece]
     sides: frozenset[Piece]
+    toward: int = 0
+    """A plan's slot is one section. This one lies toward that end of the axis, or else in the middle."""
+
+    @property
+    def sections(self) -> list["Slot"]:
+        """Two of a deep one, so that its lean and its taper show."""
+        low, high = self.ends[0].span(self.ends[0].direction)
+        return [self] if high - low < _DEEP else [replace(self, toward=way) for way in (1, -1)]
 
     @property
     def pieces(self) -> frozenset[Piece]:

@@ -20,7 +20,7 @@ def spot_on(model: Model, face: int, mm_per_unit: float = 1.0, toward: Array | N
     rooms = region.room(places)
     merits = rooms
     if toward is not None:
-        merits = np.where(rooms > 0.2 * rooms.max(), places @ toward, -np.inf)
+        merits = np.where(rooms > 0.5 * rooms.max(), places @ toward, -np.inf)
     best = int(merits.round(6).argmax())
     rounded = np.array([np.round(places[best] / mm_per_unit, decimals) for decimals in _DECIMALS]) + 0.0
     points = rounded * mm_per_unit

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from agent.importing.faces import Piece
+from agent.importing.faces import Piece, Whole
 from agent.importing.record import Callout, Datum, Feature, Frame
 from agent.importing.step import stated
 from agent.importing.step.callouts.areas import areas_of
-from agent.importing.step.callouts.sheet import Sheet, UncheckedError, Whole, in_words
+from agent.importing.step.callouts.sheet import Sheet, UncheckedError, in_words
 from agent.importing.step.callouts.targets import target_features
 
 _BOUNDARIES = {"maximum_material_requirement": "(M)", "least_material_requirement": "(L)"}

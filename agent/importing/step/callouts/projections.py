@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from agent.importing.faces import Piece
+from agent.importing.faces import Piece, Whole
 from agent.importing.record import Callout, Keys
 from agent.importing.step.callouts.datums import Datums
-from agent.importing.step.callouts.sheet import Sheet, UncheckedError, Whole
+from agent.importing.step.callouts.sheet import Sheet, UncheckedError
 from agent.importing.step.stated import Tolerance
 from metrology.geometry import Array
 

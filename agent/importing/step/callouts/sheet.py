@@ -4,14 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from agent.importing.faces import FaceFeatures, Piece, Slot, Width, by_direction, slot_at, widths_among
+from agent.importing.faces import FaceFeatures, Piece, Slot, Whole, by_direction, slot_at, widths_among
 from agent.importing.record import Feature
 from agent.importing.step.callouts.areas import areas_of
 from agent.importing.step.stated import Aspect, Geometry, Stated
 from metrology.model import Model
 from metrology.plan import MM_PER_UNIT
 
-Whole = Piece | Width | Slot
 _ON_AXIS = 0.02  # mm
 
 
@@ -86,7 +85,7 @@ class Sheet:
                 slot = slot_at(piece, self.pieces) if piece.kind == "cylinder" else None
                 if slot and all(faces.intersection(end.faces) for end in slot.ends):
                     slots[slot] = None
-        return list(slots)
+        return [section for slot in slots for section in slot.sections]
 
     def _within(self, circle: Geometry) -> Piece | None:
         """An edge's turned face; or the cylinder that a drawn circle goes round."""

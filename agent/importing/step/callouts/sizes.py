@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from agent.importing.faces import Piece, Width, by_direction, widths_among
+from agent.importing.faces import Piece, Whole, Width, by_direction, widths_among
 from agent.importing.record import Callout, Entry, Keys
 from agent.importing.step.callouts.limits import Limits
-from agent.importing.step.callouts.sheet import UncheckedError, Whole
+from agent.importing.step.callouts.sheet import UncheckedError
 from agent.importing.step.stated import Aspect
 from metrology.geometry import Cone
 

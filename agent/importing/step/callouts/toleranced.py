@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.importing.faces import Piece, Slot, Width
+from agent.importing.faces import Piece, Slot, Whole, Width
 from agent.importing.record import Callout, Feature, Keys
 from agent.importing.step.callouts.areas import Area, areas_of
 from agent.importing.step.callouts.datums import Datums
 from agent.importing.step.callouts.profiles import profiled
 from agent.importing.step.callouts.projections import projected
-from agent.importing.step.callouts.sheet import Sheet, UncheckedError, Whole, in_words
+from agent.importing.step.callouts.sheet import Sheet, UncheckedError, in_words
 from agent.importing.step.callouts.zones import OF_SURFACES, ORIENTATION, is_of_centre, written, zone_keys
 from agent.importing.step.stated import Tolerance
 from metrology.plan import PROFILE
@@ -83,7 +83,7 @@ def _held(stated: Tolerance, kind: str, sheet: Sheet, datums: Datums) -> Sequenc
     is_sized = all(whole in known or sheet.faces.made(whole) in sheet.sized for whole in wholes)
     if not (is_of_centre(stated) or is_sized) and all(piece.kind == "plane" for piece in pieces):
         return pieces
-    return [Width(w.sides, w.gap) if isinstance(w, Slot) else w for w in wholes]
+    return list(dict.fromkeys(Width(w.sides, w.gap) if isinstance(w, Slot) else w for w in wholes))
 
 
 def _are_one_datum_plane(wholes: Sequence[Whole], datums: Datums) -> bool:

@@ -36,7 +36,7 @@ def test_names_say_what_a_feature_is():
     features = known.of_faces(faces("bottom hole blind boss ball countersink point pocket_corner seat"))
     assert [feature.name for feature in features] == [
         *("bottom", "hole_10_2", "hole_10_3", "boss_20_1", "ball_12_1"),
-        *("countersink_1", "drill_point_1", "radius_4_1", "face_1"),
+        *("countersink_1", "drill_point_1", "radius_4_1", "seat_1"),
     ]
     assert known.of_faces(faces("hole")) == [features[1]]
 

@@ -150,6 +150,11 @@ CASES = {
     ),
     "a fit": lambda: ([dimension("diameter", 20, "boss", deviations=None, fit="js9")], "boss", 0.02),
     "a pattern of widths": lambda: ([frame("position", 0.2, GROOVES, "A C")], "groove_3 groove_4", 0.2 * X),
+    "a slot that leans": lambda: (
+        [frame("position", 0.2, SLOT, "A B C")],
+        SLOT,
+        lambda p: 0.02 * (p[:, 2:] + 10) * Y,
+    ),
     "a pocket": lambda: ([frame("position", 0.2, f"{WALLS} pocket_corner", "A B C")], WALLS, 0.2 * Y),
     "a slot along its length": lambda: (
         [
