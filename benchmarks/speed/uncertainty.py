@@ -24,7 +24,13 @@ _CASES = (
     ("`asme`, formed", "asme", 0.02, _USUAL, 3),
     ("`iso`, formed", "iso", 0.02, _USUAL, 3),
     ("`legacy`, formed", "legacy", 0.02, _USUAL, 3),
-    ("`asme`, with a circularity", "asme", 0.02, (*_USUAL, callout("circularity", "bore", tolerance=1)), 3),
+    (
+        "`asme`, with a circularity",
+        "asme",
+        0.02,
+        (*_USUAL, callout("circularity", "bore", tolerance=1)),
+        None,
+    ),
 )
 
 

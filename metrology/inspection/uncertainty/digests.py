@@ -11,7 +11,6 @@ import numpy as np
 
 from metrology.datums.frames import Frames
 from metrology.features.cloud import Cloud
-from metrology.features.part import Part
 from metrology.geometry.arrays import Array, Indices, cross
 from metrology.geometry.motion import rotate
 from metrology.inspection.uncertainty.surfaces import Noiseless
@@ -79,20 +78,6 @@ class Digest:
         points = self._cloud.points[indices] + lifts[:, None] * normals
         weights = np.append(self._shares, np.zeros(len(extremes)))
         return replace(self._cloud, points=points, weights=weights, is_digest=True)
-
-
-class DigestedPart(Part):
-    """The same part with some clouds given. It has only the features that are in `clouds` or `whole`."""
-
-    def __init__(self, part: Part, clouds: Mapping[str, Cloud], whole: Mapping[str, Array]) -> None:
-        points = {**whole, **{name: cloud.points for name, cloud in clouds.items()}}
-        measured = {
-            name: replace(taken, points=points[name], normals=taken.normals if name in whole else None)
-            for name, taken in part.measured.items()
-            if name in points
-        }
-        super().__init__(part.drawing, measured, part.rough_pose)
-        self._clouds.update(clouds)
 
 
 def views_of(name: str, frames: Frames, outcomes: Mapping[str, Outcome]) -> list[Array]:

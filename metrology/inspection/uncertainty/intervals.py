@@ -8,8 +8,6 @@ import numpy as np
 from metrology.geometry.arrays import Array
 
 _COVERAGE = 0.95
-# A bias comes of extremes, whose outward tail is longer than a Gaussian's: 1.8 deviations to 1.64 at 95%.
-_LONG_TAIL = 0.1
 
 
 def half_width(errors: Array, leftover: float, above_zero: float | None = None) -> float:
@@ -24,7 +22,9 @@ def half_width(errors: Array, leftover: float, above_zero: float | None = None) 
     if above_zero is not None and above_zero < 4 * spread:
         # The true value may be nil, and then all of this one is error too.
         bias += min(0.75 * above_zero, 0.5 * spread + 0.25 * bias)
-    spread *= 1 + _LONG_TAIL * bias**2 / (bias**2 + 4 * spread**2 + 1e-300)
+    # A bias comes of extremes. Their outward tail is longer than a Gaussian's, and few trials miss it.
+    long_tail = 0.08 + 0.2 / math.sqrt(count)
+    spread *= 1 + long_tail * bias**2 / (bias**2 + 4 * spread**2 + 1e-300)
     likely = np.abs(bias + spread * math.sqrt(1 + 1 / count) * _student(count - 1))
     return float(np.sort(likely)[round(_COVERAGE * len(likely))])
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import metrology
-from metrology.inspection.uncertainty import trials
+from metrology.inspection.uncertainty import trials, variants
 from metrology.inspection.uncertainty.intervals import farthest_of, half_width
 from tests.support.scans import scanned_block
 from tests.support.workpiece import Workpiece, X, Z, callout, far_pose, size
@@ -78,10 +78,11 @@ def test_a_least_squares_diameter_has_the_textbook_one():
 def test_digests_give_what_all_the_points_give(monkeypatch):
     part = scanned_block(2500, 0.02, uncertainty={"probing": NOISE, "trials": 20})
     entries = size("bore", 19.5, 21), callout("position", "bore", "A B C", tolerance=1)
-    monkeypatch.setattr(trials, "_ON_ALL_POINTS", (0, 0))  # so that the digests must serve
-    quick = [c.uncertainty for c in judged(part, *entries)]
+    with monkeypatch.context() as patch:
+        patch.setattr(trials.Trials, "on_all_points", lambda *_: {})  # so that the digests must serve
+        quick = [c.uncertainty for c in judged(part, *entries)]
     monkeypatch.setattr(trials, "_ON_ALL_POINTS", (10**6, 3))
-    monkeypatch.setattr(trials, "_SCANNED", 10**6)
+    monkeypatch.setattr(variants, "_SCANNED", 10**6)
     assert quick == pytest.approx([c.uncertainty for c in judged(part, *entries)], rel=0.2)
 
 
