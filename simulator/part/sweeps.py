@@ -6,13 +6,13 @@ import numpy as np
 
 from metrology.geometry import Array, way_out
 from simulator.part.material import Material
+from simulator.part.modelled.part import ModelledPart
 
 _FINE = np.linspace(0.0, 1.0, 17)
 _STRIDES_AT_ONCE = 3
 _FIRST_CELLS = 32  # along a sweep's longer side
 _COARSEST_CELL = 1.0  # mm, at which the search for a rod's contact ends
 _CORNERS = np.array([(a, b) for a in (-1, 1) for b in (-1, 1)]) / 2
-_THIRDS = np.array([(a, b) for a in (-1, 0, 1) for b in (-1, 0, 1)]) / 3
 
 
 def first_contact(material: Material, start: Array, end: Array, radius: float) -> float | None:
@@ -20,13 +20,15 @@ def first_contact(material: Material, start: Array, end: Array, radius: float) -
     if not _may_meet(material, np.array([start, end]), radius):
         return None
 
-    def gaps(shares: Array, within: float) -> Array:
+    def gaps(shares: Array, within: float, *, roughly: bool = False) -> Array:
         points = start + np.outer(shares, end - start)
-        return np.minimum(_distance(material, points, radius, radius + within) - radius, within)
+        return np.minimum(
+            _distance(material, points, radius, radius + within, roughly=roughly) - radius, within
+        )
 
     stride = max(radius, 0.05)
     shares = np.linspace(0, 1, max(1, math.ceil(math.dist(start, end) / stride)) + 1)
-    coarse = gaps(shares, stride)
+    coarse = gaps(shares, stride, roughly=True)
     # A gap shrinks no faster than the ball moves, so the other strides are clear.
     close = np.flatnonzero(coarse[:-1] + coarse[1:] < stride)
     for first in range(0, len(close), _STRIDES_AT_ONCE):
@@ -50,32 +52,45 @@ def rod_hits(material: Material, start: Array, end: Array, axis: Array, length: 
     length = min(length, float(way_out(ends, axis, material.box + np.array([[-radius], [radius]])).max()))
     length = max(length, 0.0)
     sides = np.array([end - start, length * axis])
-    spans = np.linalg.norm(sides, axis=1)
-    counts = np.maximum(1, np.ceil(spans / max(radius, spans.max() / _FIRST_CELLS)))
-    cells = np.stack(np.meshgrid(*((np.arange(n) + 0.5) / n for n in counts)), axis=-1).reshape(-1, 2)
-    centres, sides = start + cells @ sides, sides / counts[:, None]
+    # A move along the rod sweeps no more than a longer rod.
+    if (along := float(sides[0] @ axis)) ** 2 > sides[0] @ sides[0] - 1e-8:
+        start, sides = start + min(along, 0.0) * axis, np.array([np.zeros(3), (length + abs(along)) * axis])
+    centres, longest = (start + sides.sum(axis=0) / 2)[None], float(np.linalg.norm(sides, axis=1).max())
+    longest = max(radius, longest / _FIRST_CELLS)
     while len(centres):
-        reach = float(max(np.linalg.norm(sides[0] + sides[1]), np.linalg.norm(sides[0] - sides[1]))) / 2
-        gaps = _distance(material, centres, radius, radius + reach) - radius
+        counts = np.maximum(np.ceil(np.linalg.norm(sides, axis=1) / longest), 1)
+        sides = sides / counts[:, None]
+        first, second = (
+            np.outer(np.arange(n) - (n - 1) / 2, side) for n, side in zip(counts, sides, strict=True)
+        )
+        centres = (centres[:, None] + (first[:, None] + second).reshape(-1, 3)).reshape(-1, 3)
+        reach = max(math.dist(sides[0], -sides[1]), math.dist(sides[0], sides[1])) / 2
+        gaps = _distance(material, centres, radius, radius + reach, roughly=True) - radius
         if gaps.min() < 0:
             return True
+        centres, longest = centres[gaps < reach], longest / 3
         if reach < min(radius / 4, _COARSEST_CELL):
-            corners = (centres[gaps < reach, None] + _CORNERS @ sides).reshape(-1, 3)
-            return bool((_distance(material, corners, radius, radius + reach) < radius).any())
-        centres = (centres[gaps < reach, None] + _THIRDS @ sides).reshape(-1, 3)
-        sides = sides / 3
+            corners = (centres[:, None] + _CORNERS @ sides).reshape(-1, 3)
+            return bool((_distance(material, corners, radius, radius) < radius).any())
     return False
 
 
 def _may_meet(material: Material, corners: Array, radius: float) -> bool:
-    low, high = material.box
-    return bool(((corners.max(axis=0) + radius >= low) & (corners.min(axis=0) - radius <= high)).all())
+    return all(
+        max(own) + radius >= low and min(own) - radius <= high
+        for own, (low, high) in zip(corners.T.tolist(), material.box.T.tolist(), strict=True)
+    )
 
 
-def _distance(material: Material, points: Array, radius: float, within: float) -> Array:
+def _distance(
+    material: Material, points: Array, radius: float, within: float, *, roughly: bool = False
+) -> Array:
+    """`roughly` may give too little where that is still over `radius`."""
     low, high = material.box
     near = np.flatnonzero(((points > low - within) & (points < high + within)).all(axis=1))
     distances = np.full(len(points), within)
-    if len(near):
+    if len(near) and roughly and isinstance(material, ModelledPart):
+        distances[near] = material.least_distance(points[near], radius)
+    elif len(near):
         distances[near] = material.distance(points[near], radius, within)
     return distances

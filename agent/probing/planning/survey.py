@@ -24,6 +24,7 @@ _MOST_FACES = 60
 _ON_A_FACE = 96
 _MOST_FAILED_PROOFS = 40  # for one touch
 _WORSE, _MOST_MISLEADING = 1.03, 8
+_FOR_TRAVEL = 0.15  # of a touch's worth, for crossing the whole part to it
 _ALIKE = 0.8  # the cosine between two normals
 _THREAD = 0.01  # of a face's worth, as a ball sinks into its groove
 
@@ -90,7 +91,9 @@ def _most_telling(
     for each in candidates:
         unknown = doubt.along(each.points, each.normals)
         staying = 2.0 if last and last.patch is each.patch else 1.0
-        scored.append((each.worth * staying * unknown * (unknown > enough), each))
+        apart = np.linalg.norm(each.points - last.point, axis=1) if last and reach.crosses_low else 0.0
+        nearness = 1 / (1 + _FOR_TRAVEL * apart / np.linalg.norm(np.ptp(reach.space.solid.box, axis=0)))
+        scored.append((each.worth * staying * nearness * unknown * (unknown > enough), each))
     best, best_score, failures = None, 0.0, 0
     for scores, each in sorted(scored, key=lambda pair: -pair[0].max()):
         if not len(better := np.flatnonzero(scores > best_score)):

@@ -46,6 +46,8 @@ class ModelledPart:
     def distance(self, points: Array, radius: float, within: float) -> Array:
         distances = self._mesh.distance(points)
         close = np.flatnonzero(distances < within + self._highest)
+        if not len(close):
+            return distances
         triangles = self._mesh.nearest(points[close])
         for face, rows in self._by_face(triangles):
             at, away = points[close[rows]], distances[close[rows]]
@@ -53,6 +55,13 @@ class ModelledPart:
                 heights = face.heights(at)
                 away = np.where(np.abs(np.abs(heights) - away) <= self._slack[triangles[rows]], heights, away)
             distances[close[rows]] = away - self._standing(face, at, radius)
+        return distances
+
+    def least_distance(self, points: Array, radius: float) -> Array:
+        """Quicker, and exact only under `radius`."""
+        distances = self._mesh.distance(points) - self._highest
+        if len(close := np.flatnonzero(distances < radius)):
+            distances[close] = self.distance(points[close], radius, radius)
         return distances
 
     def normal(self, centre: Array, radius: float) -> Array:
