@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from metrology.solid import Patch, Wall
 
 _JUST_BEFORE = 0.3  # mm; from there on the ball is taken to meet its own surface alone
 _PASSING_AIR = 0.4  # mm about a ball on its way in, where there is room for that
-_PLAY = 0.5  # mm
+_PLAY, _MOST_PLAY = 0.5, 1.5  # mm
 _HOPPING_PLAY = 0.8  # mm about ball and shaft between touches, where both ends have room for that
 _FAR_FROM_ALL = 20.0  # mm
 _LEAST_SEARCH = 0.5  # mm beyond the doubt
@@ -53,18 +53,29 @@ class ProvenReach(Reach):
         return those_of(places, self._ball_fits(self._spots(places), self.space.room))
 
     def with_play(self, patch: Patch, points: Array) -> Mask:
+        for play in dict.fromkeys((self._play, _PLAY)):
+            if 2 * np.count_nonzero(kept := self._has_play(patch, points, play)) >= len(kept):
+                return kept
+        return super().with_play(patch, points)
+
+    @cached_property
+    def _play(self) -> float:
+        """A surface that is just out of a wide tolerance must be measured, and not run into."""
+        return min(max([_PLAY, *self.habits.leeways.values()]), _MOST_PLAY)
+
+    def _has_play(self, patch: Patch, points: Array, play: float) -> Mask:
         room, axis = replace(self.space.sure.room, sampled=_PLAY), self.stylus.axis
-        lift, normals = self.stylus.radius + _PLAY, patch.project(points)[2]
+        lift, normals = self.stylus.radius + play, patch.project(points)[2]
         sag = self.space.solid.model.sag if self.space.solid.model else 0.0
         centres = points + lift * normals
         kept = self.space.solid.part_distance(centres, lift) > lift - AIR - 2 * sag
         # On its way down to a floor, the ball may pass a ledge.
         if len(rows := np.flatnonzero(kept & (normals @ axis > _OVER_A_FLOOR))):
-            above = centres[rows] + _PLAY * axis
+            above = centres[rows] + play * axis
             kept[rows] = room.way_clear(
                 Sweep.at(above), axis, lift - AIR - 2 * sag, self._way_to_the_box(above, axis)
             )
-        return kept if 2 * np.count_nonzero(kept) >= len(kept) else super().with_play(patch, points)
+        return kept
 
     def blocks(self, places: Places) -> list[Block]:
         self._screen(places, replace(self.space.room, sampled=_SAMPLED, blocks=(found := list[Block]())))
@@ -106,7 +117,8 @@ class ProvenReach(Reach):
         """A short cut that grazes the model would strike a part that is a little full."""
         room, both = self.space.room, np.vstack([starts, ends])
         spare = self.space.solid.distance(both, _FAR_FROM_ALL) - room.about(both, np.eye(3)).sizes
-        play = np.clip(0.6 * (spare.reshape(2, -1).min(axis=0) - self.stylus.radius), 0.0, _HOPPING_PLAY)
+        most = max(_HOPPING_PLAY, self._play)
+        play = np.clip(0.6 * (spare.reshape(2, -1).min(axis=0) - self.stylus.radius), 0.0, most)
         return room.moves_clear(starts, ends, self.stylus, self.tilt, play)
 
     def is_long_enough(self, touches: Sequence[Touch]) -> bool:

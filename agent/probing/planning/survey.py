@@ -26,6 +26,7 @@ _MOST_FAILED_PROOFS = 40  # for one touch
 _WORSE, _MOST_MISLEADING = 1.03, 8
 _FOR_TRAVEL = 0.15  # of a touch's worth, for crossing the whole part to it
 _ALIKE = 0.8  # the cosine between two normals
+_LOOSELY_PLACED, _LOOSE = 0.45, 0.1  # mm of tolerance; and the worth that it leaves, as such a face misleads
 _THREAD = 0.01  # of a face's worth, as a ball sinks into its groove
 
 
@@ -140,7 +141,9 @@ def _on_faces(reach: Reach, model: Model, datums: set[str]) -> Iterator[_Candida
         assert patch.region
         points = patch.project(patch.region.samples(_ON_A_FACE)[0])[1]
         if len(points := points[sure.usable(patch, points)]):
-            yield _Candidates.on(patch, points, _worth(solid, patch.feature, datums, flat=is_flat(patch)))
+            worth = _worth(solid, patch.feature, datums, flat=is_flat(patch))
+            is_loose = reach.habits.leeways.get(patch.feature, 0.0) > _LOOSELY_PLACED
+            yield _Candidates.on(patch, points, worth * _LOOSE if is_loose else worth)
             if (kept := kept + 1) == _MOST_FACES:
                 return
 

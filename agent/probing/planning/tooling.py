@@ -1,17 +1,19 @@
 """The stylus as the planner sees it, and the plan's probing keys for one feature."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from drivers import Speeds
 from metrology.geometry import Array, unit
-from metrology.plan import Plan
+from metrology.plan import PROFILE, Plan
 
 USUAL_BALL_RADIUS = 1.0
 _USUAL_CLEARANCE = 10.0
+_PLACING = (*PROFILE, "position", "size", "distance", "coordinate")
 _SHAFT_SHARE = 0.6  # of the ball, where the plan does not say
 _BODY_DIAMETER, _BODY_LENGTH, _HEAD_DIAMETER = 25.0, 50.0, 60.0
 
@@ -95,6 +97,8 @@ class Habits:
     tool: str | None
     head: tuple[float, float] | None
     clearance: float
+    leeways: Mapping[str, float] = field(default_factory=dict)
+    """For each of the plan's features that has one, the widest tolerance on where its surface lies."""
 
 
 def habits_of(plan: Plan, name: str | None = None) -> Habits:
@@ -114,7 +118,17 @@ def habits_of(plan: Plan, name: str | None = None) -> Habits:
         key("tool"),
         key("head"),
         plan.clearance * plan.mm_per_unit if plan.clearance else _USUAL_CLEARANCE,
+        _leeways(plan),
     )
+
+
+def _leeways(plan: Plan) -> dict[str, float]:
+    leeways: dict[str, float] = {}
+    for each in plan.characteristics:
+        if each.type in _PLACING:
+            width = max(each.tolerance or 0.0, each.spread) * plan.mm_per_unit
+            leeways |= {name: max(leeways.get(name, 0.0), width) for name in each.features}
+    return leeways
 
 
 def tools_of(plan: Plan) -> list[str | None]:
