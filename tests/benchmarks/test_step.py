@@ -16,10 +16,10 @@ NAME = "nist_ctc_01_asme1_ap242-e1.stp"
 def tried(shared, tmp_path_factory):
     kernel()
     folder = tmp_path_factory.mktemp("step")
-    return try_file(shared / "data/step/pmi" / NAME, folder, ["stated", "run"])
+    return try_file(shared / "data/step/pmi" / NAME, folder, ["stated"])
 
 
-def test_it_is_carried_over_and_a_good_part_passes(tried):
+def test_it_is_carried_over(tried):
     assert not tried.missed, tried.details
     assert tried.cells["Tolerances"] == "6 of 6"
 

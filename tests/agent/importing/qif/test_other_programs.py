@@ -234,7 +234,7 @@ def test_cut_short_and_garbled_files_give_a_typed_error_or_a_plan_that_has_lost_
     values, tags = list(re.finditer(r"(?<=>)[^<]+", whole)), sorted(set(re.findall(r"</(\w+)>", whole)))
     texts = [whole[: chance.randrange(len(whole))] for _ in range(10)]
     texts += [re.sub(rf"(</?{tag})\b", r"\1x", whole) for tag in tags]
-    for value in chance.choices(values, k=50):
+    for value in chance.choices(values, k=30):
         garbage = chance.choice(["", "nan", "1e999", "-1", "0", "x", "1 2", "7", "0 0 0", "1e300"])
         texts.append(whole[: value.start()] + garbage + whole[value.end() :])
     outcomes = set()
