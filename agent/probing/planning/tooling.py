@@ -12,6 +12,7 @@ from metrology.geometry import Array, unit
 from metrology.plan import PROFILE, Plan
 
 USUAL_BALL_RADIUS = 1.0
+_CLOSELY_HELD = 0.5  # mm of tolerance
 _USUAL_CLEARANCE = 10.0
 _PLACING = (*PROFILE, "position", "size", "distance", "coordinate")
 _SHAFT_SHARE = 0.6  # of the ball, where the plan does not say
@@ -109,8 +110,10 @@ def habits_of(plan: Plan, name: str | None = None) -> Habits:
     def length(name: str) -> float | None:
         return None if (value := key(name)) is None else float(value) * plan.mm_per_unit
 
+    leeways = _leeways(plan)
+    is_machined = plan.model and name and leeways.get(name, 0.0) <= _CLOSELY_HELD
     return Habits(
-        length("approach") or 3.0,
+        length("approach") or (2.0 if is_machined else 3.0),
         length("search") or 3.0,
         length("retract"),
         length("edge_margin"),
@@ -118,7 +121,7 @@ def habits_of(plan: Plan, name: str | None = None) -> Habits:
         key("tool"),
         key("head"),
         plan.clearance * plan.mm_per_unit if plan.clearance else _USUAL_CLEARANCE,
-        _leeways(plan),
+        leeways,
     )
 
 
