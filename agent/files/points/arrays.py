@@ -21,8 +21,6 @@ from agent.files.points.table import (
 from agent.files.points.titles import COORDINATES, FEATURE, NORMAL, RADIUS
 from metrology.geometry import Array
 
-_MOST_COLUMNS = 16
-
 
 def parse_numpy(content: bytes, options: PointOptions) -> PointTable:
     try:
@@ -71,7 +69,7 @@ def table_of_array(array: NDArray[Any], options: PointOptions) -> PointTable:
     try:
         columns = meaning.columns_from_values(sample, [False] * width)
     except meaning.UnclearColumnsError as error:
-        cures = [meaning.say_columns([True] * width, [False] * width)] * (2 <= width <= _MOST_COLUMNS)
+        cures = [meaning.say_columns([True] * width, [False] * width)] * (2 <= width <= meaning.MOST_COLUMNS)
         cures.append("if it is a grid of heights, give --spacing")
         raise PointFileError(f"{error}; {'; '.join(cures)}") from None
     assumed = first_of_three(sample)[1] if width == 3 and not is_image else []

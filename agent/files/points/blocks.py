@@ -14,11 +14,13 @@ import numpy as np
 from agent.files.points import headings, preamble
 from agent.files.points.delimited import parse_table
 from agent.files.points.dialect import NOT_A_NUMBER, Dialect, detect_dialect, is_number
-from agent.files.points.layout import header_titles, is_remark, sample_lines
+from agent.files.points.header import header_titles
 from agent.files.points.naming import match_names
+from agent.files.points.remarks import is_remark, sample_lines
 from agent.files.points.table import NoPointsError, PointFileError, PointOptions, PointTable, joined
 
 _FIGURE = re.compile(r"\W*(?:[XYZIJKDRLA]|DIA?M?|RAD|PR|PA|DF|RN)[\s,;:=\x1f]")
+_MOST_FIGURES = 15
 _MOST_HEADINGS = 20_000
 
 
@@ -28,6 +30,8 @@ class _Block:
     """The indices of the lines between the last block and this one."""
     rows: list[int] = field(default_factory=list)
     header: int | None = None
+    figures: set[int] = field(default_factory=set)
+    """Those of `above` that give the feature's size, place or form."""
 
 
 def read_blocks(lines: list[str], options: PointOptions, names: Collection[str]) -> PointTable | None:
@@ -39,8 +43,7 @@ def read_blocks(lines: list[str], options: PointOptions, names: Collection[str])
     *blocks, foot = _split(lines, dialect, names)
     if not blocks or not _are_gaps_explained(blocks, foot, lines, dialect, names):
         return None
-    is_figures = [_FIGURE.match(lines[index]) for index in blocks[0].above]
-    if len(blocks) == 1 and not any(is_figures) and not _spoken(foot.above, lines, names):
+    if len(blocks) == 1 and not blocks[0].figures and not _spoken(foot.above, lines, names):
         return None
     for block in blocks:
         _check_count(block, lines)
@@ -74,7 +77,7 @@ def named(table: PointTable, lines: list[str], options: PointOptions, names: Col
         if (heading := [line for line in lines[before[at] : table.rows[at] - 1] if line.strip()])
     }
     found = {headings.plan_name(heading, names) for heading in said.values() if names} - {None}
-    is_parted = len(found) > (options.feature is None) or any(map(headings.is_nominal, said.values()))
+    is_parted = len(found) > (options.feature is None) or any(headings.are_nominal(list(said.values())))
     if not is_parted:
         return table
     said = {0: [], **said}
@@ -84,24 +87,49 @@ def named(table: PointTable, lines: list[str], options: PointOptions, names: Col
 def _split(lines: list[str], dialect: Dialect, names: Collection[str]) -> list[_Block]:
     """The last block has no rows: it is whatever follows them."""
     sample = [dialect.cells(line) for line in sample_lines(lines, names) if not _FIGURE.match(line)]
-    counts = Counter(count for cells in sample if (count := _numbers_in(cells)) >= 2)
-    least = min(3, counts.most_common(1)[0][0]) if counts else 2
+    shapes = Counter((count, is_number(cells[0])) for cells in sample if (count := _numbers_in(cells)) >= 2)
+    usual, starts_with_number = shapes.most_common(1)[0][0] if shapes else (2, False)
     blocks = [_Block()]
     for index, line in enumerate(lines):
         if not line.strip():
             continue
         cells = [] if is_remark(line, names) else dialect.cells(line)
-        numbers = _numbers_in(cells)
-        is_figure = _FIGURE.match(line) or headings.is_closing(line)
-        if numbers >= least and 2 * numbers > len(cells) and not (is_figure and cells[0] not in names):
-            blocks[-1].rows.append(index)
+        numbers, block = _numbers_in(cells), blocks[-1]
+        is_named = numbers >= 2 and not _numbers_in(cells[:1])
+        is_figure = is_named and (
+            _reads_as_figure(line, starts_with_number)
+            or (_awaits_header(block, lines, names) and _has_header_below(lines, index, dialect))
+        )
+        if numbers >= min(usual, 3) and 2 * numbers > len(cells) and not is_figure:
+            block.rows.append(index)
             continue
-        if blocks[-1].rows:
-            blocks.append(_Block())
-        blocks[-1].above.append(index)
+        if block.rows:
+            blocks.append(block := _Block())
+        block.above.append(index)
+        block.figures |= {index} if is_figure else set()
         if numbers < 2 and header_titles(lines, index, dialect):
-            blocks[-1].header = index
+            block.header = index
     return [*blocks, _Block()] if blocks[-1].rows else blocks
+
+
+def _reads_as_figure(line: str, are_rows_unnamed: bool) -> bool:
+    """A feature's size, place or form, which looks like a named point."""
+    if headings.is_closing(line):
+        return are_rows_unnamed or bool(re.search("[=:]", line))
+    return are_rows_unnamed and bool(_FIGURE.match(line))
+
+
+def _awaits_header(block: _Block, lines: list[str], names: Collection[str]) -> bool:
+    return not block.rows and block.header is None and bool(_spoken(block.above[:20], lines, names))
+
+
+def _has_header_below(lines: list[str], index: int, dialect: Dialect) -> bool:
+    for below in range(index + 1, min(index + _MOST_FIGURES, len(lines))):
+        if _numbers_in(dialect.cells(lines[below])[:1]):
+            return False
+        if header_titles(lines, below, dialect):
+            return True
+    return False
 
 
 def _numbers_in(cells: list[str]) -> int:
@@ -116,6 +144,8 @@ def _are_gaps_explained(
     blocks: list[_Block], foot: _Block, lines: list[str], dialect: Dialect, names: Collection[str]
 ) -> bool:
     first = [lines[index] for index in blocks[0].above]
+    row = dialect.cells(lines[blocks[0].rows[0]])
+    is_titled = any(index != blocks[0].header for index in blocks[0].above)
     is_counted = any(preamble.count_of(line) is not None for line in first)
     for block in (*blocks, foot):
         said = [
@@ -123,7 +153,15 @@ def _are_gaps_explained(
             for index in _spoken(block.above, lines, names)
             if index != block.header and not (is_counted and preamble.count_of(lines[index]) is not None)
         ]
-        if any(_could_be_damaged_row(line, dialect) for line in said):
+        figures = {lines[index] for index in block.figures}
+        if any(_could_be_damaged_row(line, dialect, row) for line in said if line not in figures):
+            return False
+        # Below a header, only rows may stand.
+        if block.header is not None and any(
+            not (preamble.unit_cells(dialect.cells(lines[at])) or headings.is_heading(lines[at], names, ()))
+            for at in _spoken(block.above, lines, names)
+            if at > block.header and preamble.count_of(lines[at]) is None
+        ):
             return False
         if block is blocks[0] or not said:
             continue
@@ -132,19 +170,27 @@ def _are_gaps_explained(
         # A blank line, a count or a header shows a fresh start; a lone word among the rows is a bad row.
         starts_afresh = len(said) < len(block.above) or not lines[block.above[0] - 1].strip()
         is_told = any(headings.is_heading(line, names, first) or headings.is_closing(line) for line in said)
-        if not first or not (starts_afresh or is_told):
+        if not is_titled or not (starts_afresh or is_told):
             return False
     return True
 
 
-def _could_be_damaged_row(line: str, dialect: Dialect) -> bool:
-    if _FIGURE.match(line) or headings.is_closing(line):
-        return False
+def _could_be_damaged_row(line: str, dialect: Dialect, row: list[str]) -> bool:
     cells = dialect.cells(line)
+    if len(cells) == len(row) and (_numbers_in(cells) >= 2 or cells[0] == row[0] or len(set(cells)) == 1):
+        return True
     words = re.split(r"[\s,;|\x1f]+", line.strip())
     precise = sum(is_number(cell) and not cell.isdigit() for cell in cells)
     is_numeric = 2 * sum(map(is_number, words)) > len(words)
-    return is_numeric or line.lstrip().startswith("#") or (precise >= 2 and len(cells) <= 2 * precise)
+    is_short = not is_number(row[0]) and bool(precise) and len(cells) <= len(row)
+    if headings.is_closing(line) and (is_number(row[0]) or re.search("[=:]", line)):
+        return False
+    return (
+        is_numeric
+        or is_short
+        or line.lstrip().startswith("#")
+        or (precise >= 2 and len(cells) <= 2 * precise)
+    )
 
 
 def _check_count(block: _Block, lines: list[str]) -> None:
@@ -164,12 +210,13 @@ def _read_alike(
     header = blocks[0].header
     units = [index for index in blocks[0].above if header is not None and index == header + 1]
     units = [index for index in units if preamble.unit_cells(re.split(r"[\s,;\x1f]+", lines[index].strip()))]
-    for index in (*units, *(row for block in blocks for row in block.rows)):
+    marks = [index for index in blocks[0].above if header is None and "XYZIJK" in lines[index].upper()]
+    for index in (*marks, *units, *(row for block in blocks for row in block.rows)):
         kept[index] = lines[index]
     if header is not None:
         kept[header] = lines[header]
     # Titles are sought only near the top.
-    skipped = blocks[0].rows[0] if header is None else header
+    skipped = min([*marks, blocks[0].rows[0]]) if header is None else header
     try:
         table = parse_table(kept[skipped:] + [""] * (len(kept) < len(lines)), options, names)
     except PointFileError as error:
@@ -195,7 +242,7 @@ def _labelled(
         table = replace(
             table, labels=np.array([name or "untitled" for name in found], dtype=object)[block_of]
         )
-    is_nominal = np.array([headings.is_nominal(heading) for heading in said])[block_of]
+    is_nominal = np.array(headings.are_nominal(said))[block_of]
     if is_nominal.all():
         raise PointFileError("its heading calls its points nominal; export the measured ones")
     return table.without(is_nominal, "rows under a heading that calls them nominal, or deviations")

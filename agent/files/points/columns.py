@@ -24,6 +24,8 @@ from agent.files.points.titles import (
 )
 from metrology.geometry import Array
 
+MOST_COLUMNS = 40
+
 
 class UnclearColumnsError(PointFileError):
     """Whoever knows the rows adds the `--columns` that would fit them."""
@@ -161,6 +163,8 @@ def _is_one_turn(numbers: Array) -> bool:
 def _readings(numbers: Array) -> list[tuple[str, ...]]:
     if numbers.shape[1] <= 3:
         return [COORDINATES[: numbers.shape[1]]] if numbers.shape[1] >= 2 else []
+    if numbers.shape[1] > MOST_COLUMNS:
+        return []
     readings = []
     if (after := _after_coordinates(numbers[:, 3:])) is not None and (
         len(after) % 3 == 0 or after[:3] == NORMAL or not _whole(numbers[:, 0])

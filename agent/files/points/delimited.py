@@ -22,10 +22,12 @@ from agent.files.points.dialect import (
     is_number,
     join_decimal_commas,
 )
-from agent.files.points.layout import COMMENT_MARKS, Layout, find_layout, is_remark, sample_lines
+from agent.files.points.layout import Layout, find_layout
 from agent.files.points.polar import polar_points
+from agent.files.points.remarks import COMMENT_MARKS, is_remark, sample_lines
+from agent.files.points.row_kinds import measured_rows
 from agent.files.points.table import Labels, PointFileError, PointOptions, PointTable, unit_normals
-from agent.files.points.titles import COORDINATES, FEATURE, IGNORED, MEASURED, NORMAL, POLAR, RADIUS
+from agent.files.points.titles import COORDINATES, FEATURE, IGNORED, NORMAL, POLAR, RADIUS
 from metrology.geometry import Array
 
 _BLOCK_ROWS = 10_000
@@ -33,8 +35,6 @@ _NUMERIC_ROLES = (*COORDINATES, *NORMAL, RADIUS, *POLAR)
 _NUMBER_STARTS = {first + second for first in "-0123456789" for second in "0123456789.,"}
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _SAY_DECIMAL = "say which with --decimal point or --decimal comma"
-
-_NO_MEASUREMENTS = "rows that give a nominal, a deviation or a summary"
 
 
 class Block(NamedTuple):
@@ -73,21 +73,7 @@ def parse_table(lines: list[str], options: PointOptions, names: Collection[str] 
         doubts.refuse_faces(lines, table, dialect)
     if doubts.ends_in_mid_number(lines):
         table = table.warned("its last number is shorter than the others, so it may be cut short")
-    return _measured_rows(table, lines, layout, names)
-
-
-def _measured_rows(table: PointTable, lines: list[str], layout: Layout, names: Collection[str]) -> PointTable:
-    if layout.kind_at is not None and table.rows is not None:
-        kinds = ["".join(layout.dialect.cells(lines[row - 1])[layout.kind_at :][:1]) for row in table.rows]
-        return table.without(
-            np.array([k.lower().strip(".:") not in MEASURED for k in kinds]), _NO_MEASUREMENTS
-        )
-    if table.labels is None:
-        return table
-    # Such rows alternate with the points, or stand above or below them.
-    ends = {*table.labels[:20].tolist(), *table.labels[-20:].tolist()}
-    unwanted = [label for label in ends if doubts.is_no_point(label, names)]
-    return table.without(np.isin(table.labels, unwanted), _NO_MEASUREMENTS) if unwanted else table
+    return measured_rows(table, lines, layout, names)
 
 
 def _could_pair_up(sample: list[str]) -> bool:

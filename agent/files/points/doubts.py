@@ -1,33 +1,20 @@
 """Rows and columns of a plain table that look like points and may be something else."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from agent.files.points.dialect import Dialect, is_number
+from agent.files.points.dialect import NOT_A_NUMBER, Dialect, is_number
 from agent.files.points.table import PointFileError, PointTable
-from agent.files.points.titles import DEVIATION, NOMINAL
 from metrology.geometry import Array
 
 _INTEGER = re.compile(r"[-+]?\d+")
 # A comma separates only where the point marks the decimals.
 _SEPARATORS = {True: re.compile(r"[\s;,|]+"), False: re.compile(r"[\s;|]+")}
 _DECIMALS = re.compile(r"[.,](\d*)[^\d.,]*$")
-_SUMMARIES = {"min", "max", "minimum", "maximum", "mean", "average", "avg", "median", "range", "sum", "total"}
-_SUMMARIES |= {
-    "std",
-    "stdev",
-    "stddev",
-    "sigma",
-    "rms",
-    "centroid",
-    "mittelwert",
-    "tol",
-    "tolerance",
-    "count",
-}
 _FEWEST_TO_TELL = 4
 _LEAST_SPREAD = 0.1
 
@@ -84,30 +71,49 @@ def refuse_cut_number(lines: Sequence[str]) -> None:
         raise PointFileError("it ends in the middle of a number, so it is cut short")
 
 
-def refuse_heading_rows(rows: list[tuple[int, list[str]]], following: int) -> None:
+def refuse_heading_rows(rows: list[tuple[int, list[str]]], following: int, dialect: Dialect) -> None:
     """Sizes and counts above a table with no header. `following` is the number of rows in the file."""
-    widths = [len(cells) for _, cells in rows]
-    usual = max(set(widths), key=widths.count)
-    odd = [index for index, (_, cells) in enumerate(rows) if len(cells) != usual or _all_whole(cells)]
-    top = len(odd)
-    if not odd or odd != list(range(top)) or len(rows) - top < max(_FEWEST_TO_TELL, 2 * top):
-        return
-    heading = [cell for _, cells in rows[:top] for cell in cells]
-    body = [cell for _, cells in rows[top:] for cell in cells if is_number(cell)]
-    cure = f"give --skip-rows {rows[top][0] - 1}"
-    if any(width != usual for width in widths[:top]):
+    shapes = [tuple(map(_is_value, cells)) for _, cells in rows]
+    if not all(Counter(shapes).most_common(1)[0][0][:1]):
+        shapes = [(False, *shape[1:]) for shape in shapes]  # a name may be a number
+    usual = Counter(shapes).most_common(1)[0][0]
+    top = shapes.index(usual)
+    # Some rows may lack the normals or notes that others have.
+    is_short = len(usual) > 5 and all(
+        shape == usual[: len(shape)] and sum(shape) >= 3 for shape in shapes[:top]
+    )
+    if top and not is_short and len(rows) - top >= max(_FEWEST_TO_TELL, 2 * top):
         raise PointFileError(
             f"line {rows[0][0]}: {' '.join(rows[0][1])[:60]!r} is unlike the rows from line "
-            f"{rows[top][0]} on; if the lines above those are a heading, {cure}"
+            f"{rows[top][0]} on; if the lines above those are a heading, give --skip-rows {rows[top][0] - 1}"
         )
-    whole = [int(cell) for cell in heading if len(cell) < 12]
-    is_count = following - top in {*whole, *(a * b for a, b in pairwise(whole))}
+    if top or not all(usual):
+        return
+    # A heading's numbers are written otherwise than the rows' are.
+    written = [tuple(map(decimals, cells)) for _, cells in rows]
+    fixed = written[-1]
+    top = written.index(fixed)
+    if (
+        not top
+        or not all(fixed)
+        or len(rows) - top < max(_FEWEST_TO_TELL, 2 * top)
+        or set(written[top:]) != {fixed}
+    ):
+        return
+    values = np.array([[dialect.number(cell) for cell in cells] for _, cells in rows], dtype=float)
+    heading, body = values[:top], values[top:]
+    is_count = following - top in {*heading.ravel(), *(a * b for a, b in pairwise(heading.ravel().tolist()))}
     is_set_apart = rows[top][0] > rows[top - 1][0] + 1 and rows[-1][0] - rows[top][0] == len(rows) - top - 1
-    if (is_count or is_set_apart) and all(decimals(cell) for cell in body):
+    is_far = np.abs(heading - body[0]).max() > 3 * np.ptp(body, axis=0).max()
+    if heading.any() and np.isfinite(heading).all() and (is_count or is_set_apart or is_far):
         raise PointFileError(
-            f"line {rows[0][0]}: {' '.join(rows[0][1])[:60]!r} could be counts or a point; for counts "
-            f"{cure}, and for a point --columns {','.join(['x', 'y', 'z', *'-' * usual][:usual])}"
+            f"line {rows[0][0]}: {' '.join(rows[0][1])[:60]!r} could be a heading or a point; for a heading "
+            f"give --skip-rows {rows[top][0] - 1}, and for a point name the columns with --columns"
         )
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or bool(NOT_A_NUMBER.fullmatch(cell))
 
 
 def refuse_faces(lines: Sequence[str], table: PointTable, dialect: Dialect) -> None:
@@ -130,11 +136,3 @@ def refuse_faces(lines: Sequence[str], table: PointTable, dialect: Dialect) -> N
 
 def _all_whole(cells: list[str]) -> bool:
     return all(_INTEGER.fullmatch(cell) for cell in cells)
-
-
-def is_no_point(label: str, names: Collection[str]) -> bool:
-    """A row so named gives a nominal, a deviation or a summary."""
-    return label not in names and re.sub(r"[\s.:_]", "", label.lower()) in _NO_POINTS
-
-
-_NO_POINTS = _SUMMARIES | NOMINAL | DEVIATION

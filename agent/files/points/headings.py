@@ -17,7 +17,8 @@ _NAMED = re.compile(
     re.IGNORECASE,
 )
 _CLOSING = re.compile(
-    r"\W*(?:end\w*|ende|eof|max\w*|min\w*|mean|average|range|total|std\w*|standard|sigma|rms|form|flatness"
+    r"\W*(?:end(?:e|scan|mes|data)?|eof|max\w*|min\w*|mean|average|range|total|std\w*|standard|sigma"
+    r"|rms|form|flatness"
     r"|roundness|circularity|cylindricity|straightness|diameter|radius|cent(?:re|er)|number|count|points"
     r"|page|seite|date|time|operator|result|summary)\b",
     re.IGNORECASE,
@@ -35,6 +36,7 @@ def is_heading(line: str, names: Collection[str], first: Sequence[str]) -> bool:
     """`first` are the lines above the first block, which the headings of the others resemble."""
     is_alike = any(_skeleton(line) == _skeleton(other) for other in first)
     has_kind = _KIND.search(line) or _OPENING.match(line) or {*words_of(line)} & (MEASURED | NOMINAL)
+    is_alike |= len(line.split()) == 1 and bool(match_names([other.strip() for other in first[-1:]], names))
     return bool(is_alike or has_kind or plan_name([line], names))
 
 
@@ -43,7 +45,7 @@ def _skeleton(line: str) -> str:
     if ":" in line or "=" in line:
         return re.split("[:=]", line.strip())[0] + ":"
     marks = re.sub(r"[\w\s,;\x1f]", "", line)
-    return marks or re.sub(r"\d+", "0", line.strip())
+    return marks or re.sub(r"[^\W\d]*\d+", "0", line.strip())
 
 
 def plan_name(heading: Sequence[str], names: Collection[str]) -> str | None:
@@ -75,12 +77,20 @@ def name_of(heading: Sequence[str], names: Collection[str]) -> str | None:
     return re.split("[:=]", short[-1])[-1].strip(_DECORATION)[:60] if short else None
 
 
-def is_nominal(heading: Sequence[str]) -> bool:
-    """Whether the nearest short line that says so calls the block nominal, or deviations."""
-    for words in (set(words_of(line)) for line in reversed(heading[-2:]) if not re.search(r"\d[.,]\d", line)):
-        if words & (MEASURED | NOMINAL | DEVIATION) and len(words) <= 5:
-            return not words & MEASURED and bool(words & NOMINAL or words <= DEVIATION)
-    return False
+def are_nominal(headings: Sequence[Sequence[str]]) -> list[bool]:
+    """Of each block. A heading that only mentions a nominal counts if others mention the measured."""
+    lines = [next((line for line in reversed(heading[-2:]) if _kinds(line)), "") for heading in headings]
+    is_paired = any(_kinds(line) & MEASURED for line in lines)
+    return [
+        bool(_kinds(line)) and not _kinds(line) & MEASURED and (is_paired or is_qualifier(line))
+        for line in lines
+    ]
+
+
+def _kinds(line: str) -> set[str]:
+    words = set(words_of(line[:200]))
+    is_title = len(words) <= 5 and not re.search(r"\d[.,]\d", line)
+    return words & (MEASURED | NOMINAL | DEVIATION) if is_title else set()
 
 
 def is_qualifier(line: str) -> bool:

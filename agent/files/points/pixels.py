@@ -1,4 +1,6 @@
-"""The places where a scanner saw nothing, which it writes as NaN or as 0 0 0."""
+"""The places where a scanner saw nothing, which it writes as NaN, as 0 0 0 or as a height of -9999."""
+
+import re
 
 import numpy as np
 
@@ -6,13 +8,23 @@ from agent.files.points.table import PointTable
 from metrology.geometry import Array
 
 _FEWEST_IN_A_SCAN = 8
+_OUT_OF_RANGE = re.compile(r"-(?:9{3,}(?:\.9+)?|99\.9{3,}|3276[78])")
 _SAMPLE = 1000
 
 
 def without_invalid_pixels(table: PointTable) -> PointTable:
     if not (finite := np.isfinite(table.points)).all():
         table = table.without(~finite.all(axis=1), "points that are NaN (no reading)")
-    if table.labels is not None or table.points[:, 0].all():
+    if table.labels is not None or not len(table.points):
+        return table
+    if _OUT_OF_RANGE.fullmatch(lowest := f"{table.points[:, 2].min():.12g}"):
+        is_lowest = table.points[:, 2] == table.points[:, 2].min()
+        if (
+            np.all(table.points[~is_lowest, 2] > float(lowest) / 2)
+            and np.sum(~is_lowest) >= _FEWEST_IN_A_SCAN
+        ):
+            table = table.without(is_lowest, f"points whose z is {lowest} (no reading)")
+    if table.points[:, 0].all():
         return table
     zeros = ~table.points.any(axis=1)
     if not zeros.any() or _is_origin_measured(table.points[~zeros], int(zeros.sum())):

@@ -48,7 +48,15 @@ _TEXT = (
     ("machines.height_maps.read_candle", ";", r"\A(?:[^;\n]+;){3}.+\n\d+;\d+;[^;\n]+;.+\n\d;\d+;\d+\n"),
     ("machines.height_maps.read_bcnc", "\n\n", r"\A(?:\S+ \S+ \d+\n){2}\S+ \S+ \S+\n\n"),
 )
+_OBJ_WORDS = {"v", "vn", "vt", "vp", "f", "l", "p", "o", "g", "s", "mg", "mtllib", "usemtl", "usemap"}
+_OBJ_WORDS |= {"cstype", "deg", "curv", "curv2", "surf", "parm", "trim", "hole", "end"}
 _NO_POINTS = (
+    ("ptmeas(", r"^\w* ?ptmeas\(x\(", "these are I++ commands, whose points are nominal"),
+    (
+        "# x(",
+        r"^\d{5} # x\(",
+        "these are I++ replies, which do not tell hits from positions; export the hits",
+    ),
     (
         "section",
         r"\A\s*(?:999\n.*\n\s*)?0\n *section\n",
@@ -94,7 +102,7 @@ def _is_table(reader: str, head: str) -> bool:
     """A feature may be called V, and any table may have a blank line after three rows."""
     if reader.endswith("read_obj"):
         words = set(re.findall(r"^[ \t]*([^#\s]+)[ \t].*\n", head, re.MULTILINE))
-        return not words <= {"v", "vn", "vt", "vp", "f", "l", "p", "o", "g", "s", "mtllib", "usemtl"}
+        return not words <= _OBJ_WORDS
     if reader.endswith("read_bcnc"):
         from agent.files.points.machines.height_maps import is_bcnc
 

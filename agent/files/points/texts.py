@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 
 from agent.files.points.delimited import parse_table
 from agent.files.points.doubts import refuse_cut_number
@@ -9,15 +10,23 @@ from agent.files.points.naming import match_names
 from agent.files.points.signatures import reader_of
 from agent.files.points.table import PointFileError, PointOptions, PointTable
 
-_SAMPLE = 20_000
+_SAMPLE = 10_000
+_WIDEST_GAP = 500
+_MOST_SEARCHED = 2_000_000
 # Cheap tests that spare a plain table the readers behind them.
-_MAY_BE_PASTED = re.compile(r"""[(\[{<]\s{0,40}[-+.\d]|[xX]["']? *[=:(]? *[-+.\d]""")
+_MAY_BE_PASTED = re.compile(
+    r"""[(\[{<]\s{0,40}[-+.\d]|[xX]["']? *+[=:(,;\t]? *+[-+.\d]|\d ?(?:mm|in|[uµ]m)\b"""
+    r"|^[^\n,;]{1,60}[ :=)][-+.\d]++ ?[,;] ?[-+.\d]",
+    re.MULTILINE,
+)
 _MAY_BE_BY_AXIS = re.compile(r"(?<![a-zA-Z])[xX](?![a-z])[^\n\d]{0,40}\d")
 _MAY_BE_GRID = re.compile(r"^[ \"]*(?:[yYxX] ?[\\/] ?[xXyY])?\"?(?:[,;\t\x1f] *[-+\d.]+){3}", re.MULTILINE)
 
 
 def parse_text(text: str, options: PointOptions, names: Collection[str] = ()) -> PointTable:
     """`names` are the plan's features, if there is a plan."""
+    if " " * _WIDEST_GAP in text[:_MOST_SEARCHED]:
+        text = re.sub(f" {{{_WIDEST_GAP},}}", "  ", text)  # patterns take quadratic time over such runs
     lines = text.split("\n")
     if options.skip_rows:
         lines[: options.skip_rows] = [""] * min(options.skip_rows, len(lines))
@@ -41,7 +50,8 @@ def parse_text(text: str, options: PointOptions, names: Collection[str] = ()) ->
         from agent.files.points.pasted import as_table
 
         if pasted := as_table(lines, options):
-            return _table_or_blocks(pasted.lines, pasted.options, names).warned(*pasted.warnings)
+            table = _table_or_blocks(pasted.lines, pasted.options, names).warned(*pasted.warnings)
+            return replace(table, units=pasted.units or table.units)
     return _table_or_blocks(lines, options, names)
 
 

@@ -68,6 +68,8 @@ def role_of(title: str) -> tuple[str, int]:
         for axis, component in zip(COORDINATES, NORMAL, strict=True):
             if rest in {f"{word}{end}" for word in _OF_NORMAL for end in (axis, component)} | {f"{axis}n"}:
                 return component, rank
+            if rest.removeprefix(axis) in MEASURED - {rest} or rest.removesuffix(axis) in MEASURED - {rest}:
+                return axis, 0
             if rest in {f"{word}{axis}" for word in _FILLERS} | {f"{axis}{word}" for word in _FILLERS}:
                 return axis, rank
     bare = _BRACKETED.sub("", title)

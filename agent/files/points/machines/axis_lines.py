@@ -19,6 +19,7 @@ _AXIS = re.compile(
     r"(?:[ _-]?(?:position|pos\.?|coord\w*|koord\w*|location|value|wert|axis|achse))?(?![^\W_])",
     re.IGNORECASE,
 )
+_GLUED = re.compile(r"^(\s*[XYZxyz])(?=[-+]?\d*\.\d+\s*$)")
 _SIZE = re.compile(r"\W*(?:D|R|DIA|DIAM)[\s,;:=]+[-\d]")
 _PREFIXES = re.compile(r"(?i)\b(?:value|wert|coordinate|position)[ _]*$")
 _POINT_NAME = re.compile(r"(?i)\b(?:point|punkt)\s*[:=]?\s+(\w+)")
@@ -58,10 +59,12 @@ def read_axis_lines(lines: list[str], options: PointOptions, names: Collection[s
     said = [line for line in every if line.notes & MEASURED or not line.notes & (NOMINAL | DEVIATION)]
     if not said:
         raise PointFileError("it gives nominal points alone; export the measured ones")
-    body = _without_summary(said)
+    body = _of_whole_points(_without_summary(said), lines)
     table = _transposed(body, lines) or _gathered(body, lines, options, names)
     if len(body) < len(every):
-        table = table.warned(left_out(len(every) - len(body), "lines of nominals, deviations or summaries"))
+        table = table.warned(
+            left_out(len(every) - len(body), "lines of nominals, summaries or other features")
+        )
     if any(map(_SIZE.match, lines)):
         table = table.warned(
             "it gives sizes too, so its points may be features' centres and not their surfaces"
@@ -80,6 +83,7 @@ def _is_row(line: str) -> bool:
 
 
 def _parsed(number: int, line: str) -> _Line | None:
+    line = _GLUED.sub(r"\1 ", line)
     found = list(_AXIS.finditer(line))
     if (
         not found
@@ -103,20 +107,33 @@ def _without_summary(said: list[_Line]) -> list[_Line]:
     return [line for line in said if len(line.cells) <= max(widths)] if is_summary else said
 
 
+def _of_whole_points(body: list[_Line], lines: list[str]) -> list[_Line]:
+    """A circle may report x and y alone, under its own name, beside points that have all three."""
+    axes: dict[str, set[str]] = {}
+    for line in body:
+        axes.setdefault(line.before.strip(), set()).add(line.axis)
+    near = {at for line in body for at in (line.number - 2, line.number) if 0 <= at < len(lines)}
+    has_unread = any(_AXIS.search(lines[at]) and not _parsed(0, lines[at]) for at in near)
+    whole = [line for line in body if len(axes[line.before.strip()]) == 3]
+    return body if has_unread or not whole else whole
+
+
 def _transposed(body: list[_Line], lines: list[str]) -> PointTable | None:
     """One line for each axis, and a column for each point."""
-    if len(body) > 3 or len(body[0].cells) < 3 or any(_titles(line) for line in lines[: body[0].number - 1]):
+    if len(body) > 3 or len(body[0].cells) < 4 or any(_titles(line) for line in lines[: body[0].number - 1]):
         return None
     rows = {line.axis: numbers(line.cells, line.number, [len(body[0].cells)]) for line in body}
     hits = Hits()
     for at in range(len(body[0].cells)):
         hits.add(body[0].number, [rows[axis][at] if axis in rows else 0.0 for axis in "xyz"])
-    return hits.table("", preamble.stated_units(lines[: body[0].number - 1]))
+    table = hits.table("", preamble.stated_units(lines[: body[0].number - 1]))
+    return table.warned("it has one row for each axis, so each column is taken for a point")
 
 
 def _titles(line: str) -> list[str]:
     """What each column of numbers holds, if this line heads them."""
     line = re.sub(r"(?i)\b(upper|lower|up|lo|low|out of|out)[ .-]+(?:tol\w*|limit)", "tol", line[:500])
+    line = re.sub(r"(?i)\bup/lo\b", "tol", line)
     titles = [word for word in words_of(line.lower()) if word in _VALUE_TITLES]
     return titles if set(titles) & (MEASURED | NOMINAL) and not re.search(r"\d[.,]\d", line) else []
 
@@ -149,7 +166,7 @@ def _measured(line: _Line, header: str, options: PointOptions) -> float:
     chosen = [cell for cell, is_measured in zip(line.cells, named, strict=False) if is_measured]
     if (cell := chosen[0] if chosen else _measured_cell(line, header)) is not None:
         return numbers([cell], line.number)[0]
-    example = ",".join(["-", "measured", *"-" * len(line.cells)][: len(line.cells)])
+    example = ",".join(["-", "measured", *"-" * len(line.cells)][: min(len(line.cells), 12)])
     raise PointFileError(
         f"line {line.number}: which of its {len(line.cells)} numbers is the measured {line.axis} is not "
         f"certain; say with --columns, such as --columns {example if len(line.cells) > 1 else 'measured'}"

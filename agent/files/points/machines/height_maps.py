@@ -11,9 +11,9 @@ import numpy as np
 from agent.files.points.arrays import grid_of_heights, join_tables
 from agent.files.points.delimited import parse_table
 from agent.files.points.dialect import NOT_A_NUMBER, Dialect, detect_dialect, is_number
-from agent.files.points.layout import is_remark, sample_lines
 from agent.files.points.machines.hits import numbers
 from agent.files.points.preamble import stated_units
+from agent.files.points.remarks import is_remark, sample_lines
 from agent.files.points.table import NoPointsError, PointFileError, PointOptions, PointTable
 from metrology.geometry import Array
 
