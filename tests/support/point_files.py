@@ -163,6 +163,8 @@ MACHINES = {
         "Z Value_P{n};{z};{nom};;;0.0"
     ),
     "a line for each axis and kind": rows("Point {n}\nX nominal = {nom}\nX = {x}\nY = {y}\nZ = {z}"),
+    "a line for each axis, after a circle's": "Pin X Position 1.000\nPin Y Position 2.000\n"
+    + rows("Pad X Position {x}\nPad Y Position {y}\nPad Z Position {z}"),
     "a row for each axis": "".join(
         f"{a},{','.join(map(str, row))}\n" for a, row in zip("XYZ", POINTS.T, strict=True)
     ),
@@ -173,6 +175,10 @@ BLOCKS = {
         "PtNo  X  Y  Z  DEV\n",
         "{n} {x} {y} {z} 0.001",
         "Max error = 0.001000 at Point 1\n__________\n",
+    ),
+    "figures that look like points": halves(
+        "Plane: {name}\nCentroid 1.000 2.000 3.000\nVector 0.000 0.000 1.000\nName X Y Z\n",
+        "P{n} {x} {y} {z}",
     ),
     "names and counts": halves("{name}\n6\n"),
     "names after blank lines": halves("\n{name}\n", "{x};{y};{z}"),
@@ -201,6 +207,11 @@ PASTED = {
     "indented JSON": "[\n"
     + rows('  {{\n   "z": {z},\n   "x": {x},\n   "y": {y}\n  }},').strip(",\n")
     + "\n]\n",
+    "names and colons": rows("P{n}: {x}, {y}, {z}"),
+    "names before commas": rows("P{n} {x},{y},{z}"),
+    "units after numbers": "```\n" + rows("{x}mm {y}mm {z}mm") + "```\n",
+    "JSON under a key": f'{{"units": "mm", "nominal": [[7, 7, 7]], "measured": {POINTS.tolist()}}}\n',
+    "a digitiser's moves": "G21\n" + rows("G1 X{x} Y{y} Z{z} F100") + "M30\n",
     "axis letters": rows("X{x} Y{y} Z{z}"),
     "run-together words": rows("N{n}X{x}Y{y}Z{z}"),
     "equals signs and units": rows("P{n}: x = {x} mm, y = {y} mm, z = {z} mm"),
@@ -223,6 +234,8 @@ TABLES = {
     "pixels of NaN": "nan nan nan\n" + rows("{x} {y} {z}\n-nan(ind) NaN nan"),
     "pixels with no height": rows("{x} {y} {z}\n1.000 1.000 nan"),
     "pixels of zeros": rows("0 0 0\n{x} {y} {z}"),
+    "pixels out of range": rows("{x} {y} {z}\n1.000 1.000 -99999.999"),
+    "a column of misses": "x,y,z,status\n" + rows("{x},{y},{z},fail\n{nom},{nom},{nom},miss"),
     "a bad normal": rows("{x} {y} {z} 0 0 1").replace("0 0 1", "nan nan nan", 1),
     "residuals": "index,x,y,z,residual,removed\n" + rows("{n},{x},{y},{z},0.001,False"),
 }

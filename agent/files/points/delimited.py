@@ -7,7 +7,7 @@ spellings and names the line of a bad row.
 import math
 import re
 from collections.abc import Collection
-from itertools import compress
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -109,9 +109,12 @@ def _with_decimal_points(lines: list[str]) -> list[str]:
 def _read_block(lines: list[str], start: int, layout: Layout, names: Collection[str]) -> Block:
     rows = np.arange(start + 1, start + 1 + len(lines))
     if (block := _read_at_once(lines, rows, layout)) is None:
-        is_plain = [line[:2] in _NUMBER_STARTS or not is_remark(line, names) for line in lines]
-        if not all(is_plain):
-            block = _read_at_once(list(compress(lines, is_plain)), rows[is_plain], layout)
+        remarks = [
+            at for at, line in enumerate(lines) if line[:2] not in _NUMBER_STARTS and is_remark(line, names)
+        ]
+        edges = zip([-1, *remarks], [*remarks, len(lines)], strict=True)
+        plain = list(chain.from_iterable(lines[above + 1 : below] for above, below in edges))
+        block = _read_at_once(plain, np.delete(rows, remarks), layout) if remarks else None
     return block or _read_cell_by_cell(lines, start, layout, names)
 
 

@@ -119,6 +119,8 @@ def _is_value(cell: str) -> bool:
 def refuse_faces(lines: Sequence[str], table: PointTable, dialect: Dialect) -> None:
     """Rows of vertex numbers after rows with decimals are a mesh's faces."""
     assert table.rows is not None
+    if np.any(table.points[-1:] != np.round(table.points[-1:])):
+        return
     is_index = np.all((table.points == np.round(table.points)) & (table.points >= 0), axis=1)
     vertices = len(is_index) - int(np.argmin(is_index[::-1]))
     if vertices == len(is_index) or table.points[vertices:].max() > vertices or vertices < 3:

@@ -15,21 +15,26 @@ _SAMPLE = 1000
 def without_invalid_pixels(table: PointTable) -> PointTable:
     if not (finite := np.isfinite(table.points)).all():
         table = table.without(~finite.all(axis=1), "points that are NaN (no reading)")
-    if table.labels is not None or not len(table.points):
+    if table.labels is not None or table.is_mesh or not len(table.points):
         return table
-    if _OUT_OF_RANGE.fullmatch(lowest := f"{table.points[:, 2].min():.12g}"):
-        is_lowest = table.points[:, 2] == table.points[:, 2].min()
-        if (
-            np.all(table.points[~is_lowest, 2] > float(lowest) / 2)
-            and np.sum(~is_lowest) >= _FEWEST_IN_A_SCAN
-        ):
-            table = table.without(is_lowest, f"points whose z is {lowest} (no reading)")
+    table = _in_range(table)
     if table.points[:, 0].all():
         return table
     zeros = ~table.points.any(axis=1)
     if not zeros.any() or _is_origin_measured(table.points[~zeros], int(zeros.sum())):
         return table
     return table.without(zeros, "points at 0 0 0 (no reading)")
+
+
+def _in_range(table: PointTable) -> PointTable:
+    heights = table.points[:, 2]
+    if not _OUT_OF_RANGE.fullmatch(spelled := f"{(lowest := heights.min()):.12g}"):
+        return table
+    others = heights[heights > lowest]
+    is_mark = len(others) >= _FEWEST_IN_A_SCAN or len(heights) - len(others) > 2
+    if not (is_mark and len(others) and others.min() > lowest / 2):
+        return table
+    return table.without(heights == lowest, f"points whose z is {spelled} (no reading)")
 
 
 def _is_origin_measured(others: Array, times: int) -> bool:
@@ -39,8 +44,8 @@ def _is_origin_measured(others: Array, times: int) -> bool:
     sample = others[:: len(others) // _SAMPLE + 1]
     if times > 2 and times > 2 * np.unique(sample, axis=0, return_counts=True)[1].max():
         return False
-    if not others[:, 2].any():
-        return True  # no camera looks along its own image plane
+    if not others[:, 2].any() or np.all((others.min(axis=0) <= 0) & (others.max(axis=0) >= 0)):
+        return True  # a camera stands outside what it sees, and off its plane
     with np.errstate(over="ignore"):
         spacing = np.linalg.norm(np.ptp(others, axis=0)) / np.sqrt(len(others))
         return bool(np.linalg.norm(others, axis=1).min() <= 4 * spacing)

@@ -38,7 +38,7 @@ _TEXT = (
     ("machines.geopak.read_contours", "#", r"\A\s*#0\d:.*\n(?:#\d\d:.*\n)*?#(?:03|12):|\A\s*#00:geopak"),
     ("machines.inspection_log.read_results", "g80", r"^[ \t]*g80[01] *n\d"),
     ("machines.probe_logs.read_grbl", "prb:", r"\[prb:"),
-    ("machines.height_maps.read_duet", "reprapfirmware height map", r"\A\W*reprap"),
+    ("machines.height_maps.read_duet", "reprapfirmware height map", r"^\W*(?:axis0|xmin)\b"),
     ("machines.height_maps.read_klipper", "[bed_mesh ", r"^[#* ]*points *[=:]"),
     ("machines.probe_logs.read_printer", "probe", r"probe:? at \S+ ?\S* (?:is|bed will contact at) z="),
     ("machines.probe_logs.read_printer", "bed x:", r"bed x: *[-+\d]"),
@@ -84,7 +84,7 @@ def refuse_known_binary(content: bytes) -> None:
 
 def reader_of(text: str) -> Reader | None:
     """None for a text that shows no signature. A log may say much before its first point."""
-    head = text[:_HEAD].lower()
+    head = "\n".join(map(str.rstrip, text[:_HEAD].lower().split("\n")))
     whole = text.lower() if len(text) < _LONGEST_LOG else head
     for reader, word, pattern in _TEXT:
         within = whole if len(word) > 2 else head

@@ -48,6 +48,8 @@ class PointTable:
     """(n,) each point's line in a text file or row in a sheet; else its place in the file. From 1."""
     warnings: tuple[str, ...] = ()
     """What was left out, and what was assumed."""
+    is_mesh: bool = False
+    """Each point is a corner of a face, so none is a scanner's empty pixel."""
 
     def take(self, rows: NDArray[np.intp]) -> Self:
         return replace(

@@ -27,6 +27,8 @@ def parse_text(text: str, options: PointOptions, names: Collection[str] = ()) ->
     """`names` are the plan's features, if there is a plan."""
     if " " * _WIDEST_GAP in text[:_MOST_SEARCHED]:
         text = re.sub(f" {{{_WIDEST_GAP},}}", "  ", text)  # patterns take quadratic time over such runs
+    if "```" in text[:_SAMPLE]:
+        text = re.sub(r"(?m)^```\w*$", "", text)  # copied from a chat or a wiki
     lines = text.split("\n")
     if options.skip_rows:
         lines[: options.skip_rows] = [""] * min(options.skip_rows, len(lines))

@@ -22,7 +22,7 @@ def read_stl(content: bytes) -> PointTable:
     if not np.isfinite(corners).all():
         raise PointFileError("it is damaged: a corner of a triangle is not a finite number; export it again")
     _, firsts = np.unique(corners.view("V24"), return_index=True)
-    return PointTable(corners[np.sort(firsts)])
+    return PointTable(corners[np.sort(firsts)], is_mesh=True)
 
 
 def read_text_stl(lines: list[str], _options: PointOptions) -> PointTable:

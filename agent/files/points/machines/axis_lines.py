@@ -22,6 +22,7 @@ _AXIS = re.compile(
 _GLUED = re.compile(r"^(\s*[XYZxyz])(?=[-+]?\d*\.\d+\s*$)")
 _SIZE = re.compile(r"\W*(?:D|R|DIA|DIAM)[\s,;:=]+[-\d]")
 _PREFIXES = re.compile(r"(?i)\b(?:value|wert|coordinate|position)[ _]*$")
+_NAME_AFTER = re.compile(r"(?i)\bx[ -]?(?:value|wert)_([^\s;,\"\x1f]+)")
 _POINT_NAME = re.compile(r"(?i)\b(?:point|punkt)\s*[:=]?\s+(\w+)")
 _VALUE_TITLES = (
     MEASURED | NOMINAL | DEVIATION | {"tol", "tolerance", "outtol", "max", "min", "bonus", "error"}
@@ -195,7 +196,8 @@ def _gathered(
 
 def _name(first: _Line, above: list[str], names: Collection[str]) -> str | None:
     own = _MEASURED_TITLE.sub("", first.before).strip(' \t_.:,;|"-\x1f')
-    if own := _PREFIXES.sub("", own).strip():
+    after = _NAME_AFTER.search(first.text)
+    if own := _PREFIXES.sub("", own).strip() or (after[1] if after else ""):
         return headings.plan_name([own], names) or own
     heading = [line for line in above if line.strip() and not _titles(line) and not _SIZE.match(line)]
     points = [found[1] for line in heading if (found := _POINT_NAME.search(line))]

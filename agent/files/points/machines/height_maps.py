@@ -55,14 +55,16 @@ def _rows(lines: list[str], separator: str) -> Rows:
 
 def read_duet(lines: list[str], _options: PointOptions) -> PointTable:
     """A bare 0 is a place that was not probed; a height of nothing is 0.000."""
-    rows = _rows(lines, ",")
-    stated = dict(zip(rows[1][1], rows[2][1], strict=False)) if len(rows) > 2 else {}
+    titles = next(line for line in lines if re.match(r"(?i)\W*(?:axis0|xmin)\b", line))
+    separator = next((mark for mark in ";\t\x1f" if mark in titles), ",")  # a spreadsheet may have saved it
+    rows = [row for row in _rows(lines, separator) if row[0] > lines.index(titles)]
+    stated = dict(zip(map(str.lower, rows[0][1]), rows[1][1], strict=False)) if len(rows) > 1 else {}
     keys = next((keys for keys in map(str.split, _DUET_KEYS) if stated.keys() >= set(keys)), None)
     if keys is None:
-        raise PointFileError("its second and third lines do not give the grid of a Duet height map")
-    x, y, x_step, y_step, across, down = numbers([stated[key] for key in keys], rows[2][0])
+        raise PointFileError("its header does not give the grid of a Duet height map")
+    x, y, x_step, y_step, across, down = numbers([stated[key] for key in keys], rows[1][0])
     return replace(
-        grid_of_heights(_heights(rows[3:], across, down, ["0"]), (x, y), (x_step, y_step)), units="mm"
+        grid_of_heights(_heights(rows[2:], across, down, ["0"]), (x, y), (x_step, y_step)), units="mm"
     )
 
 

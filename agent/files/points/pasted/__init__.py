@@ -3,6 +3,7 @@
 import json
 import re
 from contextlib import suppress
+from itertools import count
 
 from agent.files.points.dialect import SHEET_SEPARATOR
 from agent.files.points.pasted.lettered import axes_of, from_words
@@ -40,9 +41,9 @@ def as_table(lines: list[str], options: PointOptions) -> Pasted | None:
     if 2 * lettered > len(rows):
         return from_words(_one_to_a_line(lines), options)
     if 2 * sum(map(_has_bracketed_point, rows)) > len(rows):
-        return Pasted([_without_brackets(line) for line in _one_to_a_line(lines)], options, [])
+        return Pasted(list(map(_without_brackets, count(1), _one_to_a_line(lines))), options, [])
     if 2 * sum(bool(_AFTER_A_NAME.fullmatch(line)) for line in rows) > len(rows):
-        return Pasted([_without_brackets(_bracketed(line)) for line in lines], options, [])
+        return Pasted(list(map(_without_brackets, count(1), map(_bracketed, lines))), options, [])
     if 2 * sum(len(_UNIT_AFTER.findall(line)) >= 2 for line in rows) > len(rows):
         units = one_unit({UNIT_WORDS[unit] for unit in _UNIT_AFTER.findall(text)})
         return Pasted([_UNIT_AFTER.sub("", line) for line in lines], options, [], units)
@@ -86,13 +87,15 @@ def _one_to_a_line(lines: list[str]) -> list[str]:
     return [*text.split("\n"), ""]
 
 
-def _without_brackets(line: str) -> str:
+def _without_brackets(number: int, line: str) -> str:
     if is_remark(line) or ONLY_BRACKETS.fullmatch(line):
         return line if is_remark(line) else ""
     found = next((each for each in _BRACKETED.finditer(line) if _is_numeric(each[0])), None)
     if found is None:
-        if _DAMAGED.search(line) and _is_numeric(line):  # a bad row, for the table to name
-            return SHEET_SEPARATOR.join(re.split(r"[\s,;]+", line.strip()))
+        if _DAMAGED.search(line) and _is_numeric(line):  # the table would take it for a title
+            raise PointFileError(
+                f"line {number}: {line.strip()[:60]!r} is not written as the other points are"
+            )
         return line
     rest = re.sub(r"[()\[\]{}<>]|dtype=\w+", " ", line[found.start() :]).strip(" ,;\t")
     has_decimal_commas = "." not in rest and re.search(r"[;\t]|\d,\d+,? +[-+\d]", rest)

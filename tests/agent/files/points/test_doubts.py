@@ -77,6 +77,7 @@ ORDINARY = {
     "names with brackets": (rows("hole(2),{x},{y},{z}"), POINTS),
     "names like axis words": (rows("X1Y2,{x},{y},{z}"), POINTS),
     "an origin in the title": ("# origin X=1.5 Y=2.5 Z=0\n" + rows("{x} {y} {z}"), POINTS),
+    "a nominal in the title": ("Bore nominal 20\n" + rows("{x} {y} {z}"), POINTS),
     "an empty first column": (rows(",{x},{y},{z}"), POINTS),
 }
 
@@ -148,6 +149,7 @@ FROM_ORIGIN = POINTS - [10.5, 5.25, 0]
 ADVISED = {
     "sizes above the rows": ("4 3\n" + rows("{x} {y} {z}"), POINTS),
     "counts that could be a point": ("4 3 12\n" + rows("{x} {y} {z}"), POINTS),
+    "a date above the rows": ("2024 01 15\n" + rows("{x} {y} {z}"), POINTS),
     "a title and a number": ("Serial\n4711\n" + rows("{x} {y} {z}"), POINTS),
     "titles in no known language": ("Nr;Ost;Nord;Hoch\n" + rows("{n};{x};{y};{z}"), POINTS),
     "ids that do not count": (rows("{n}0 {x} {y} {z}"), POINTS),
@@ -216,3 +218,11 @@ def test_where_no_option_helps_none_is_named(read, content, cause):
 def test_faces_after_bare_vertices_are_refused(read):
     with pytest.raises(BadInputError, match=r"line 13: .* faces"):
         read(rows("{x} {y} {z}") + "0 1 2\n2 1 3\n")
+
+
+@pytest.mark.parametrize("name", ["A", "end", "max", "centre"])
+@pytest.mark.parametrize("bad", ["#DIV/0!", "", "n/a"])
+def test_a_bad_row_is_never_taken_for_a_heading_or_a_summary(read, name, bad):
+    own = rows(name + ",{x},{y},{z}").replace("0.375", bad)
+    with pytest.raises(BadInputError, match="line 5:"):
+        read("Pad\nfeature,x,y,z\n" + own + rows("B,{x},{y},{z}"))
