@@ -129,11 +129,15 @@ class Pieces:
         named = dict.fromkeys(faces)
         found: list[Piece] = []
         done: set[int] = set()
+        arcs: dict[float, list[int]] = {}  # by radius, their places in `found`
         for face in (face for face in named if face not in done):
             piece = self._flat(face, named.keys()) if self.at(face).kind == "plane" else self.at(face)
             done.update(piece.faces)
-            twin = next((at for at, other in enumerate(found) if self._are_one(other, piece)), None)
+            is_arc = piece.kind == "sphere" or (piece.kind == "cylinder" and not piece.is_round)
+            alike = arcs.setdefault(round(piece.radius, 2), []) if is_arc else []
+            twin = next((at for at in alike if self._are_one(found[at], piece)), None)
             if twin is None:
+                alike.append(len(found))
                 found.append(piece)
             else:
                 found[twin] = self.united([found[twin], piece])
@@ -166,11 +170,8 @@ class Pieces:
         return self.united([self.at(each) for each in faces.tolist()])
 
     def _are_one(self, one: Piece, other: Piece) -> bool:
-        if other.kind not in ("cylinder", "sphere") or abs(one.radius - other.radius) > ALIKE:
+        if one.kind != other.kind or one.shape is None:
             return False
-        if one.kind != other.kind or (one.is_round and other.is_round):
-            return False
-        assert one.shape
         if one.kind == "cylinder" and not (one.is_coaxial_with(other) and one.overlaps(other, one.direction)):
             return False
         return carries(self.model, other.seeds[0], one.shape)

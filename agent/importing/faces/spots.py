@@ -16,7 +16,8 @@ def spot_on(model: Model, face: int, mm_per_unit: float = 1.0, toward: Array | N
     It lies as far as it can from the edges, or else `toward` that direction.
     """
     region = Region.of(model, face)
-    places = region.samples(_TRIED)[0]
+    # Even samples can all fall on the edges of an even mesh. The middle of a triangle cannot.
+    places = np.vstack([region.samples(_TRIED)[0], region.mesh.centres[region.mesh.areas.argsort()[-2:]]])
     rooms = region.room(places)
     merits = rooms
     if toward is not None:

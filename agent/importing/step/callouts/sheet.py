@@ -61,13 +61,12 @@ class Sheet:
         turned = [p for p in rest if p.is_round or (p.kind in ("cone", "sphere") and not p.is_corner)]
         if any(piece.is_round for piece in turned):
             turned = [piece for piece in turned if not piece.is_drill_point]
-        if slots or turned:
-            return [*slots, *turned]
-        planes = [piece for piece in rest if piece.kind == "plane"]
+        axes = [slot.ends[0] for slot in slots] + [piece for piece in turned if piece.kind != "sphere"]
+        planes = [p for p in rest if p.kind == "plane" and not any(p.is_parallel_to(axis) for axis in axes)]
         walls = [(group, widths_among(group)) for group in by_direction(planes)]
         loose = [plane for group, widths in walls if not widths for plane in group]
-        widths = [width for _, own in walls for width in own]
-        return list(widths if widths and len(loose) <= len(widths) else rest)
+        centred: list[Whole] = [*slots, *turned, *(width for _, own in walls for width in own)]
+        return centred if centred and len(loose) <= len(centred) else [*slots, *rest]
 
     @cached_property
     def slots(self) -> list[Slot]:

@@ -74,6 +74,8 @@ def _held(stated: Tolerance, kind: str, sheet: Sheet, datums: Datums) -> Sequenc
     pieces = sheet.pieces_of(stated.on)
     if kind in OF_SURFACES or (kind == "straightness" and not is_of_centre(stated)):
         return pieces
+    if stated.projected:  # the zone lies beyond the hole's chamfer
+        pieces = [piece for piece in pieces if piece.kind != "cone"] or pieces
     wholes = sheet.wholes_of(pieces)
     if kind not in ("flatness", "straightness", *ORIENTATION):
         return wholes

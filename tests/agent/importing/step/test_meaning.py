@@ -155,6 +155,11 @@ CASES = {
         SLOT,
         lambda p: 0.02 * (p[:, 2:] + 10) * Y,
     ),
+    "a hole and a groove in one frame": lambda: (
+        [frame("position", 0.2, "hole groove_1 groove_2", "A B C")],
+        GROOVES,
+        0.2 * X,
+    ),
     "a pocket": lambda: ([frame("position", 0.2, f"{WALLS} pocket_corner", "A B C")], WALLS, 0.2 * Y),
     "a slot along its length": lambda: (
         [
