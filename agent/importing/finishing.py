@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 from agent.importing.plan_text import plan_text, unchecked_of
-from agent.importing.record import Keys, Record, features_of
-from agent.importing.setup import Arrangement, set_up, untouchable
-from agent.importing.vetting import drop_features, vetted
-from metrology.plan import Plan
+from agent.importing.record import Keys, Record
+from agent.importing.setup import Arrangement, set_up
+from agent.importing.vetting import vetted
 
 
 @dataclass(frozen=True)
@@ -26,19 +25,8 @@ def finish(record: Record, ball: float = 2.0) -> ImportedPlan:
     """Vets the record, which changes it. `ball` is in mm. Raises `BadInputError` if nothing is left."""
     plan = vetted(record)
     if record.model:
-        _arrange(record, set_up(_touchable(record, plan), ball))
+        _arrange(record, set_up(plan, ball))
     return written(record)
-
-
-def _touchable(record: Record, plan: Plan) -> Plan:
-    """What no ball can touch is left to a gauge, unless that is all there is."""
-    tight = untouchable(plan)
-    reasons = {feature: tight[feature.name] for feature in record.all_features() if feature.name in tight}
-    is_some_left = any(reasons.keys().isdisjoint(features_of([entry])) for entry in record.entries)
-    if not reasons or not (is_some_left or set(record.features).difference(reasons)):
-        return plan
-    drop_features(record, reasons)
-    return vetted(record)
 
 
 def _arrange(record: Record, arrangement: Arrangement) -> None:

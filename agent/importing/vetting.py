@@ -7,6 +7,7 @@ from typing import TypeVar
 from agent.errors import BadInputError
 from agent.importing.plan_text import plan_text, unchecked_of
 from agent.importing.record import Datum, Entry, Feature, Record, features_of, with_parents
+from agent.importing.setup import untouchable
 from metrology.checking import parse_plan, require_sound
 from metrology.errors import PlanError
 from metrology.plan import Plan
@@ -24,6 +25,8 @@ def vetted(record: Record, *, must_be_sound: bool = True) -> Plan:
     while record.all_features():
         try:
             plan = parse_plan(plan_text(record), models=(lambda *_: model) if model else None)
+            if _drop_untouchable(record, plan):
+                continue
             if must_be_sound:
                 require_sound(plan)
         except PlanError as error:
@@ -34,15 +37,22 @@ def vetted(record: Record, *, must_be_sound: bool = True) -> Plan:
     raise BadInputError(f"{record.source}: {_why_empty(record)}")
 
 
-def drop_features(record: Record, reasons: dict[Feature, str]) -> None:
-    """Also the datums and the entries that rest on them, which become unchecked."""
+def _drop_untouchable(record: Record, plan: Plan) -> bool:
+    """What no ball can touch is left to a gauge, unless that is all there is."""
+    tight = untouchable(plan)
+    reasons = {feature: tight[feature.name] for feature in record.all_features() if feature.name in tight}
+    is_some_left = any(reasons.keys().isdisjoint(features_of([entry])) for entry in record.entries)
+    if not reasons or not (is_some_left or set(record.features).difference(reasons)):
+        return False
     _drop(record, reasons, {}, {})
+    return True
 
 
 def _drop_what_is_named(record: Record, problems: Iterable[str]) -> bool:
     features = _blamed(problems, record.all_features(), lambda feature: f"features.{feature.name}")
     datums = _blamed(problems, record.all_datums(), lambda datum: f"datums.{datum.label}")
     entries = _blamed(problems, record.entries, lambda entry: f"characteristics[{entry.keys['id']}]")
+    record.refused += features
     # A size or an upper segment that is refused may be all that is wrong with what rests on it.
     sizes = {entry: reason for entry, reason in entries.items() if entry.keys.get("type") == "size"}
     _drop(record, features, datums, sizes or entries)
@@ -67,7 +77,6 @@ def _drop(
         faults += [f"datum {datum.label}: {datums[datum]}" for datum in own_datums if datum in datums]
         return next(iter(faults), None)
 
-    record.refused += features
     judged = set(features_of(record.entries))
     record.remarks += [f"Left out: {fault_in([feature])}" for feature in features if feature not in judged]
     record.features = [feature for feature in record.features if not fault_in([feature])]
