@@ -181,7 +181,7 @@ def _after_coordinates(extra: Array, spare: bool = True) -> tuple[str, ...] | No
         return ()
     triple = extra[:, :3]
     if triple.shape[1] == 3:
-        lengths = np.linalg.norm(triple, axis=1)
+        lengths = np.linalg.norm(triple.clip(-2, 2), axis=1)
         if np.all((abs(lengths - 1) < 0.02) | (lengths == 0)) and np.any(lengths):
             rest = (IGNORED,) if extra.shape[1] == 4 else _after_coordinates(extra[:, 3:], spare)
             if rest is not None and "i" not in rest:

@@ -87,7 +87,7 @@ def refuse_heading_rows(rows: list[tuple[int, list[str]]], following: int, diale
             f"line {rows[0][0]}: {' '.join(rows[0][1])[:60]!r} is unlike the rows from line "
             f"{rows[top][0]} on; if the lines above those are a heading, give --skip-rows {rows[top][0] - 1}"
         )
-    if top or not all(usual):
+    if len(set(shapes)) > 1 or not all(usual):
         return
     # A heading's numbers are written otherwise than the rows' are.
     written = [tuple(map(decimals, cells)) for _, cells in rows]

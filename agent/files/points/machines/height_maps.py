@@ -107,8 +107,8 @@ def read_marlin(lines: list[str], options: PointOptions) -> PointTable:
 
 def read_candle(lines: list[str], _options: PointOptions) -> PointTable:
     border, grid, _, *rows = _rows(lines, ";")
-    x, y, width, height = numbers(border[1], border[0])
-    across, down, *_ = numbers(grid[1], grid[0])
+    x, y, width, height = numbers(border[1], border[0], [4])
+    across, down, *_ = numbers(grid[1], grid[0], [4])
     return _between(_heights(rows, across, down), (x, y), (x + width, y + height))
 
 
