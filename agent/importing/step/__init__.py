@@ -45,6 +45,9 @@ def read_record(path: Path, plan: Path | None = None, solid: SolidChoice = "ask"
     record = record_of(part.stated, part.model, path.name, model_name)
     if not any(callout.entries for callout in record.callouts):
         name_features(record)
+    if part.stated.standard == "iso":
+        # Some CAD systems cite ISO in every file.
+        record.remarks.append('The file cites ISO; if the drawing is to ASME Y14.5, set standard = "asme".')
     if isinstance(solid, int):
         record.top["solid"] = solid
         record.remarks.append(f"Solid {solid} is the part. The probe does not avoid the file's other solids.")

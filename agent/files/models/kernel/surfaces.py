@@ -11,12 +11,13 @@ from OCP.Geom import Geom_OffsetSurface, Geom_RectangularTrimmedSurface
 from OCP.GeomAbs import GeomAbs_SurfaceType as Kind
 from OCP.GeomConvert import GeomConvert
 
-from agent.files.models.kernel.triangles import FaceTriangles
+from agent.files.models.kernel.triangles import FaceTriangles, within
 from metrology.errors import InputError
 from metrology.geometry import Array, Cone, Cylinder, Indices, Nurbs, Plane, Shape, Sphere, Spline, Torus
 from metrology.model import Mesh
 
 _EXACTLY = 2e-5  # mm
+_VOTERS = 200
 _RUNS_ON = 0.1  # how far a spline is kept past its face, as a share of the face
 
 
@@ -32,19 +33,25 @@ def surface_of(triangles: FaceTriangles, mesh: Mesh) -> Shape | None:
     shape: Shape | None = ideal(surface) if (ideal := _IDEAL.get(surface.GetType())) else None
     if shape is None or np.abs(shape.distance(samples)).max() > _EXACTLY:
         shape = _spline(face, samples, np.array(uv))
-    some = np.argsort(-mesh.areas)[:200]
-    if np.einsum("ni,ni,n", _normals(shape, triangles, mesh, some), mesh.normals[some], mesh.areas[some]) > 0:
+    some, normals = _some_normals(shape, triangles, mesh)
+    if np.einsum("ni,ni,n", normals, mesh.normals[some], mesh.areas[some]) > 0:
         return shape
     return Plane(shape.point, -shape.direction) if isinstance(shape, Plane) else shape.inverted()
 
 
-def _normals(shape: Shape, triangles: FaceTriangles, mesh: Mesh, some: Indices) -> Array:
-    """At these triangles' centres. A spline is searched only if the kernel's parameters do not lead there."""
-    if isinstance(shape, Spline) and triangles.are_still(mesh) and triangles.keep_parameters_on(shape):
-        _, su, sv = shape.surface.derivatives(triangles.parameters[some].mean(axis=1), 1)
-        crosses = np.cross(su, sv)
-        return np.asarray(crosses / np.maximum(np.linalg.norm(crosses, axis=1, keepdims=True), 1e-300))
-    return shape.normals(mesh.centres[some])
+def _some_normals(shape: Shape, triangles: FaceTriangles, mesh: Mesh) -> tuple[Indices, Array]:
+    """Large triangles, and the surface's normals there. A spline is searched only if it has to be."""
+    if isinstance(shape, Spline):
+        own, same = triangles.on_spline(shape, mesh)
+        if 2 * len(same) > len(mesh.triangles):
+            large = np.argsort(-mesh.areas[same])[:_VOTERS]
+            _, su, sv = shape.surface.derivatives(
+                within(shape, triangles.parameters[own[large]].mean(axis=1)), 1
+            )
+            crosses = np.cross(su, sv)
+            return same[large], crosses / np.maximum(np.linalg.norm(crosses, axis=1, keepdims=True), 1e-300)
+    some = np.argsort(-mesh.areas)[:_VOTERS]
+    return some, shape.normals(mesh.centres[some])
 
 
 def _axis(ideal: Any) -> tuple[Array, Array]:
@@ -81,7 +88,10 @@ def _spline(face: Any, samples: Array, uv: Array) -> Spline:
             GeomConvert.SurfaceToBSplineSurface_s(Geom_RectangularTrimmedSurface(basis, *u_span, *v_span))
         )
         # A surface that keeps its parameters is proved without a search of it.
-        if not offset and np.abs(nurbs.derivatives(uv, 0)[0] - samples).max() < _EXACTLY:
+        if (
+            not offset
+            and np.abs(nurbs.derivatives(within(Spline(nurbs), uv), 0)[0] - samples).max() < _EXACTLY
+        ):
             return Spline(nurbs)
         for lift in dict.fromkeys((offset, -offset)):
             if np.median(np.abs((spline := Spline(nurbs, lift=lift)).distance(samples))) < _EXACTLY:

@@ -15,8 +15,8 @@ from metrology.geometry import Array, Indices, Spline
 from metrology.model import Mesh
 
 _ONE_POINT = 1e-9  # mm
-_UNMOVED = 1e-6  # mm
-_ON_ITS_SURFACE = 0.02  # mm: a face's edges may stand a little off it
+_UNMOVED = 1e-5  # mm
+_ON_ITS_SURFACE = 0.005  # mm: a face's edges may stand a little off it
 
 
 class FaceTriangles:
@@ -37,16 +37,20 @@ class FaceTriangles:
         nodes = map(self.kernels.UVNode, range(1, self.kernels.NbNodes() + 1))
         return _rows(map(gp_Pnt2d.Coord, nodes), 2)[self._triangles]
 
-    def are_still(self, mended: Mesh) -> bool:
-        """Whether mending has left them as they were, and in their order."""
-        if len(self.corners) != len(mended.triangles):
-            return False
-        return bool(np.abs(self.corners.mean(axis=1) - mended.centres).max() < _UNMOVED)
+    def on_spline(self, spline: Spline, mended: Mesh) -> tuple[Indices, Indices]:
+        """Those whose parameters lead to them on the spline, here and among the mended triangles.
 
-    def keep_parameters_on(self, spline: Spline) -> bool:
-        """Not so where the face's surface was converted to that spline, or is offset from it."""
-        feet = spline.surface.derivatives(self.parameters.reshape(-1, 2), 0)[0]
-        return not spline.lift and bool(np.abs(feet - self.corners.reshape(-1, 3)).max() < _ON_ITS_SURFACE)
+        There are none where the face's surface was converted to that spline, or is offset from it.
+        """
+        centres = self.corners.mean(axis=1)
+        _, own, theirs = np.intersect1d(_keys(centres), _keys(mended.centres), return_indices=True)
+        is_unmoved = np.abs(centres[own] - mended.centres[theirs]).max(axis=1) < 2 * _UNMOVED
+        some = slice(None, None, len(centres) // 50 + 1)
+        feet = spline.surface.derivatives(within(spline, self.parameters[some, 0]), 0)[0]
+        is_kept = (
+            not spline.lift and np.median(np.abs(feet - self.corners[some, 0]).max(axis=1)) < _ON_ITS_SURFACE
+        )
+        return own[is_unmoved & is_kept], theirs[is_unmoved & is_kept]
 
     @cached_property
     def _nodes(self) -> Array:
@@ -64,6 +68,19 @@ class FaceTriangles:
         sides = self._nodes[triangles] - self._nodes[np.roll(triangles, 1, axis=1)]
         triangles = triangles[~(np.abs(sides).max(axis=2) < _ONE_POINT).any(axis=1)]
         return np.asarray(triangles[:, ::-1] if self.face.Orientation() == TopAbs_REVERSED else triangles)
+
+
+def within(spline: Spline, uv: Array) -> Array:
+    """A face of a closed surface may count its parameters on into the next turn."""
+    spans = zip((spline.surface.u_knots, spline.surface.v_knots), spline.surface.weights.shape, strict=True)
+    low, high = np.array([(knots[len(knots) - count - 1], knots[count]) for knots, count in spans]).T
+    slack = 1e-6 * (high - low)
+    is_past = (uv < low - slack) | (uv > high + slack)
+    return np.asarray(np.where(is_past, low + (uv - low) % (high - low), uv).clip(low, high))
+
+
+def _keys(points: Array) -> Indices:
+    return np.asarray(np.round(points / _UNMOVED).astype(np.int64) @ (1, 1_000_003, 1_000_003**2))
 
 
 def _rows(tuples: Any, width: int) -> Array:

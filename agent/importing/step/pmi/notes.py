@@ -93,7 +93,7 @@ class Notes:
                     pieces.append(item.text("description"))
                 elif with_numbers and (values := item.reals("value")):
                     pieces.append(f"{item.text('name')} {values[0]:g}")
-        return wording.plain(" ".join(piece for piece in pieces if piece != "/n"))
+        return wording.plain(" ".join(pieces))
 
     def _only_drawn(self, pictures: list[Picture]) -> Iterator[Unread]:
         """One item each, unless they are datum symbols or very many."""

@@ -62,6 +62,7 @@ def kind_of(text: str) -> str:
 def plain(text: str) -> str:
     """On one line, without the signs of a CAD system's own font."""
     text = re.sub(r"#\{([\w-]{1,40})\}", lambda name: _SYMBOLS.get(name[1], f"[{name[1]}]"), text)
+    text = re.sub(r"(?<!\S)/n(?!\S)", " ", text)  # one writer's line end
     return " ".join("".join(c if c.isprintable() or c.isspace() else "[symbol]" for c in text).split())
 
 
