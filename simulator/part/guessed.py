@@ -81,7 +81,10 @@ class GuessedPart:
         return self._relief.waves(points) + self._relief.own(patch, points, radius)
 
     def _distance(self, patch: Patch, points: Array, radius: float) -> Array:
-        distance = patch.distance(points) - self._height(patch, points, radius)
+        own = self._relief.own(patch, points, radius)
+        if patch.is_body and patch.cutouts:  # its form is not that of a bore within it
+            own = np.where(patch.heights(points) < -radius, 0.0, own)
+        distance = patch.distance(points) - self._relief.waves(points) - own
         for face in self._end_faces.get(patch, ()):
             # The face has its own errors, which the flat end of the solid behind it must not hide.
             heights, feet, _ = face.project(points)
