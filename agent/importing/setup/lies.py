@@ -17,6 +17,7 @@ _RISES = (0.0, 25.0, 50.0, 75.0, 100.0, 150.0, 200.0, 300.0)
 _STEEPEST = np.cos(np.radians(105.5))
 _SOME, _ENOUGH, _OF_THE_BEST = 0.24, 0.5, 0.7  # shares of a face
 _OFF_THE_TABLE, _CLEARANCE = 6.0, 25.0
+_ALONG = 0.9999
 _TURN = np.radians(LEANS[0])
 
 
@@ -51,6 +52,10 @@ def lie_of(
     kept = outlook.ways @ up > _STEEPEST
     ways, leans = outlook.ways[kept], outlook.leans[kept]
     needed = np.maximum(outlook.lengths[kept], _past_the_part(model, spots, ways, up))
+    # A hole is entered along its axis wherever that can be done.
+    is_axial = np.abs(ways @ spots.axes.T) > _ALONG
+    is_open = spots.shares(np.where(is_axial, needed, np.inf).min(axis=0) <= lengths[-1]) > _SOME
+    needed[~is_axial & is_open[spots.faces]] = np.inf
     rises = np.array(
         [np.where(needed <= each, _rises(model, spots, ways, up, each), np.inf) for each in lengths]
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from metrology.geometry import Array, Cylinder, Indices, Mask, Sphere, Torus
 from metrology.model import Model
-from metrology.solid import Freeform, ModelFace, Patch, Solid
+from metrology.solid import Freeform, ModelFace, Patch, Solid, Wall
 
 _LOOKED_AT, _MOST_ON_A_FACE, _FEWEST_ON_A_FACE, _IN_ALL = 32, 12, 4, 1500
 _PLAY_IN_A_HOLE = 0.45  # mm about the ball
@@ -21,6 +21,8 @@ class Spots:
     centres: Array
     """Of the ball as it touches."""
     normals: Array
+    axes: Array
+    """Of the hole that each lies in; zero elsewhere."""
     radii: Array
     approaches: Array
     faces: Indices
@@ -50,20 +52,17 @@ def spots_of(solid: Solid, model: Model, balls: Sequence[float]) -> Spots:
         for patch, (points, normals), fit in zip(patches, places, fits, strict=True):
             rows = np.flatnonzero(fit)
             rows = rows[np.linspace(0, len(rows) - 1, min(each, len(rows))).round().astype(np.intp)]
-            alike = np.full((len(rows), 3), [ball / 2, min(patch.half_gap - ball / 2, 1.0), len(owners)])
+            axis = patch.axis * (isinstance(patch, Wall) and patch.internal and patch.is_whole)
+            alike = np.full(
+                (len(rows), 6), [*axis, ball / 2, min(patch.half_gap - ball / 2, 1.0), len(owners)]
+            )
             columns.append(np.hstack([points[rows] + ball / 2 * normals[rows], normals[rows], alike]))
             owners.append(len(chosen))
         chosen.append(ball)
     table = np.vstack(columns)
-    radii, approaches, faces = table[:, 6:].T
+    (centres, normals, axes), (radii, approaches, faces) = np.split(table[:, :9], 3, axis=1), table[:, 9:].T
     return Spots(
-        table[:, :3],
-        table[:, 3:6],
-        radii,
-        approaches,
-        faces.astype(np.intp),
-        np.array(owners),
-        np.array(chosen),
+        centres, normals, axes, radii, approaches, faces.astype(np.intp), np.array(owners), np.array(chosen)
     )
 
 
@@ -82,7 +81,7 @@ def _places(solid: Solid, name: str, patch: Patch) -> tuple[Array, Array]:
     if patch.region is None or feature.type in ("point", "line"):
         return patch.project(patch.grid(np.linspace(0.1, 0.9, 5), np.full(1, 0.5)))[1:]
     triangles, points = patch.region.mesh.spread(_LOOKED_AT)
-    is_inside = patch.region.room(points) >= patch.margin / 2
+    is_inside = patch.region.room(points) >= min(patch.margin, patch.region.breadth / 2) / 2
     is_inside |= not is_inside.any()
     return points[is_inside], patch.region.mesh.normals[triangles[is_inside]]
 

@@ -1,20 +1,59 @@
 """The places on a feature at which its reach is tried."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from agent.probing.planning.touches import Places, Reach
-from metrology.geometry import Array
+from metrology.geometry import Array, Mask
 from metrology.plan import Measured
-from metrology.solid import Freeform, ModelFace, Patch, Solid, farthest_apart, point_count, spread
+from metrology.solid import Flat, Freeform, ModelFace, Patch, Solid, farthest_apart, point_count, spread
 
 _OFF_SURFACE = 0.5  # mm
+_WHOLE_FACES = ("plane", "cylinder", "cone", "sphere", "torus")
+_LITTLE, _TO_CHOOSE_FROM = 0.3, 20
 _ON_A_MODEL, _ON_EACH_FACE = 48, 8
 
 
 def margin_of(patch: Patch, reach: Reach) -> float:
-    return patch.margin if reach.habits.edge_margin is None else reach.habits.edge_margin
+    if reach.habits.edge_margin is not None:
+        return reach.habits.edge_margin
+    return min(patch.margin, patch.region.breadth / 4) if patch.region and _is_a_land(patch) else patch.margin
+
+
+def spread_over(
+    feature: Measured, patches: Sequence[Patch], margin: float, usable: Callable[[Patch, Array], Mask]
+) -> list[Array] | None:
+    """In the feature's own pattern; or far apart, on a face of a model that this pattern slips through."""
+    patch, count = patches[0], point_count(feature)
+    if len(patches) > 1 or not _is_ragged(feature, patch):
+        return spread(feature, patches, count, margin, usable)
+    places = _sampled(patch, _TO_CHOOSE_FROM * count, margin)
+    places = places[usable(patch, places)] if len(places) else places
+    return [places[np.sort(farthest_apart(places, count))]] if len(places) >= count else None
+
+
+def _is_a_land(patch: Patch) -> bool:
+    """A narrow frame or rib, which fills little of the rectangle about it."""
+    return (
+        type(patch) is Flat
+        and patch.region is not None
+        and not patch.guessed
+        and patch.region.area < _LITTLE * patch.area
+    )
+
+
+def _is_ragged(feature: Measured, patch: Patch) -> bool:
+    if patch.region is None or patch.layout.count or feature.type not in _WHOLE_FACES:
+        return False
+    is_narrow = _is_a_land(patch) and patch.region.breadth < 4 * patch.margin
+    return is_narrow or spread(feature, [patch], 24, patch.margin / 4) is None
+
+
+def _sampled(patch: Patch, count: int, margin: float) -> Array:
+    assert patch.region
+    points = patch.project(patch.region.samples(count)[0])[1]
+    return np.asarray(points[patch.region.room(points) >= min(margin, patch.region.breadth / 4)])
 
 
 def named_points(name: str, solid: Solid) -> Array | None:
@@ -67,6 +106,8 @@ def trial_places(name: str, reach: Reach) -> Places:
 def _all_over(feature: Measured, patch: Patch, margin: float) -> Array:
     if isinstance(patch, ModelFace):
         return patch.places(1, margin)
+    if _is_ragged(feature, patch):
+        return _sampled(patch, 3 * _ON_A_MODEL, margin)
     if (
         not patch.guessed
         and feature.type not in ("point", "line")

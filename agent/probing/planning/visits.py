@@ -8,13 +8,13 @@ import numpy as np
 
 from agent.probing.planning.directions import Choice, choices, leaning, straight, turned
 from agent.probing.planning.hops import Step, linked
-from agent.probing.planning.places import margin_of, named_points, on_patches, trial_places
+from agent.probing.planning.places import margin_of, named_points, on_patches, spread_over, trial_places
 from agent.probing.planning.room import AIR
 from agent.probing.planning.scans import SCANNED_TYPES, scans_of
 from agent.probing.planning.touches import Places, Reach, Touch, by_patch
 from metrology.geometry import Array, Mask
 from metrology.plan import Measured
-from metrology.solid import Patch, point_count, spread
+from metrology.solid import Patch, point_count
 
 _MOSTLY = 0.75
 _NAMED_POINT_SLACK = 0.5  # mm; the plan's own points may lie on an edge
@@ -228,7 +228,7 @@ def _spread(name: str, reaches: Sequence[Reach], margin: float) -> dict[Reach, l
         return good
 
     for shunned in (*_SHUNNED, 0.0):
-        groups = spread(feature, patches, point_count(feature), margin, usable if shunned else proven)
+        groups = spread_over(feature, patches, margin, usable if shunned else proven)
         if groups is None:
             break
         places = list(zip(patches, groups, strict=True))
