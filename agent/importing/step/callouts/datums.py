@@ -10,7 +10,7 @@ from agent.importing.record import Callout, Datum, Feature, Frame
 from agent.importing.step import stated
 from agent.importing.step.callouts.areas import areas_of
 from agent.importing.step.callouts.sheet import Sheet, UncheckedError, in_words
-from agent.importing.step.callouts.targets import target_features
+from agent.importing.step.callouts.targets import target_feature
 
 _BOUNDARIES = {"maximum_material_requirement": "(M)", "least_material_requirement": "(L)"}
 # A part is measured as it is held, and simulators lie at their basic places unless they translate.
@@ -24,6 +24,7 @@ class Datums:
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
         self._made: dict[str, Datum | str] = {}
+        self._doubts: dict[str, str | None] = {}
         self.wholes: dict[str, list[Whole]] = {}
         for letter in sorted({datum.letter for datum in sheet.stated.datums}):
             try:
@@ -67,12 +68,12 @@ class Datums:
     def _datum(self, stated_as: list[stated.Datum]) -> Datum:
         sheet, label = self._sheet, re.sub(r"[\s\-()|]+", "_", stated_as[0].letter) or "_"
         if targets := [target for datum in stated_as for target in datum.targets]:
-            return Datum(label, target_features(targets, label, sheet))
+            return self._on_targets(targets, label)
         aspects = tuple(aspect for datum in stated_as for aspect in datum.features)
         is_incomplete = any(aspect.is_incomplete for aspect in aspects)
         whole = stated.Aspect(0, members=aspects, is_incomplete=is_incomplete)
         if not whole.faces and areas_of(whole, sheet.pieces):
-            return Datum(label, target_features([stated.DatumTarget(0, label, "area", whole)], label, sheet))
+            return self._on_targets([stated.DatumTarget(0, label, "area", whole)], label)
         pieces = sheet.pieces_of(whole)
         if any(piece.kind == "surface" for piece in pieces):
             faces = [face for piece in pieces for face in piece.faces]
@@ -82,6 +83,10 @@ class Datums:
         names = names if len(names) > 1 else [f"datum_{label}"]
         return Datum(label, [sheet.faces.of(whole, name) for whole, name in zip(wholes, names, strict=True)])
 
+    def _on_targets(self, targets: list[stated.DatumTarget], label: str) -> Datum:
+        feature, self._doubts[label] = target_feature(targets, label, self._sheet)
+        return Datum(label, [feature])
+
     def _reference(self, box: stated.Compartment, callout: Callout, may_shift: bool) -> str:
         datums = [self._of(each.letter) for each in box]
         name, modifiers = "-".join(datum.label for datum in datums), {m for e in box for m in e.modifiers}
@@ -89,6 +94,8 @@ class Datums:
         unknown = {modifier for modifier in modifiers if not modifier.startswith(known)}
         if unknown := unknown | {kind for each in box for kind, _ in each.values}:
             raise UncheckedError(f"datum {name} has a modifier that plans lack: {in_words(min(unknown))}")
+        if doubt := next(filter(None, (self._doubts.get(datum.label) for datum in datums)), None):
+            callout.leave_out(f"datum {name}: {doubt}", f"{callout.id}/target {name}")
         marks = {"".join(_BOUNDARIES.get(m, "") for m in each.modifiers) for each in box}
         boundary, features = max(marks), [feature for datum in datums for feature in datum.features]
         if boundary and (why := self._why_no_shift(features, len(marks), may_shift)):

@@ -41,13 +41,13 @@ class Sheet:
         return round(mm / self.faces.mm_per_unit, 7)
 
     def pieces_of(self, aspect: Aspect, *, as_drawn: bool = False) -> list[Piece]:
-        """Its faces. With none: those under its areas, or the holes that its circles go round, as a thread's.
+        """Its faces. With none: those under its areas and lines, or the holes that its circles go round.
 
         Unless they are wanted `as_drawn`, splines are tried as cones, spheres and tori.
         """
         require_complete(aspect)
         found = self.pieces.among(aspect.faces) or [area.piece for area in areas_of(aspect, self.pieces)]
-        found = found or [piece for item in aspect.geometry if (piece := self._within(item))]
+        found = found or [piece for item in aspect.geometry if (piece := self._meant_by(item))]
         if not found:
             raise UncheckedError("the file ties it to no face of the part")
         if not as_drawn:
@@ -85,6 +85,17 @@ class Sheet:
                 if slot and all(faces.intersection(end.faces) for end in slot.ends):
                     slots[slot] = None
         return [section for slot in slots for section in slot.sections]
+
+    def _meant_by(self, item: Geometry) -> Piece | None:
+        """A line that is drawn on a face shows the way in which all of that face's elements run."""
+        if item.kind != "line" or len(item.points) != 2:
+            return self._within(item)
+        places = np.linspace(item.points[0], item.points[1], 7)[1:-1]
+        under = {
+            self.pieces.at(face) for face in self.model.face_of[self.model.mesh.nearest(places)].tolist()
+        }
+        is_on = self.model.mesh.distance(places).max() < _ON_AXIS + self.model.sag
+        return under.pop() if is_on and len(under) == 1 else None
 
     def _within(self, circle: Geometry) -> Piece | None:
         """An edge's turned face; or the cylinder that a drawn circle goes round."""

@@ -16,26 +16,36 @@ _ALONG = np.array([-0.3, 0.0, 0.3])
 _CORNERS = np.array([[-0.3, -0.3], [0.3, -0.3], [0.3, 0.3], [-0.3, 0.3], [0.0, 0.0]])
 _TURNS = np.radians(np.arange(8) * 45 + 22.5)
 _RING = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)]) / 2
+_AREAS = ("area", "circle", "rectangle")
 _ON_THE_PART = 0.3
 _ON_AN_AREA = 5
 _FROM_AN_EDGE = 0.5
 
 
-def target_features(targets: Sequence[DatumTarget], label: str, sheet: Sheet) -> list[Feature]:
-    targets = sorted(targets, key=lambda target: target.label)
+def target_feature(targets: Sequence[DatumTarget], label: str, sheet: Sheet) -> tuple[Feature, str | None]:
+    """With the doubt, if a target had to be moved."""
     if any(target.movable for target in targets):
         raise UncheckedError("its targets are movable, which plans lack")
-    points = np.vstack([_on_the_part(target, sheet) for target in targets])
-    rounded = np.round(points / sheet.faces.mm_per_unit, 3 if sheet.units == "mm" else 4) + 0.0
-    note = f"Datum targets {', '.join(dict.fromkeys(target.label for target in targets))}."
+    groups, doubt = [], None
+    for target in sorted(targets, key=lambda target: target.label):
+        if (points := _on_the_part(target, sheet)) is None:
+            doubt = f"its target {target.label} does not lie on the part"
+            if target.shape not in _AREAS or not target.on.faces:
+                raise UncheckedError(doubt)
+            points, doubt = (
+                _over(Region.of(sheet.model, target.on.faces)),
+                f"{doubt}, so its whole face is used",
+            )
+        groups.append(points)
+    rounded = np.round(np.vstack(groups) / sheet.faces.mm_per_unit, 3 if sheet.units == "mm" else 4) + 0.0
+    note = f"Datum targets {', '.join(sorted({target.label for target in targets}))}."
     name = sheet.faces.names.new(f"datum_{label}", alone=True)
-    return [Feature(name, {"type": "targets", "faces": rounded.tolist()}, [note])]
+    return Feature(name, {"type": "targets", "faces": rounded.tolist()}, [note]), doubt
 
 
-def _on_the_part(target: DatumTarget, sheet: Sheet) -> Array:
+def _on_the_part(target: DatumTarget, sheet: Sheet) -> Array | None:
     """A line or an area may run off its face, or over a hole: only what rests on the part counts."""
-    model = sheet.model
-    layouts = _layouts(target, sheet)
+    model, layouts = sheet.model, _layouts(target, sheet)
     if target.on.faces:  # its symbol may be placed above its face
         named = Region.of(model, target.on.faces)
         feet = [(points, *named.project(points)) for points in layouts]
@@ -45,9 +55,15 @@ def _on_the_part(target: DatumTarget, sheet: Sheet) -> Array:
         is_on = np.linalg.norm(points - closest.feet, axis=1) < _ON_THE_PART + model.sag
         for at, face in enumerate(model.face_of[closest.triangles].tolist() if len(points) > 1 else ()):
             is_on[at] &= sheet.pieces.at(face).region.room(closest.feet[[at]])[0] > _FROM_AN_EDGE
-        if is_on.sum() > len(points) / 2:
+        if is_on.sum() > len(points) / 2 and _keeps_its_shape(target, points[is_on]):
             return np.asarray(points[is_on])
-    raise UncheckedError(f"its target {target.label} does not lie on the part")
+    return None
+
+
+def _keeps_its_shape(target: DatumTarget, points: Array) -> bool:
+    """An area that has shrunk to a line would let the part rock."""
+    spans = np.linalg.matrix_rank(points - points[0], tol=0.01)
+    return bool(spans >= (2 if target.shape in _AREAS else target.shape == "line"))
 
 
 def _layouts(target: DatumTarget, sheet: Sheet) -> list[Array]:

@@ -78,6 +78,11 @@ def _across_a_slot(stated: Tolerance, slot: Slot, sheet: Sheet, callout: Callout
 def _line_elements(stated: Tolerance, piece: Piece, callout: Callout) -> list[Keys]:
     if piece.kind != "plane":
         return [{} if is_of_centre(stated) else {"zone": "planes"}]
+    drawn = [
+        np.array(item.direction) for item in stated.on.geometry if item.kind == "line" and item.direction
+    ]
+    if along := [way for way in drawn if abs(way @ piece.direction) < 0.01]:
+        return [{"direction": written(along[0])}]
     for normal in filter(None, (stated.zone_direction, stated.view_normal)):
         if abs(piece.direction @ np.array(normal)) < 0.9:
             return [{"direction": written(unit(np.cross(piece.direction, normal)))}]

@@ -34,6 +34,11 @@ def edge(names):
     return Aspect(0, own_geometry=(Geometry(0, "edge", beside=faces(names)),))
 
 
+def line(start, end):
+    way = np.subtract(end, start) / np.linalg.norm(np.subtract(end, start))
+    return Aspect(0, own_geometry=(Geometry(0, "line", (start, end), tuple(way)),))
+
+
 def frame(kind, value, names, datums="", **keys):
     """A datum at its maximum material boundary is written Bm."""
     boxes = tuple(
@@ -199,6 +204,11 @@ CASES = {
         "back",
         lambda p: 1e-4 * (p[:, :1] - 80) ** 2,
     ),
+    "a line that is drawn on its face": lambda: (
+        [frame("straightness", 0.05, line((20, 80, -10), (50, 80, -10)))],
+        "back",
+        lambda p: 1e-4 * (p[:, :1] - 80) ** 2,
+    ),
     "a line profile": lambda: (
         [frame("line_profile", 0.2, "back", "A B C", view_normal=(1, 0, 0))],
         "back",
@@ -260,6 +270,15 @@ def test_a_projected_zone_stands_on_the_face_that_the_file_names(face, start):
     callout = frame("position", 0.1, "slot_end", "A B C", projected=9.0, projected_from=on(face))
     _, plan = imported(callout)
     assert plan.features[plan.characteristics[-1].features[0]].origin[2] == start
+
+
+def test_a_target_area_that_stands_on_edge_is_not_taken_for_a_line():
+    target = DatumTarget(0, "T1", "circle", on("bottom"), (100, 40, -30), (1, 0, 0), diameter=20.0)
+    _, plan = imported(
+        frame("parallelism", 0.1, "groove_floor", "T"), datums=[Datum(0, "T", targets=(target,))]
+    )
+    assert "its whole face is used" in plan.unchecked[0].reason
+    assert verdicts(plan, "groove_floor", lambda p: 0.05 * (p[:, :1] - 74)) == {"fail"}
 
 
 def test_basic_dimensions_are_not_listed():
