@@ -19,6 +19,7 @@ from agent.measuring.run import Run
 from agent.mqtt.messages import Command, Frame, Progress, Prompt, Reply, State, Status
 from agent.probing import ProbingError, Setup
 from agent.settings import Settings
+from agent.simulation import is_simulated
 from drivers import LinkLostError, MachineError
 from metrology.result import Result
 
@@ -75,7 +76,8 @@ class Station:
             run = await self._accept(name, await loading, serial, command)
             with structlog.contextvars.bound_contextvars(run_id=run.start.run_id):
                 log.info("run started", plan=name, serial=serial)
-                setup = Setup(self.settings.part_pose(run.plan), self.settings.data, self._partial)
+                part_at, simulated = self.settings.part_pose(run.plan), is_simulated(self.link.url)
+                setup = Setup(part_at, self.settings.data, self._partial, is_simulated=simulated)
                 pipeline = Pipeline(run, self.store, self, setup, self.settings.max_points)
                 connection = self.link.use(run.plan, setup.part_at)
                 result = await self._conclude(run, await pipeline.measure(connection))

@@ -54,4 +54,5 @@ def _events(
                 "the machine is not homed, so its hits cannot be trusted; home it, and run again"
             )
         return Guide(plan, machine, radii).run(machine.manual_hit, operator)
+    setup.require_known_sides(plan)
     return DrivenRun(plan, machine, setup, radii).run()

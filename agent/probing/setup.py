@@ -21,6 +21,7 @@ class Setup:
     """Leave out what the machine cannot reach, and measure the rest."""
     adaptive: bool = False
     """Whoever takes the events evaluates the points as they come, and so answers `Waiting`."""
+    is_simulated: bool = False
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
@@ -32,3 +33,10 @@ class Setup:
             raise PlanError(
                 ["aligned: the machine's coordinates are not the plan's, as --part-at says; remove it"]
             )
+
+    def require_known_sides(self, plan: Plan) -> None:
+        """An import lists the sides that it had to assume. A pin that is taken for a hole is driven into."""
+        for entry in () if self.is_simulated else plan.unchecked:
+            if entry.type == "side" and not entry.waived:
+                cure = "check each `side` against the drawing, and then mark this entry `waived = true`"
+                raise PlanError([f"unchecked[{entry.id}]: {entry.reason}; before a machine moves, {cure}"])

@@ -55,6 +55,18 @@ def test_simulate_serves_a_spoiled_part_in_its_fixture(cli, plan, tmp_path, list
     assert value(outcome.json(), "h-size") == pytest.approx(10.05, abs=0.003)
 
 
+def test_no_machine_moves_on_a_side_that_an_import_assumed(cli, plan, tmp_path):
+    plan.write_text(plan.read_text() + '\n[[unchecked]]\nid = "sides"\ntype = "side"\nreason = "assumed"\n')
+    with Process(tmp_path, "simulate", plan, "--listen", "ipp://127.0.0.1:0") as simulator:
+        command = ("run", plan, "--machine", simulator.wait_for_output("://"), "--json")
+        refused = cli(*command).json()
+        assert (refused["verdict"], refused["features"]) == ("error", {})
+        assert "check each `side`" in refused["message"]
+        assert cli("run", plan, "--machine", "sim://", "--json").json()["verdict"] == "inconclusive"
+        plan.write_text(plan.read_text() + "waived = true\n")
+        assert cli(*command).status == 0
+
+
 def test_a_simulated_arm_is_reached_by_its_bare_path(cli, plan, tmp_path):
     with Process(tmp_path, "simulate", plan, "--listen", "stream://") as simulator:
         path = simulator.wait_for_output("://").partition("?")[0]
