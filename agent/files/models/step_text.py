@@ -13,7 +13,7 @@ _FACE_OR_BODY = re.compile(
     rb"(?:(?:ADVANCED_|(?:COMPLEX_)?TRIANGULATED_)FACE|FACE_SURFACE|"
     rb"MANIFOLD_SOLID_BREP|BREP_WITH_VOIDS|FACETED_BREP|TESSELLATED_SOLID)\s*+\("
 )
-_COMMENT_OR_TEXT = re.compile(rb"'[^']*+'|/\*.*?(?:\*/|\Z)", re.DOTALL)
+_COMMENT_OR_TEXT = re.compile(rb"'(?:[^'\\]++|\\\\|\\S\\'(?![',)])|\\)*+'|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _DEFINED = re.compile(rb"#(\d++)\s*+=")
 _NAMED = re.compile(rb"#(\d++)(?!\s*+=)")
 _FACE = re.compile(rb"ADVANCED_FACE|FACE_SURFACE")

@@ -20,7 +20,9 @@ _ESCAPE = re.compile(
     r"''|\\\\|\\X\\([0-9A-F]{2})|\\X([24])\\([0-9A-F]*+)\\X0\\|\\S\\(''|.)|\\P([A-I])\\|\\N\\", re.IGNORECASE
 )
 _SECTIONS = {"ISO-10303-21", "HEADER", "DATA", "ENDSEC", "END-ISO-10303-21", ""}
-_OF_LATER_EDITIONS = re.compile(r"(?<=;)\s*+(?:ANCHOR|REFERENCE)\s*+;.*?(?:ENDSEC\s*+;|\Z)")
+_OF_LATER_EDITIONS = re.compile(
+    rf"\A((?:[^'E]++|{_STRING}|E(?!NDSEC))*+ENDSEC;)(?:\s*+(?:ANCHOR|REFERENCE)\s*+;.*?ENDSEC;)++"
+)
 
 
 class Reference(int):
@@ -41,8 +43,7 @@ def statements(text: str) -> dict[int, tuple[str, str]]:
     text = text.replace("\n", "").replace("\r", "")
     if "/*" in text:
         text = _STRING_OR_COMMENT.sub(r"\1", text)
-    if "ANCHOR;" in text or "REFERENCE;" in text:
-        text = _OF_LATER_EDITIONS.sub("", text)
+    text = _OF_LATER_EDITIONS.sub(r"\1", text)
     found: dict[int, tuple[str, str]] = {}
     at, text = 0, text.rstrip()
     while at < len(text):

@@ -24,6 +24,7 @@ class Aspects:
         self.geometry = GeometryReader(file, self._faces, model.placement)
         self._read: dict[int, Aspect] = {}
         self._sizes: dict[int, int] = {}
+        self._depths: dict[int, int] = {}
         self._open: set[int] = set()
         self._elsewhere: set[int] = set()
 
@@ -44,9 +45,10 @@ class Aspects:
     def _aspect(self, entity: Entity) -> Aspect:
         members = tuple(map(self, _members(entity)))
         size = 1 + sum(self._sizes.get(each.entity, 1) for each in members)
-        if size > _MOST_MEMBERS:
+        depth = 1 + max((self._depths.get(each.entity, 0) for each in members), default=0)
+        if size > _MOST_MEMBERS or depth > _DEEPEST:
             return Aspect(entity.number, is_incomplete=True)
-        self._sizes[entity.number] = size
+        self._sizes[entity.number], self._depths[entity.number] = size, depth
         faces: list[int] = []
         geometry: list[Geometry] = []
         is_whole = entity.is_a("PRODUCT_DEFINITION_SHAPE")

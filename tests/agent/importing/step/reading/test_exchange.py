@@ -60,3 +60,9 @@ def test_damage_is_named(data, cause):
 
 def test_very_deep_lists_need_no_recursion():
     assert exchange(f"#1=DIRECTION('',{'(' * 5000}1.{')' * 5000});")[1].reals("coordinates") == [1]
+
+
+def test_anchors_are_skipped_but_not_a_text_that_looks_like_them():
+    data = "DATA;#1=PRODUCT('a;ENDSEC;REFERENCE;b','');#2=PRODUCT('c','');ENDSEC;"
+    file = Exchange(f"ISO-10303-21;HEADER;ENDSEC;ANCHOR;<a>=#1;ENDSEC;{data}")
+    assert [each.text("id") for each in file.all("PRODUCT")] == ["a;ENDSEC;REFERENCE;b", "c"]

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import agent
+from agent.daemon.plans import PlanFolder
 from agent.files.models import limits
 from agent.importing.step.reading import read_part
 from tests.support import solids
@@ -128,6 +129,9 @@ def test_several_solids_ask_which_and_the_plan_keeps_the_answer(cli, stack):
     plan = agent.load_plan(stack.with_suffix(".toml"))
     assert plan.part_model.mesh.box.tolist() == [[10, 10, 5], [30, 20, 20]]
     assert ([each.tolerance for each in plan.characteristics], plan.unchecked) == ([0.2], ())
+    served = PlanFolder(stack.parent)
+    assert served.load("stack") is served.load("stack")
+    assert served.load("stack").plan.part_model.digest == plan.part_model.digest
 
 
 def test_faces_keep_their_callouts_when_solids_are_joined(cli, stack, quick_kernel):

@@ -96,6 +96,18 @@ def test_cycles_and_endless_depth_end_as_incomplete(plate):
     assert [each.on.is_incomplete for each in plate.read().tolerances] == [True] * 3
 
 
+def test_a_deep_chain_with_a_tolerance_on_every_link_stays_shallow(plate):
+    on = plate.on(plate.TOP)
+    for _ in range(400):
+        plate.add(f"FLATNESS_TOLERANCE('','',$,{(on := plate.group(on))})")
+    tolerances = plate.read().tolerances
+    assert (len(set(tolerances)), tolerances[0].on.is_incomplete, tolerances[-1].on.is_incomplete) == (
+        400,
+        False,
+        True,
+    )
+
+
 def drawn(plate):
     a, holes = plate.datum("A", plate.on(plate.BOTTOM)), plate.group(*map(plate.on, plate.HOLES))
     upper = plate.tolerance("POSITION", 0.5, holes, a, zone="cylindrical or circular")
