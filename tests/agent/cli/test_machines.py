@@ -59,9 +59,8 @@ def test_no_machine_moves_on_a_side_that_an_import_assumed(cli, plan, tmp_path):
     plan.write_text(plan.read_text() + '\n[[unchecked]]\nid = "sides"\ntype = "side"\nreason = "assumed"\n')
     with Process(tmp_path, "simulate", plan, "--listen", "ipp://127.0.0.1:0") as simulator:
         command = ("run", plan, "--machine", simulator.wait_for_output("://"), "--json")
-        refused = cli(*command).json()
-        assert (refused["verdict"], refused["features"]) == ("error", {})
-        assert "check each `side`" in refused["message"]
+        refused = cli(*command)
+        assert (refused.status, "check each `side`" in refused.stderr) == (2, True)
         assert cli("run", plan, "--machine", "sim://", "--json").json()["verdict"] == "inconclusive"
         plan.write_text(plan.read_text() + "waived = true\n")
         assert cli(*command).status == 0
