@@ -1,6 +1,9 @@
 """The manual's examples work, and its links lead somewhere."""
 
 import re
+import runpy
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 from typing import get_args
@@ -9,6 +12,7 @@ import numpy as np
 import pytest
 
 from metrology.plan.characteristics import CharacteristicType
+from tests.support.solids import kernel
 from tests.support.workpiece import X, Y, Z, block, size
 
 ROOT = Path(__file__).parents[1]
@@ -68,3 +72,19 @@ def test_the_table_has_an_example_of_each_characteristic_which_a_perfect_part_pa
     entries = [{"type": kind} | tomllib.loads(f"keys = {{{keys}}}")["keys"] for kind, keys in rows.items()]
     result = part.evaluate(size("bore", 11.9, 12.1), *entries)
     assert result.verdict == "pass", result.message
+
+
+def test_the_readme_s_step_file_is_drawn_imported_and_passed(cli, tmp_path, monkeypatch):
+    kernel()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(ROOT / "examples")
+    script = runpy.run_path(str(ROOT / "examples" / "draw_cover.py"))
+    (tmp_path / "examples").mkdir()
+    subprocess.run([sys.executable, script["__file__"], "examples"], check=True, capture_output=True)
+    importing, running = re.findall(r"^cmm-agent (.*cover\.toml.*)", read("README.md"), re.MULTILINE)
+    assert cli(*importing.split()).status == 0
+    result = cli(*running.split(), "--json").json()
+    assert (result["verdict"], result["unchecked"]) == ("pass", [])
+    drawn = [*((size[2] + size[4]) for size in script["SIZES"]), *(each[2] for each in script["TOLERANCES"])]
+    stated = [c["upper"] - (c["bonus"] or 0) for c in result["characteristics"]]
+    assert stated == pytest.approx(drawn)
