@@ -3,10 +3,13 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path, PureWindowsPath
+from typing import TYPE_CHECKING
 
 from agent.files.models.reading import ModelFile, read_model
 from metrology.errors import InputError
-from metrology.model import Model
+
+if TYPE_CHECKING:
+    from metrology.model import Model
 
 _WINDOWS_DEVICES = {"con", "prn", "aux", "nul", "conin$", "conout$"} | {
     port + digit for port in ("com", "lpt") for digit in "0123456789¹²³"
@@ -23,7 +26,7 @@ class ModelFolder:
         self.files: dict[str, ModelFile] = {}
         """Those that have been asked for."""
 
-    def __call__(self, name: str, mm_per_unit: float, solid: int | None = None) -> Model:
+    def __call__(self, name: str, mm_per_unit: float, solid: int | None = None) -> "Model":
         if name not in self.files:
             self.files[name] = read_model(self._path(name), mm_per_unit, name, self._known.get(name), solid)
         return self.files[name].model

@@ -6,24 +6,26 @@ import hashlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from agent.errors import BadInputError
 from agent.files.cache import Cache
 from agent.files.models import limits
 from agent.files.models.archive import STEP_ENDINGS, unpacked
 from agent.files.models.choice import SeveralSolidsError, SolidChoice
-from agent.files.models.packing import pack, unpack
 from agent.files.models.step_text import is_step
 from agent.files.text import read_bytes
 from metrology.errors import InputError
-from metrology.model import Model
+
+if TYPE_CHECKING:
+    from metrology.model import Model
 
 _CACHE = Cache("model", 2)
 
 
 @dataclass(frozen=True, eq=False)
 class ModelFile:
-    model: Model
+    model: "Model"
     content: bytes = field(repr=False)
     solid: int | None = None
 
@@ -64,23 +66,37 @@ def model_file(
     digest += "" if number is None else f"#{number}"
     if known and known.model.digest == digest:
         return known
-    if cached := _CACHE.get(digest):
-        with contextlib.suppress(InputError):
-            if len((model := unpack(cached, name)).solid_ids) < 2 or solid != "ask":
-                return ModelFile(model, content, number)
-    from agent.files.models.step import step_model  # slow to import, and most models are in the cache
-    from agent.files.models.stl import stl_model
-
+    if (model := _cached(digest, name)) and (len(model.solid_ids) < 2 or solid != "ask"):
+        return ModelFile(model, content, number)
     with naming(name):
         if not plain or plain.isspace():
             raise InputError("the file is empty; export it again")
         if solid is not None and not is_solid_model:
             raise InputError("only a STEP file's solids can be chosen by number; remove `solid`")
-        model = step_model(plain, solid, meanwhile) if is_solid_model else stl_model(plain, mm_per_unit)
+        # Each is slow to import, and most models are in the cache.
+        if is_solid_model:
+            from agent.files.models.step import step_model
+
+            model = step_model(plain, solid, meanwhile)
+        else:
+            from agent.files.models.stl import stl_model
+
+            model = stl_model(plain, mm_per_unit)
+    from agent.files.models.packing import pack, unpack
+
     packed = pack(dataclasses.replace(model, digest=digest))
     _CACHE.put(digest, packed)
     # Unpacked, so that a first run and a later one have the same numbers to the last bit.
     return ModelFile(unpack(packed, name), content, number)
+
+
+def _cached(digest: str, name: str) -> "Model | None":
+    if packed := _CACHE.get(digest):
+        from agent.files.models.packing import unpack
+
+        with contextlib.suppress(InputError):
+            return unpack(packed, name)
+    return None
 
 
 @contextlib.contextmanager

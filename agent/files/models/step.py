@@ -8,13 +8,15 @@ import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from agent.files.models import limits
+from agent.files.models import limits, unpack
 from agent.files.models.choice import ListedSolid, SeveralSolidsError, SolidChoice
-from agent.files.models.packing import unpack
 from agent.files.models.step_text import marked_text, require_whole
 from metrology.errors import InputError
-from metrology.model import Model
+
+if TYPE_CHECKING:
+    from metrology.model import Model
 
 GIVEN, MADE, REFUSAL, SOLIDS, ERRORS = "given.step", "made.npz", "refusal.txt", "solids.json", "errors.txt"
 """The files through which the two processes speak, in the child's working folder."""
@@ -22,7 +24,7 @@ GIVEN, MADE, REFUSAL, SOLIDS, ERRORS = "given.step", "made.npz", "refusal.txt", 
 _PROGRAM = ("-m", "agent.files.models.kernel")
 
 
-def step_model(content: bytes, solid: SolidChoice = None, meanwhile: Callable[[], object] = bool) -> Model:
+def step_model(content: bytes, solid: SolidChoice = None, meanwhile: Callable[[], object] = bool) -> "Model":
     """`meanwhile` is called while the kernel works."""
     text = marked_text(content)
     if importlib.util.find_spec("OCP") is None:
@@ -38,7 +40,7 @@ def step_model(content: bytes, solid: SolidChoice = None, meanwhile: Callable[[]
         raise InputError(f"the CAD kernel cannot be run: {error}") from None
 
 
-def _from_kernel(text: bytes, solid: SolidChoice, meanwhile: Callable[[], object], folder: Path) -> Model:
+def _from_kernel(text: bytes, solid: SolidChoice, meanwhile: Callable[[], object], folder: Path) -> "Model":
     (folder / GIVEN).write_bytes(text.replace(b";", b";\n"))
 
     def check_first() -> None:

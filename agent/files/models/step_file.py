@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from agent.errors import BadInputError
 from agent.files.models import limits
@@ -12,7 +13,9 @@ from agent.files.models.reading import model_file, naming
 from agent.files.models.step_text import is_step, marked_text
 from agent.files.text import read_bytes
 from metrology.errors import InputError
-from metrology.model import Model
+
+if TYPE_CHECKING:
+    from metrology.model import Model
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ class StepFile:
                 )
         return cls(path.name, content)
 
-    def model(self, solid: SolidChoice, meanwhile: Callable[[], object]) -> Model:
+    def model(self, solid: SolidChoice, meanwhile: Callable[[], object]) -> "Model":
         return model_file(self.content, self.name, solid=solid, meanwhile=meanwhile).model
 
     @property

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 __all__ = ["import_plan", "read_record"]
 
 _SLOW = (
+    "agent.importing.step.pmi",
+    "metrology.checking.modelling",
+    "metrology.checking.placement",
     "agent.importing.step.callouts",
     "agent.importing.finishing",
     "agent.importing.bare_model",

@@ -4,20 +4,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from agent.files.models import SeveralSolidsError, SolidChoice, StepFile
 from agent.importing.step.exchange import Exchange
-from agent.importing.step.pmi import part_of, read_pmi
 from agent.importing.step.stated import Stated
 from metrology.errors import InputError
-from metrology.model import Model
+
+if TYPE_CHECKING:
+    from metrology.model import Model
 
 _MOST_LISTED = 30
 
 
 @dataclass(frozen=True)
 class Part:
-    model: Model
+    model: "Model"
     stated: Stated
 
 
@@ -29,6 +31,8 @@ def read_part(path: Path, solid: SolidChoice = "ask", meanwhile: Callable[[Excha
         model = file.model(solid, lambda: meanwhile(exchange()))
     except SeveralSolidsError as error:
         raise InputError(_which(file.name, exchange(), error)) from None
+    from agent.importing.step.pmi import read_pmi  # after the kernel has been started
+
     try:
         return Part(model, read_pmi(exchange(), model))
     except InputError as error:
@@ -36,6 +40,8 @@ def read_part(path: Path, solid: SolidChoice = "ask", meanwhile: Callable[[Excha
 
 
 def _which(file: str, exchange: Exchange, error: SeveralSolidsError) -> str:
+    from agent.importing.step.pmi import part_of
+
     lines = [f"{file} holds {len(error.solids)} solids. Which is the part?"]
     for number, solid in enumerate(error.solids[:_MOST_LISTED], start=1):
         names = dict.fromkeys([part_of(exchange, solid.entity)[0], exchange[solid.entity].text("name")])

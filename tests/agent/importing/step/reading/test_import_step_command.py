@@ -2,6 +2,8 @@ import gzip
 import importlib.util
 import io
 import re
+import subprocess
+import sys
 import tomllib
 import zipfile
 
@@ -169,3 +171,11 @@ def test_a_face_that_the_kernel_splits_keeps_its_callout(tmp_path, quick_kernel)
     part = read_part(drawing.path)
     tops = part.model.mesh.part(part.model.triangles_of(part.stated.tolerances[0].on.faces))
     assert (tops.areas.sum(), tops.box[0, 2]) == pytest.approx((50 * 40, 10))
+
+
+def test_nothing_slow_is_imported_before_the_kernel_starts():
+    program = "import sys, agent.cli.import_step, agent.files.models.step; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, check=True
+    ).stdout
+    assert {"numpy", "pydantic", "click"} & set(loaded.split()) == {"click"}
