@@ -19,6 +19,7 @@ from metrology.plan import Plan
 from metrology.solid import solid_of
 
 _BALLS = (4.0, 3.0, 2.0, 1.0, 0.5)  # diameters in mm
+_MISPLACEMENTS, _OF_ITS_SIZE = (2.0, 1.0, 0.5), 0.025
 _ROUND = 3e-4
 _LENGTHS = (50.0, 100.0, 150.0, 200.0, 300.0)
 
@@ -66,6 +67,9 @@ def set_up(plan: Plan, ball: float = 2.0) -> Arrangement:
         lie = replace(lie, misalignment=LEANS[-1])
     if lie.misalignment < LEANS[0]:
         probing["misalignment"] = lie.misalignment
+    misplacement = _misplacement(model.mesh)
+    if misplacement < _MISPLACEMENTS[0]:
+        probing["misplacement"] = round(misplacement / scale, 3)
     probing["stylus"] = _stylus(ball, _LENGTHS[0], scale)
     if tools:
         probing |= {
@@ -77,6 +81,7 @@ def set_up(plan: Plan, ball: float = 2.0) -> Arrangement:
         wording.of_the_lie(lie, names, is_chosen=len(lies) > 1),
         wording.of_an_upright_stylus(lie, upright, judged, len(plan.characteristics)),
         *wording.assumptions(lie, (ball, _LENGTHS[0]), tools),
+        *[f"Place this small part within {misplacement:g} mm."] * (misplacement < _MISPLACEMENTS[0]),
     ]
     return Arrangement(
         probing,
@@ -108,6 +113,12 @@ def _counter(plan: Plan, names: list[str]) -> Callable[[Mask], int]:
         sources = plan.datum_sources(each.datums).union(*map(plan.sources, each.features))
         row[:] = [name in sources for name in names]
     return lambda reached: int(np.count_nonzero(~(needs & ~reached).any(axis=1)))
+
+
+def _misplacement(mesh: Mesh) -> float:
+    """The first touch must be sure to meet its face, and a small part has only small ones."""
+    most = float(np.linalg.norm(np.ptp(mesh.box, axis=0))) * _OF_ITS_SIZE
+    return next((each for each in _MISPLACEMENTS if each <= most), _MISPLACEMENTS[-1])
 
 
 def _is_round(mesh: Mesh) -> bool:

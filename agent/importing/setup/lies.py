@@ -15,7 +15,7 @@ Angles = tuple[int, int, int]
 LIES: tuple[Angles, ...] = ((0, 0, 0), (90, 0, 0), (180, 0, 0), (-90, 0, 0), (0, 90, 0), (0, -90, 0))
 _RISES = (0.0, 25.0, 50.0, 75.0, 100.0, 150.0, 200.0, 300.0)
 _STEEPEST = np.cos(np.radians(105.5))
-_SOME, _ENOUGH, _OF_THE_BEST = 0.24, 0.5, 0.7  # shares of a face
+_SOME, _ENOUGH, _OF_THE_BEST, _NEARLY_ALL = 0.24, 0.5, 0.7, 0.9  # shares of a face
 _OFF_THE_TABLE, _CLEARANCE = 6.0, 25.0
 _ALONG = 0.9999
 _TURN = np.radians(LEANS[0])
@@ -61,6 +61,7 @@ def lie_of(
     )
     best = spots.shares(np.isfinite(rises[-1].min(axis=0)))
     reached, wanted = spots.on_every_face(best > _SOME), np.minimum(_OF_THE_BEST * best, _ENOUGH)
+    wanted = np.where(spots.is_gridded, _NEARLY_ALL * best, wanted)
 
     def serves(own: Array, rise: float) -> Mask:
         return spots.on_every_face(spots.shares(own.min(axis=0) <= rise) >= wanted) | ~reached

@@ -29,6 +29,8 @@ class Spots:
     """Each one's face, as a row of `owners`."""
     owners: Indices
     """Each face's feature, as a row of `balls`."""
+    is_gridded: Mask
+    """Whether each face is judged window by window, and so is wanted whole."""
     balls: Array
     """Each feature's diameter of ball."""
 
@@ -59,10 +61,18 @@ def spots_of(solid: Solid, model: Model, balls: Sequence[float]) -> Spots:
             columns.append(np.hstack([points[rows] + ball / 2 * normals[rows], normals[rows], alike]))
             owners.append(len(chosen))
         chosen.append(ball)
-    table = np.vstack(columns)
+    table, is_gridded = np.vstack(columns), np.array([bool(patch.layout.unit) for patch in solid.drawn])
     (centres, normals, axes), (radii, approaches, faces) = np.split(table[:, :9], 3, axis=1), table[:, 9:].T
     return Spots(
-        centres, normals, axes, radii, approaches, faces.astype(np.intp), np.array(owners), np.array(chosen)
+        centres,
+        normals,
+        axes,
+        radii,
+        approaches,
+        faces.astype(np.intp),
+        np.array(owners),
+        is_gridded,
+        np.array(chosen),
     )
 
 

@@ -23,7 +23,7 @@ AIR = 0.05
 """The least gap, in mm, that counts as clear."""
 MEMBERS = ("ball", "shaft", "probe's body", "head")
 _BODY_AIR = 0.5
-_WARY = 1.0  # mm more where points are chosen, as a body that grazes is slow to prove
+_WARY = 2.0  # mm more where points are chosen, as a body that grazes is slow to prove
 _FINEST, _FINEST_OF_A_BODY = 0.02, 0.7  # mm
 _COARSER = 5.0  # times, at which body and head are sampled
 _SMALL_ARM = 1.0  # mm
@@ -198,6 +198,10 @@ class Room:
             if self.blocks is None and len(rows := np.flatnonzero(is_open)):
                 rows = rows[skyline.least(ends[bars.rows[rows]], half) > 0]
                 places[rows], is_open[rows] = ends[bars.rows[rows]], False
+            if self.sampled and is_open.any():  # halving by samples would miss a wall that it grazes
+                own, side = bars[is_open], np.tile(frame[0], (np.count_nonzero(is_open), 1))
+                places[is_open] = sighted_blocks(model, own.sweep, frame[2], own.radii, own.flares, side)
+                is_open &= np.isnan(places[:, 0])
             if is_open.any():
                 places[is_open] = self._halved(member, bars[is_open], partial(_gaps_to, model))
             return places

@@ -19,7 +19,7 @@ from metrology.solid import Patch, point_count
 _MOSTLY = 0.75
 _NAMED_POINT_SLACK = 0.5  # mm; the plan's own points may lie on an edge
 _BY_A_CORNER = 0.6  # mm beyond the ball
-_UNPAIRED, _FEW = ("plane", "surface", "sphere", "torus"), 0.25
+_UNPAIRED, _FEW, _MANY = ("plane", "surface", "sphere", "torus"), 0.25, 100
 _SHUNNED = (0.5, 1.0, 2.5)  # mm about a point that failed its proof, in each further try
 
 
@@ -227,13 +227,15 @@ def _spread(name: str, reaches: Sequence[Reach], margin: float) -> dict[Reach, l
             good[np.flatnonzero(good)[_shared_out([(patch, points[good])], reaches)[1]]] = False
         return good
 
-    for shunned in (*_SHUNNED, 0.0):
+    # Proving every place that a dense grid may take would be too slow.
+    for shunned in (*_SHUNNED, *([] if solid.model and point_count(feature) > _MANY else [0.0])):
         groups = spread_over(feature, patches, margin, usable if shunned else proven)
         if groups is None:
             break
         places = list(zip(patches, groups, strict=True))
         taken, left = _for_any_lean(places, reaches) or _shared_out(places, reaches)
-        if not len(left) or (len(failed) and _may_do_without(left, feature, places)):
+        is_slow = len(failed) or sum(map(len, groups)) > _MANY
+        if not len(left) or (is_slow and _may_do_without(left, feature, places)):
             return taken
         failed = np.vstack([failed, np.column_stack([np.vstack(groups)[left], np.full(len(left), shunned)])])
     return {}
@@ -242,7 +244,7 @@ def _spread(name: str, reaches: Sequence[Reach], margin: float) -> dict[Reach, l
 def _may_do_without(left: np.ndarray, feature: Measured, places: Places) -> bool:
     """A few of a model's default points, where none of them is another's partner."""
     layout = places[0][0].layout
-    if not layout.uneven or feature.type not in _UNPAIRED or layout.count or places[0][0].region is None:
+    if not layout.uneven or feature.type not in _UNPAIRED or layout.portions or places[0][0].region is None:
         return False
     is_left = np.isin(np.arange(sum(len(points) for _, points in places)), left)
     return is_left.mean() <= _FEW and all(own.mean() < 0.5 for own in by_patch(is_left, places) if len(own))
