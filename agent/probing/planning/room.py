@@ -15,7 +15,7 @@ from agent.probing.planning.glances import is_above, sighted_blocks
 from agent.probing.planning.sweeps import Gaps, Sweep, first_blocks
 from agent.probing.planning.table import Table
 from agent.probing.planning.tooling import Stylus
-from metrology.geometry import Array, Indices, Mask, way_out
+from metrology.geometry import Array, Indices, Mask, basis_about, way_out
 from metrology.model import Model
 from metrology.solid import Solid, skyline_of
 
@@ -154,6 +154,11 @@ class Room:
             sweep.middles + neck * axis,
         )
         clear[clear] = self._housing_clear("head", bars, frame, stylus.head_radius, ends[clear])
+        if self.sampled and self.solid.model and self.blocks is None:  # rays miss most of the ram
+            upright = skyline_of(
+                self.solid.model.mesh, np.array([*basis_about(self.solid.up), self.solid.up])
+            )
+            clear &= upright.least(ends + stylus.head_radius * axis, stylus.head_radius + upright.cell) < 0
         return clear
 
     def moves_clear(
@@ -198,10 +203,10 @@ class Room:
             if self.blocks is None and len(rows := np.flatnonzero(is_open)):
                 rows = rows[skyline.least(ends[bars.rows[rows]], half) > 0]
                 places[rows], is_open[rows] = ends[bars.rows[rows]], False
-            if self.sampled and is_open.any():  # halving by samples would miss a wall that it grazes
+            if self.sampled and is_open.any():
                 own, side = bars[is_open], np.tile(frame[0], (np.count_nonzero(is_open), 1))
                 places[is_open] = sighted_blocks(model, own.sweep, frame[2], own.radii, own.flares, side)
-                is_open &= np.isnan(places[:, 0])
+                is_open &= np.isnan(places[:, 0]) & (self.blocks is not None)
             if is_open.any():
                 places[is_open] = self._halved(member, bars[is_open], partial(_gaps_to, model))
             return places

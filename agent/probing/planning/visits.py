@@ -228,7 +228,7 @@ def _spread(name: str, reaches: Sequence[Reach], margin: float) -> dict[Reach, l
         return good
 
     # Proving every place that a dense grid may take would be too slow.
-    for shunned in (*_SHUNNED, *([] if solid.model and point_count(feature) > _MANY else [0.0])):
+    for shunned in (*_SHUNNED, *([] if solid.model and patches[0].layout.unit else [0.0])):
         groups = spread_over(feature, patches, margin, usable if shunned else proven)
         if groups is None:
             break
