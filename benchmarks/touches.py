@@ -26,7 +26,7 @@ Relief = Callable[[Array, Array], Array]
 NOISE = 0.0003
 CASES = [
     *(("wall", kind) for kind in ("cylindricity", "circularity", "size", "envelope", "perpendicularity")),
-    *(("wall", kind) for kind in ("circular-runout", "total-runout", "surface-profile")),
+    *(("wall", kind) for kind in ("straightness", "circular-runout", "total-runout", "surface-profile")),
     *(("circle", kind) for kind in ("circularity", "size", "circular-runout")),
     *(("face", kind) for kind in ("flatness", "parallelism", "surface-profile", "wavy datum")),
 ]
@@ -106,6 +106,7 @@ def truth_of(shape: str, kind: str, relief: Relief) -> float:
         return float(np.abs(centres[:, None] - centres).max())
     by_kind: dict[str, Callable[[], float]] = {
         "size": lambda: local,
+        "straightness": lambda: max(zone(line, along[:, None])[0] for line in heights.T[::10]),
         "circularity": lambda: max(zone(ring, free[:360, :2])[0] for ring in heights[::20]),
         "circular-runout": lambda: np.ptp(heights, axis=1).max(),
         "total-runout": lambda: np.ptp(heights),
@@ -158,6 +159,8 @@ def draw(seed: int) -> Drawn:
     callout: dict[str, Any] = {"id": "it", "type": kind, "features": ["it"], "tolerance": tolerance}
     if kind in ("size", "envelope"):
         callout = {"id": "it", "type": "size", "features": ["it"], "deviations": [-tolerance, tolerance]}
+    if kind == "straightness":
+        callout["zone"] = "planes"
     reliefs = {"it": relief}
     if kind == "wavy datum":
         callout["type"], reliefs = "parallelism", {"base": relief, "it": lambda u, _: -0.05 * u}

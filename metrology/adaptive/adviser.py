@@ -100,7 +100,7 @@ class Adviser:
                 if trace and stake.only_worsens and doubt.pose is not None:
                     deviations = apply(doubt.pose, trace.points), trace.deviations
                 wanted[stake.feature] = self._studies[stake.feature].wanted(
-                    is_sure=doubt.is_sure, deviations=deviations
+                    is_sure=doubt.is_sure, by_surface=stake.only_worsens, deviations=deviations
                 )
         self.wanted = {name: groups for name, groups in wanted.items() if groups}
         if self.wanted:

@@ -20,6 +20,7 @@ _SECTIONS, _ROWS = 37, 53
 _AIMED = 0.02  # mm
 _TRACKS_APART = 0.025
 _SPREAD_RIVALS = 12
+_CENTRING_PAIRS, _WORTH_CENTRING = 3, 0.01
 
 
 class Grid:
@@ -33,31 +34,30 @@ class Grid:
         self._tracks, steps = self._lines(feet, margin)
         self._shape = len(self._tracks), len(steps)
         self.places = chart.at(np.repeat(self._tracks, len(steps)), np.tile(steps, len(self._tracks)))
-        self.coordinates = chart.coordinates(self.places)
         self._shares = np.column_stack(
             [np.repeat(self._tracks, len(steps)), np.tile(steps, len(self._tracks))]
         )
-        if isinstance(chart, Scattered):
-            self._shares = self.coordinates[:, [0, 1, 3]] / 2
         self.taken = np.zeros(len(self.places), dtype=bool)
         self.note(touched)
 
-        room = self._on_each_patch(
-            lambda patch, places: patch.room(places), np.ones(len(self.places), dtype=bool)
-        )
-        margin = min(
-            margin, float(room[self.taken].min()) if chart.is_one_track else chart.patch.room(feet).min()
-        )
+        room = self._on_each_patch(lambda patch, places: patch.room(places), ~np.zeros_like(self.taken))
+        first = room[self.taken] if chart.is_one_track else chart.patch.room(feet)
+        margin = min(margin, float(first.min()))
         self.open = self._on_each_patch(usable, room >= max(margin - _AIMED, 0.0)) > 0
         """May be touched, and has not been tried."""
+        if chart.least == 1 and not chart.is_one_track:
+            self._onto_the_outline(room)
         reached = self.places[self.open | self.taken]
-        beyond = 0.0 if chart.patch.guessed else 1.5 * max(margin, chart.patch.margin) + _AIMED
-        self.there = (room > -1e-6) & (nearest(reached, self.places)[0] <= beyond + 1e-9)
+        beyond = 0.0 if chart.patch.guessed else 1.5 * max(margin, chart.patch.margin) + self._cell_size
+        self.there = (room > -_AIMED) & (nearest(reached, self.places)[0] <= beyond + 1e-9)
         """The surface that is judged: to its edges, but not where the stylus does not reach."""
         if chart.least > 1:
             self.there &= self._in_full_tracks(self.there)
             self.open &= self._in_full_tracks(self.open) | self._in_used_tracks(self.taken)
         self.there |= self.taken & (np.count_nonzero(self.there) < np.count_nonzero(self.taken))
+        self.coordinates = chart.coordinates(self.places)
+        if isinstance(chart, Scattered):
+            self._shares = self.coordinates[:, [0, 1, 3]] / 2
         # A ring that leans must not run into the next.
         thickness = 2 * getattr(chart.patch, "radius", 0.0) * (touched.lean + 2e-4) / chart.patch.spans[0]
         self._apart = np.inf if keeps_tracks else max(_TRACKS_APART, 3 * thickness) * (chart.least > 1)
@@ -95,6 +95,32 @@ class Grid:
                 most -= len(group)
         return groups
 
+    def to_centre(self, most: int, heights: Array) -> list[Group]:
+        """For each ring, the pairs with which lobes like `heights` no longer pull its fitted centre aside."""
+        groups, count = list[Group](), self._shape[1]
+        turns = self.coordinates[:count, 2]
+        terms = np.column_stack([np.ones(count), np.cos(turns), np.sin(turns)])
+        normals = terms[:, :, None] * terms[:, None]
+        rings = np.flatnonzero(self.taken.reshape(self._shape).sum(axis=1) > 2)
+        for own in [np.arange(count) + ring * count for ring in rings] * _CENTRING_PAIRS:
+            there, taken, free = self.there[own], self.taken[own], self._free()[own]
+            lobes = heights[own] - terms @ np.linalg.lstsq(terms[there], heights[own][there], rcond=None)[0]
+            pulls = terms * lobes[:, None]
+            normal, pull = normals[taken].sum(axis=0) + 1e-9 * np.eye(3), pulls[taken].sum(axis=0)
+            now = np.linalg.norm(np.linalg.solve(normal, pull)[1:])
+            normal, pull = (
+                normal + normals + np.roll(normals, count // 2, 0),
+                pull + pulls + np.roll(pulls, count // 2, 0),
+            )
+            then = np.linalg.norm(np.linalg.solve(normal, pull[..., None])[:, 1:, 0], axis=1)
+            then[~(free & np.roll(free, count // 2))] = np.inf
+            if now - then.min() > _WORTH_CENTRING * np.ptp(heights) and (
+                group := self._group(own[then.argmin()], most)
+            ):
+                groups.append(group)
+                most -= len(group)
+        return groups
+
     def _lines(self, feet: Array, margin: float) -> tuple[Array, Array]:
         """The tracks and the steps, with those of the first touches among them where that matters."""
         chart = self._chart
@@ -118,6 +144,22 @@ class Grid:
                 along, np.array([insets[1], 1 - insets[1]])
             )
         return _through(across, tracks), _through(along, steps) if chart.is_gridded else along
+
+    @property
+    def _cell_size(self) -> float:
+        patch = self._chart.patch
+        return float(patch.spans[0] / _SECTIONS if self._chart.is_round else max(patch.spans) / _ROWS)
+
+    def _onto_the_outline(self, room: Array) -> None:
+        """Moves the cells just off a face onto its edge, where a bow is at its highest, and updates `room`."""
+        patch = self._chart.patch
+        if not len(cells := np.flatnonzero((room < -_AIMED) & (room > -self._cell_size))):
+            return
+        places, ways = self.places[cells], patch.pose[:3, :2].T
+        slopes = np.column_stack([patch.room(places + _AIMED * way) - patch.room(places) for way in ways])
+        slopes /= np.linalg.norm(slopes, axis=1, keepdims=True) + 1e-12
+        self.places[cells] = places - room[cells, None] * slopes @ ways
+        room[cells] = patch.room(self.places[cells])
 
     def _on_each_patch(self, test: Callable[[Patch, Array], np.ndarray], cells: Mask) -> Array:
         """The least that it gives on any side; 0 but for `cells`."""

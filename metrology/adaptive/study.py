@@ -80,7 +80,9 @@ class Study:
             self.grid.places[there], [each.heights[there] for each in self._guesses]
         )
 
-    def wanted(self, *, is_sure: bool, deviations: tuple[Array, Array] | None) -> list[Group]:
+    def wanted(
+        self, *, is_sure: bool, by_surface: bool, deviations: tuple[Array, Array] | None
+    ) -> list[Group]:
         """The next round's touches. `deviations`: places on the part, and the guess against a zone there."""
         self._rounds, left = self._rounds + 1, self.budget - self.added
         if self._rounds > _MOST_ROUNDS or left <= 0:
@@ -90,7 +92,15 @@ class Study:
         self._sure_rounds += is_sure
         if is_sure and self._sure_rounds > _AT_THE_EXTREMES:
             return []
-        groups = self.grid.at_extremes(left, self._heights(deviations), 3 if is_sure else 1)
+        chart = self._chart
+        by_centres = (
+            is_sure and not by_surface and chart.is_round and chart.is_closed and not chart.is_gridded
+        )
+        groups = self.grid.at_extremes(
+            left, self._heights(deviations), 3 if is_sure and not by_centres else 1
+        )
+        if by_centres:
+            groups += self.grid.to_centre(left - sum(map(len, groups)), self._guesses[0].heights)
         left -= sum(map(len, groups))
         errors = np.max([each.errors for each in self._guesses], axis=0)
         if is_sure and groups:

@@ -32,11 +32,16 @@ def _rates(first: float, last: float, step: float = 0.25, *, either_way: bool = 
     return np.append(rates, -rates) if either_way else rates
 
 
+def _ripples(column: str) -> Array:
+    long, short = ([{column: rate} for rate in _rates(*ends)] for ends in ((0.75, 20), (20.25, 60)))
+    return np.vstack([_family(0, long), _family(2, short)])
+
+
 @cache
 def forms_for(*, is_round: bool, is_curve: bool) -> Array:
     """`is_curve` is for a circle or a line."""
     lobes = [_family(0, ({"lobes": n} for n in _LOBES)), _family(2, ({"lobes": n} for n in _MORE_LOBES))]
-    along = _family(0, ({"x": rate} for rate in _rates(0.75, 25)))
+    along = _ripples("x")
     if is_curve:
         return np.vstack(lobes if is_round else [_family(0, [{"by_x": 2}]), _family(2, [{"by_x": 3}]), along])
     if is_round:
@@ -53,7 +58,7 @@ def forms_for(*, is_round: bool, is_curve: bool) -> Array:
         _family(0, [{"by_x": 2}, {"by_y": 2}, {"by_x": 1, "by_y": 1}]),
         _family(2, ({"by_x": power, "by_y": 3 - power} for power in range(4))),
         _family(2, [{"by_radius": 1}]),
-        _family(0, ({"y": rate} for rate in _rates(0.75, 25))),
+        _ripples("y"),
         _family(0.5, ({"x": x, "y": y} for x in slants[slants > 0] for y in slants)),
         _family(1, ({"lobes": n, "by_radius": power} for n in _LOBES for power in (1, 2))),
         _family(1, ({"stretched": n, "by_stretched": power} for n in _LOBES for power in (0, 1, 2))),

@@ -161,7 +161,7 @@ def _scattered(
     for fineness in (1, 12):  # a narrow ring slips through a coarse lattice
         cells = (6 * max(count - 1, 1) + 1 if on_line else max(120, 4 * count)) * fineness
         along, around = lattice(flat, cells, margin, on_line=on_line)
-        points = _off_the_grid(flat, along, around) if uneven else flat.grid(along, around)
+        points = _off_the_grid(flat, along, around, margin) if uneven else flat.grid(along, around)
         places = points[allowed(points)]
         if len(places) < (count if fineness > 1 else 2 * count):
             continue
@@ -176,13 +176,13 @@ def _scattered(
             # Its corners stay, even those of a narrow face, for its tilt.
             local = localised(flat.pose, places)[:, :2]
             squared = local / np.maximum(np.ptp(local, axis=0), 1e-6)
-            corners = farthest_apart(squared, min(count, 4), farthest_apart(places, 1).tolist())
+            corners = farthest_apart(squared, min(count, 4), [0] * bool((places[0] == points[0]).all()))
             return np.asarray(places[most_telling(local, farthest_apart(places, count, corners.tolist()), 4)])
     return None
 
 
-def _off_the_grid(flat: Flat, along: Array, around: Array) -> Array:
-    """The lattice, with each row and each column swayed in its own way. Its outline stays."""
+def _off_the_grid(flat: Flat, along: Array, around: Array, margin: float) -> Array:
+    """The lattice, with each row and column swayed in its own way, after the corner that a hand starts at."""
 
     def rows(steps: Array, count: int, span: float) -> Array:
         if span < _NARROW:
@@ -191,7 +191,11 @@ def _off_the_grid(flat: Flat, along: Array, around: Array) -> Array:
         return np.asarray(steps[0] + np.ptp(steps) * shares)
 
     lengthwise, crosswise = rows(along, len(around), flat.spans[0]), rows(around, len(along), flat.spans[1])
-    return flat.at(lengthwise.T.ravel(), crosswise.ravel())
+    points, even = flat.at(lengthwise.T.ravel(), crosswise.ravel()), flat.grid(along, around)
+    if len(around) == 1 or not len(even := even[flat.room(even) >= margin - 1e-9]):
+        return points
+    first = even[farthest_apart(even, 1)]
+    return np.vstack([first, points[np.linalg.norm(points - first, axis=1) > 1e-6]])
 
 
 def _round_a_disc(
@@ -201,7 +205,7 @@ def _round_a_disc(
     radii = np.linspace(
         disc.inner + margin if disc.inner else 0.0, disc.outer - margin, 13 + round(count**0.5)
     )
-    places = np.unique(disc.circles(radii, 24 * (2 + count // 48) - uneven).round(9), axis=0)
+    places = np.unique(disc.circles(radii, 24 * (2 + count // 48)).round(9), axis=0)
     places = places[allowed(places)]
     if len(places) < 2 * count or np.linalg.svd(places - places.mean(axis=0), compute_uv=False)[1] < 1e-6:
         return None
