@@ -5,16 +5,21 @@ by linear programmes that share no code with the product. The tolerance is then 
 """
 
 import argparse
+import io
 import sys
+import tempfile
 from collections import Counter
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import tomli_w
 
 import metrology
+from agent.cli.main import run
 from benchmarks.verdicts.programmes import Array, minimise
 from metrology.adaptive import Adviser
 from metrology.result import Result
@@ -33,6 +38,35 @@ CASES = [
 SHARES = {"a third": (1 / 3, 1 / 3), "good": (0.7, 0.9), "bad": (1.05, 1.1)}
 EVEN_COUNTS = {"cylinder": 24, "circle": 12, "plane": 12}
 """What the evenly spaced patterns take."""
+BLOCK = """format = 1
+part = "block"
+extent = [[0, 0, -25], [90, 60, 15]]
+characteristics = [
+  { id = "flat", type = "flatness", features = ["top"], tolerance = 0.04 },
+  { id = "bore", type = "cylindricity", features = ["bore"], tolerance = 0.04 },
+  { id = "boss", type = "cylindricity", features = ["boss"], tolerance = 0.04 },
+]
+[features]
+top = { type = "plane", origin = [45, 30, 0], normal = [0, 0, 1], x_axis = [1, 0, 0], size = [90, 60] }
+[features.bore]
+type = "cylinder"
+side = "internal"
+origin = [25, 30, 0]
+axis = [0, 0, -1]
+length = 20
+diameter = 24
+[features.boss]
+type = "cylinder"
+side = "external"
+origin = [68, 30, 0]
+axis = [0, 0, 1]
+length = 15
+diameter = 16
+"""
+SPOILED = [
+    *((name, kind) for name in ("bore", "boss", "top") for kind in ("lobing~{lobes}", "ripple~{length}")),
+    *(("bore", "taper"), ("bore", "bow"), ("boss", "barrel"), ("top", "bow")),
+]
 
 
 @dataclass(frozen=True)
@@ -215,6 +249,32 @@ def measure(drawn: Drawn, seed: int = 0) -> Result:
             touch(patch, place[None])
 
 
+def simulate(seed: int) -> tuple[str, str, Result]:
+    """A block with one of the simulator's errors, whose amount is its truth, through `cmm-agent run`."""
+    random, group = np.random.default_rng(seed), list(SHARES)[seed % 3]
+    spoiled, error = SPOILED[seed // 3 % len(SPOILED)]
+    error = error.format(lobes=random.integers(2, 16), length=random.integers(4, 13))
+    error = f"{spoiled}:{error}:{0.04 * random.uniform(*SHARES[group]):.4f}"
+    with tempfile.TemporaryDirectory() as folder, redirect_stdout(io.StringIO()) as printed:
+        (plan := Path(folder, "block.toml")).write_text(BLOCK)
+        protocol = ("ipp", "grbl")[seed % 2]
+        run(
+            [
+                "run",
+                str(plan),
+                "--json",
+                "--machine",
+                f"sim://?seed={seed}&protocol={protocol}&errors={error}",
+            ]
+        )
+    return group, f"{seed}: {error}", Result.model_validate_json(printed.getvalue())
+
+
+def construct(seed: int) -> tuple[str, str, Result]:
+    drawn = draw(seed)
+    return drawn.group, drawn.account, measure(drawn, seed)
+
+
 def miss_of(group: str, result: Result) -> str | None:
     touches = sum(feature.count for feature in result.features.values())
     if (result.verdict == "pass") == (group == "bad") or result.verdict == "error":
@@ -227,20 +287,19 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", type=int, default=900)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--simulator", action="store_true", help="its errors and noise, over I++ and Grbl")
     options = parser.parse_args()
     tallies = {group: Counter[str]() for group in SHARES}
     for seed in range(options.first, options.first + options.parts):
-        result = measure(drawn := draw(seed), seed)
-        added, miss = sum(entry.count for entry in result.added), miss_of(drawn.group, result)
+        group, account, result = (simulate if options.simulator else construct)(seed)
+        added, miss = sum(entry.count for entry in result.added), miss_of(group, result)
         even = sum(EVEN_COUNTS[feature.type] for feature in result.features.values())
-        tallies[drawn.group].update(
+        tallies[group].update(
             {"parts": 1, result.verdict: 1, "touched again": added > 0, "added": added, "even": even}
         )
         if miss:
-            row = result.characteristics[0]
-            print(
-                f"{drawn.account}: {miss}; margin {row.margin or 0:.4f}, {added} added; {row.message or ''}"
-            )
+            row = min(result.characteristics, key=lambda each: each.margin or 0.0)
+            print(f"{account}: {miss}; margin {row.margin or 0:.4f}, {added} added; {row.message or ''}")
     columns = ("parts", "pass", "fail", "inconclusive", "error", "touched again")
     print(f"{'':8}", *(f"{name:>14}" for name in (*columns, "touches x even")))
     for group, tally in tallies.items():

@@ -151,7 +151,7 @@ class Grid:
         return float(patch.spans[0] / _SECTIONS if self._chart.is_round else max(patch.spans) / _ROWS)
 
     def _onto_the_outline(self, room: Array) -> None:
-        """Moves the cells just off a face onto its edge, where a bow is at its highest, and updates `room`."""
+        """Moves the cells just off a face onto its edge, where a bow is highest, and updates `room`."""
         patch = self._chart.patch
         if not len(cells := np.flatnonzero((room < -_AIMED) & (room > -self._cell_size))):
             return

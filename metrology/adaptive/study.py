@@ -59,7 +59,9 @@ class Study:
         if felt not in self._forms:
             self._forms[felt] = self._touched.form(felt)
         seen, at_the_edges = self._forms[felt]
-        return _HIDDEN * seen / (1 + self.added / len(self._touched.sides) / _HALVING) + at_the_edges
+        hidden = _HIDDEN * seen / (1 + self.added / len(self._touched.sides) / _HALVING)
+        # What is read as a bow is not also the trace of a hidden wave.
+        return max(hidden, at_the_edges + min(hidden, seen / 2))
 
     @property
     def is_explored(self) -> bool:

@@ -87,6 +87,8 @@ def _called_for(
                     points[part.inset(points) < -inset] for part, points in zip(parts, found[0], strict=True)
                 ]
             found.append(own)
+        elif usable:  # another direction of the stylus may reach it
+            return None
     return [np.vstack(groups) for groups in zip(*found, strict=True)]
 
 

@@ -8,7 +8,7 @@ from metrology.geometry.arrays import Array, Indices
 
 # Found by a search for the angles and levels at which the best hidden of 2 to 15 lobes, twisted or not, and
 # of up to six waves along the axis, shows most. Each angle, in degrees, stands for an opposed pair.
-_CIRCLE = (0.0, 38.1, 63.1, 82.8, 113.6, 144.8)
+_CIRCLE = (0.0, 37.1, 69.8, 97.9, 118.1, 141.8)
 _SECTIONS = ((0.0, 52.0, 127.5), (82.2,), (28.2, 103.5, 160.5), (141.9,), (32.1,), (61.2, 107.0, 175.3))
 SECTION_LEVELS = np.array([0.0, 0.101, 0.453, 0.74, 0.862, 1.0])
 SECTION_COUNTS = [2 * len(angles) for angles in _SECTIONS]
