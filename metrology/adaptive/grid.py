@@ -67,18 +67,46 @@ class Grid:
         self.taken[:] = False
         self.taken[nearest(self.places, touched.sides[0].feet)[1]] = True
 
+    @property
+    def tracks_taken(self) -> int:
+        return int(np.count_nonzero(self.taken.reshape(self._shape).sum(axis=1)))
+
+    def with_crests(self, heights: Array, relief: Callable[[Array], Array]) -> Array:
+        """A crest or a trough lies between cells, so the nearest takes its height from `relief`."""
+        if isinstance(self._chart, Scattered):
+            return heights
+        cells, gains = np.arange(len(heights)).reshape(self._shape), np.zeros(len(heights))
+        for axis in (0, 1):
+            before, after = (np.roll(cells, way, axis) for way in (1, -1))
+            rises = np.sign(heights[cells] - heights[before])
+            turns = (
+                (rises == np.sign(heights[cells] - heights[after]))
+                & (rises != 0)
+                & self.there[before]
+                & self.there[after]
+            )
+            if not (axis and self._chart.is_closed):
+                np.moveaxis(turns, axis, 0)[[0, -1]] = False
+            own, places = cells[turns], self.places[cells[turns]]
+            for neighbours in (before, after) if len(own) else ():
+                between = self._chart.coordinates(places + (self.places[neighbours[turns]] - places) / 3)
+                gain = relief(between) - relief(self.coordinates[own])
+                gains[own] = np.where(gain * rises[turns] > np.abs(gains[own]), gain, gains[own])
+        return heights + gains
+
     def spread(self, most: int, weights: Array | None = None) -> list[Group]:
         """Up to `most` touches, apart from the others and out of step with them, where `weights` are high."""
-        groups = []
-        while (free := np.flatnonzero(self._free())).size:
+        groups, too_large = list[Group](), 0
+        while most and too_large < _SPREAD_RIVALS and (free := np.flatnonzero(self._free())).size:
             cells = self._random.choice(free, _SPREAD_RIVALS * (1 if weights is None else 8))
             scores = self._away(cells, np.flatnonzero(self.taken)).min(axis=1)
             if weights is not None:
                 scores = np.minimum(scores, 0.1) * weights[cells] ** 2
-            if (group := self._group(int(cells[scores.argmax()]), most)) is None:
-                break
-            groups.append(group)
-            most -= len(group)
+            group = self._group(int(cells[scores.argmax()]), most)
+            too_large += group is None
+            if group:
+                groups.append(group)
+                most -= len(group)
         return groups
 
     def at_extremes(self, most: int, heights: Array, each_way: int) -> list[Group]:

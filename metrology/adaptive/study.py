@@ -17,14 +17,16 @@ from metrology.solid import Solid
 
 # The first touches show at least 1 / (1 + this) of any one wave. With more, a part that uses a third of its
 # tolerance would be in doubt.
-_HIDDEN = 1.4
-_HALVING = 12  # added touches that halve it
-MOST_UNSEEN = 5.0
+_HIDDEN = 1.6
+_HIDDEN_ON_A_GRID = 6.0  # rings that line up have too few levels, and too few angles
+_HALVING = 10  # added touches that halve it
+MOST_UNSEEN = 6.0
 """In ranges of the readings: more than `unseen` gives, unless the touches cover under half of the feature."""
 _SAMPLES = 2400
 _SPREAD_FIRST, _IN_A_ROUND = 24, 12
 _MOST_ROUNDS, _AT_THE_EXTREMES = 12, 2
 _ERRORS = 3.0
+_SPARE_LEVELS = 5
 _NEAREST_TO_AN_EDGE = 0.75  # mm, where a model tells of its chamfers
 
 
@@ -59,7 +61,13 @@ class Study:
         if felt not in self._forms:
             self._forms[felt] = self._touched.form(felt)
         seen, at_the_edges = self._forms[felt]
-        hidden = _HIDDEN * seen / (1 + self.added / len(self._touched.sides) / _HALVING)
+        layout = self._chart.patch.layout
+        is_grid = layout.generators and not (layout.only_generators or self.is_explored)
+        hidden = (
+            (_HIDDEN_ON_A_GRID if is_grid else _HIDDEN)
+            * seen
+            / (1 + self.added / len(self._touched.sides) / _HALVING)
+        )
         # What is read as a bow is not also the trace of a hidden wave.
         return max(hidden, at_the_edges + min(hidden, seen / 2))
 
@@ -71,16 +79,22 @@ class Study:
     @property
     def error(self) -> float:
         """How wrong the range of the guessed surface may be."""
+        first = self._guesses[0]
+        if (
+            self._chart.is_round
+            and first.lengthwise
+            and self.grid.tracks_taken < first.lengthwise + _SPARE_LEVELS
+        ):
+            return float(np.ptp(first.heights))  # enough waves go through any few levels
         return max(
             _ERRORS * float(each.errors[self.grid.there].max()) + each.rest / 2 for each in self._guesses
         )
 
     @property
     def stand_ins(self) -> FeaturePoints:
-        there = self.grid.there
-        return self._touched.stand_ins(
-            self.grid.places[there], [each.heights[there] for each in self._guesses]
-        )
+        grid = self.grid
+        heights = [grid.with_crests(each.heights, each.likeliest)[grid.there] for each in self._guesses]
+        return self._touched.stand_ins(grid.places[grid.there], heights)
 
     def wanted(
         self, *, is_sure: bool, by_surface: bool, deviations: tuple[Array, Array] | None

@@ -3,6 +3,7 @@
 Where the points leave several explanations open, these differ, and that shows where to touch.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,6 +33,10 @@ class Guess:
     heights: Array
     errors: Array
     """Standard deviations."""
+    likeliest: Callable[[Array], Array]
+    """The forms of the best explanation alone, at any coordinates."""
+    lengthwise: int
+    """How many of its unknowns only the levels of a wall's rings can tell."""
     rest: float
     """The range of the readings that is left unexplained: noise, or a form of no known kind."""
 
@@ -52,8 +57,14 @@ def guess(level: Array, coordinates: Array, readings: Array, forms: Array, at: t
         scatter = rival.left @ rival.left / max(len(readings) - int(here.any(axis=0).sum()), 1)
         variances[row] = scatter * ((there @ np.linalg.inv(_normal(here))) * there).sum(axis=1)
     mean = odds @ heights / odds.sum()
-    rest = np.ptp(rivals[0].left)
-    return Guess(mean, np.sqrt(odds @ (variances + (heights - mean) ** 2) / odds.sum()), float(rest))
+    best, errors = rivals[0], np.sqrt(odds @ (variances + (heights - mean) ** 2) / odds.sum())
+
+    def likeliest(anywhere: Array) -> Array:
+        return np.asarray((waves_at(best.forms, anywhere) @ _amplitudes(best.forms, best.amounts)).real)
+
+    is_lengthwise, has_length = best.forms[:, 2] == 0, best.forms[:, 0] != 0
+    lengthwise = int(is_lengthwise @ (1 + 2 * has_length))
+    return Guess(mean, errors, likeliest, lengthwise, float(np.ptp(best.left)))
 
 
 def _explanations(level: Array, coordinates: Array, readings: Array, forms: Array) -> list[_Explanation]:

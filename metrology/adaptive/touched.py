@@ -19,6 +19,7 @@ Felt = Literal["all", "tracks", "roundness", "generators", "pairs"]
 axis's bow; what lies within each generator; or what opposed points have in common."""
 
 _SAME = 4e-3  # in a chart's coordinates
+_PULLED, _REWEIGHTINGS = 1.15, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,17 +139,19 @@ class Touched:
             )
         elif felt != "all":
             along = steps if felt == "generators" else tracks
-            unfelt += [
-                np.where(np.abs(along[:, None] - along) < _SAME, 1.0, 0.0),
-                *[bends] * (felt == "roundness"),
-            ]
+            unfelt.append(np.where(np.abs(along[:, None] - along) < _SAME, 1.0, 0.0))
+            unfelt.append(
+                bends[:, : {"roundness": None, "generators": 1}.get(felt, 0)]
+            )  # the first is the taper
         left = _beyond(np.hstack(unfelt), readings)
         own = _beyond(np.hstack(unfelt), bends)
         amounts = np.linalg.solve(own.T @ own + 1e-3 * np.eye(own.shape[1]), own.T @ left)
         lying = np.linalg.lstsq(level, bends @ amounts, rcond=None)[0]
         gain = np.ptp(bends_there @ amounts - level_there @ lying) - np.ptp(bends @ amounts - level @ lying)
         explained = float(np.sum((own @ amounts) ** 2) / (left @ left + 1e-30))
-        return float(np.ptp(left)), max(float(gain), 0.0) * explained
+        # Lobes pull a least-squares fit aside, which can widen the range past the true form.
+        seen = min(float(np.ptp(left)), _PULLED * _narrowest(level, left))
+        return seen, max(float(gain), 0.0) * explained
 
 
 def _bends(chart: Chart, coordinates: Array) -> Array:
@@ -160,6 +163,16 @@ def _bends(chart: Chart, coordinates: Array) -> Array:
 
 def _beyond(columns: Array, values: Array) -> Array:
     return np.asarray(values - columns @ np.linalg.lstsq(columns, values, rcond=1e-6)[0])
+
+
+def _narrowest(level: Array, readings: Array) -> float:
+    """About the range of the minimum zone, by Lawson's reweighting."""
+    weights, least = np.ones(len(readings)), np.inf
+    for _ in range(_REWEIGHTINGS):
+        roots = np.sqrt(weights / weights.sum() + 1e-9)
+        left = readings - level @ np.linalg.lstsq(level * roots[:, None], readings * roots, rcond=None)[0]
+        weights, least = weights / weights.sum() * np.abs(left) + 1e-30, min(least, float(np.ptp(left)))
+    return least
 
 
 def _shrinking(part: Part, middle: Array) -> Array:

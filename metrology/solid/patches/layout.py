@@ -21,6 +21,8 @@ class Layout:
     """No lone pair of points may lie between its rings."""
     generators: bool = False
     """The points of its rings must line up along the axis."""
+    only_generators: bool = False
+    """And nothing else is asked of it, so that three will do."""
     rows: list[Array] = field(default_factory=list)
     """On a face: the directions of its line elements."""
     pivot: Array | None = None
@@ -47,6 +49,9 @@ def layouts_of(plan: Plan) -> dict[str, Layout]:
     for characteristic in plan.characteristics:
         for name in layouts.keys() & characteristic.features:
             _provide_for(layouts[name], characteristic, drawing, name)
+    for name in (name for name, layout in layouts.items() if layout.generators):
+        uses = [c.features for c in plan.characteristics] + [datum.features for datum in plan.datums.values()]
+        layouts[name].only_generators = sum(name in plan.sources(each) for use in uses for each in use) == 1
     return layouts
 
 

@@ -8,7 +8,13 @@ from metrology.geometry.arrays import Array, Indices, Mask
 from metrology.geometry.shapes import Torus
 from metrology.solid.patches.patch import Patch
 from metrology.solid.patches.wall import Wall
-from metrology.solid.places.uneven import SECTION_COUNTS, SECTION_LEVELS, uneven_turns, unevenly
+from metrology.solid.places.uneven import (
+    GENERATOR_LEVELS,
+    SECTION_COUNTS,
+    SECTION_LEVELS,
+    uneven_turns,
+    unevenly,
+)
 
 _LEVELS = 17
 _LEAST_ARC = 0.24  # of a turn; less multiplies the points' errors too many times over
@@ -82,6 +88,8 @@ def _sections(
         return counts, np.linspace(0, 1, len(counts))
     if count == sum(SECTION_COUNTS) and is_round and not patch.layout.generators:
         return SECTION_COUNTS, SECTION_LEVELS
+    if count == 3 * len(GENERATOR_LEVELS) and patch.layout.only_generators:
+        return [3] * len(GENERATOR_LEVELS), GENERATOR_LEVELS
     counts = _shared(patch, count, max(len(counts), min(count // 6, len(SECTION_COUNTS))))
     return counts, unevenly(1001, len(counts)) / 1000
 

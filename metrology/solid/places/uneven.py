@@ -9,8 +9,9 @@ from metrology.geometry.arrays import Array, Indices
 # Found by a search for the angles and levels at which the best hidden of 2 to 15 lobes, twisted or not, and
 # of up to six waves along the axis, shows most. Each angle, in degrees, stands for an opposed pair.
 _CIRCLE = (0.0, 37.1, 69.8, 97.9, 118.1, 141.8)
-_SECTIONS = ((0.0, 52.0, 127.5), (82.2,), (28.2, 103.5, 160.5), (141.9,), (32.1,), (61.2, 107.0, 175.3))
+_SECTIONS = ((0.0, 51.2, 127.3), (69.7,), (25.7, 103.1, 158.4), (147.9,), (30.5,), (62.2, 106.3, 173.1))
 SECTION_LEVELS = np.array([0.0, 0.101, 0.453, 0.74, 0.862, 1.0])
+GENERATOR_LEVELS = np.array([0.0, 0.118, 0.229, 0.36, 0.471, 0.551, 0.625, 1.0])
 SECTION_COUNTS = [2 * len(angles) for angles in _SECTIONS]
 
 _GOLDEN = (5**0.5 - 1) / 2
