@@ -15,7 +15,7 @@ from metrology.plan.characteristics import FORM, ORIENTATION, PROFILE, RUNOUT
 from metrology.tolerances.finding import Finding
 
 # A datum's simulator rests on the whole of it, and so moves by less than its form grows.
-_OF_A_DATUM = 0.5
+_OF_A_DATUM = 0.75
 
 
 @dataclass(frozen=True)
