@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
 from agent import load_plan
 from agent.files.cache import FOLDER_VARIABLE
 from benchmarks.step import runs
@@ -72,22 +74,26 @@ def try_file(file: Path, folder: Path, parts: Collection[str] = PARTS, seed: int
     if plan.characteristics and "partial" in parts:
         _one_stylus(outcome, plan_file, plan)
     if "time" in parts:
-        with TemporaryDirectory() as empty:
-            ratio = _seconds(command, {FOLDER_VARIABLE: empty}) / _seconds(
-                ["benchmarks.step.kernel", str(model)]
-            )
-        outcome.cells["Import ÷ kernel"] = f"{ratio:.1f}"
+        ours, kernel = (
+            np.min([_seconds(each, is_cold=True) for _ in range(2)], axis=0)
+            for each in (command, ["benchmarks.step.kernel", str(model)])
+        )
+        ratio, of_processor = ours / kernel
+        outcome.cells["Import ÷ kernel"] = f"{ratio:.1f} ({of_processor:.1f})"
         outcome.require(ratio <= MOST_TIME, f"the import takes {ratio:.1f} times the kernel's time")
     return outcome
 
 
-def _seconds(command: list[str], variables: dict[str, str] | None = None) -> float:
-    """Of processor time, with its children's; by the clock on Windows, which does not tell that."""
-    before, started, environment = os.times(), time.perf_counter(), os.environ | (variables or {})
-    subprocess.run(
-        [sys.executable, "-m", *command], cwd=ROOT, env=environment, capture_output=True, check=True
-    )
-    return sum(os.times()[2:4]) - sum(before[2:4]) or time.perf_counter() - started
+def _seconds(command: list[str], *, is_cold: bool = False) -> tuple[float, float]:
+    """By the clock, and of processor time with its children's, which Windows does not tell."""
+    with TemporaryDirectory() as empty:
+        environment = os.environ | ({FOLDER_VARIABLE: empty} if is_cold else {})
+        before, started = os.times(), time.perf_counter()
+        subprocess.run(
+            [sys.executable, "-m", *command], cwd=ROOT, env=environment, capture_output=True, check=True
+        )
+        clock = time.perf_counter() - started
+        return clock, sum(os.times()[2:4]) - sum(before[2:4]) or clock
 
 
 def _carried(outcome: Outcome, column: str, share: Share, least: float) -> None:

@@ -6,11 +6,17 @@ from metrology.geometry.arrays import Indices
 
 
 def linked_groups(count: int, first: Indices, second: Indices) -> Indices:
-    """For each of `count` things, its group's number, where first[i] is linked to second[i]."""
-    from scipy.sparse import coo_array, csgraph  # slow to import
+    """For each of `count` things, its group's number, where first[i] is linked to second[i].
 
-    links = coo_array((np.ones(len(first), dtype=np.bool_), (first, second)), shape=(count, count))
-    return np.asarray(csgraph.connected_components(links, directed=False)[1], dtype=np.intp)
+    Groups are numbered by their first members. SciPy has this too, but takes longer to import than it to run.
+    """
+    root, ends = np.arange(count), np.array([first, second], dtype=np.intp)
+    while (ends := ends[:, ends[0] != ends[1]]).size:
+        np.minimum.at(root, ends.max(axis=0), ends.min(axis=0))
+        while not np.array_equal(root, above := root[root]):
+            root = above
+        ends = root[ends]
+    return np.asarray(np.cumsum(root == np.arange(count))[root] - 1, dtype=np.intp)
 
 
 def members(group_of: Indices) -> list[Indices]:

@@ -25,7 +25,6 @@ _SLOW = (
     "agent.importing.finishing",
     "agent.importing.bare_model",
     "scipy.spatial",
-    "scipy.sparse.csgraph",
 )
 
 
