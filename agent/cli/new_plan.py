@@ -2,6 +2,7 @@
 
 import codecs
 import sys
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,8 @@ from agent.files.atomic import check_writable, write_atomically
 if TYPE_CHECKING:
     from agent.cli.outputs import Command
     from agent.importing.finishing import ImportedPlan
+
+_MOST_QUOTED = 80
 
 
 def plan_output_options(command: "Command") -> "Command":
@@ -51,4 +54,6 @@ def deliver_import(imported: "ImportedPlan", output: Path | None, force: bool) -
     for remark in imported.remarks:
         click.echo(remark, err=True)
     for entry in imported.unchecked:
-        click.echo(f"Not checked: {entry['id']}: {entry.get('reason', '')}", err=True)
+        says = textwrap.shorten(entry.get("description") or "", _MOST_QUOTED, placeholder=" ...")
+        line = f"Not checked: {entry['id']}: {entry.get('reason', '')}"
+        click.echo(f"{line}: {says}" if says else line, err=True)

@@ -1,8 +1,7 @@
 """What a STEP file states, in a plan's words: features, datums and characteristics."""
 
-import re
-
-from agent.importing.record import Callout, Entry, Record
+from agent.importing.record import Callout, Entry, Keys, Record
+from agent.importing.step.callouts.coverage import list_what_is_missed
 from agent.importing.step.callouts.datums import Datums
 from agent.importing.step.callouts.dimensions import dimension_entries
 from agent.importing.step.callouts.profiles import is_general
@@ -13,7 +12,8 @@ from metrology.model import Model
 
 __all__ = ["record_of"]
 
-_TIMES = re.compile(r"(?<![\w.])(\d{1,4}) ?[X×](?![\w.]| ?[\d.]+ ?°)")
+_LONGEST_NAME, _LONGEST_TEXT = 100, 1000
+_BASIC_WITH_LIMITS = "the file calls it basic, and gives it limits too"
 
 
 def record_of(stated: Stated, model: Model, source: str, model_name: str) -> Record:
@@ -34,24 +34,21 @@ def record_of(stated: Stated, model: Model, source: str, model_name: str) -> Rec
                 _enter(callout, dimension_entries(each, sheet, callout))
         except UncheckedError as error:
             callout.leave_out(str(error))
-        _count(each, callout)
-        if each.flags:
-            callout.leave_out(" ".join(each.flags), f"{callout.id}/doubt")
+        list_what_is_missed(each, callout, sheet)
+        flags = each.flags + (_BASIC_WITH_LIMITS,) * (isinstance(each, Dimension) and each.is_basic)
+        if flags:
+            callout.leave_out("; ".join(flags), f"{callout.id}/doubt")
     top = {
         "format": 1,
-        "part": stated.part or source,
-        "revision": stated.revision or None,
+        "part": _cut(stated.part or source, _LONGEST_NAME),
+        "revision": _cut(stated.revision, _LONGEST_NAME) or None,
         "units": sheet.units,
         "standard": sheet.standard,
         "general_tolerance": stated.general_tolerance or None,
         "model": model_name,
     }
     record = Record(source, top, list(callouts.values()), model=model, remarks=_remarks(stated, required))
-    record.unchecked = [
-        {"id": each.name, "type": each.kind, "reason": f"{each.reason} (#{each.entity})"}
-        | {"description": each.text[:1000] or None, "waived": each.is_waived or None}
-        for each in stated.unread
-    ]
+    record.unchecked = _unread(stated)
     return record
 
 
@@ -59,7 +56,8 @@ def _is_required(callout: Tolerance | Dimension, stated: Stated) -> bool:
     if isinstance(callout, Tolerance):
         return True
     if callout.is_basic or callout.is_reference:
-        return False
+        low, high = callout.limits or callout.deviations or (0, 0)
+        return not callout.is_reference and (low != high or bool(callout.fit))
     if callout.is_toleranced or callout.nominal is not None:
         return True
     # With no number, it is only the line that a frame or a datum stands on, if the size is given elsewhere.
@@ -88,16 +86,21 @@ def _enter(callout: Callout, entries: list[Entry]) -> None:
     callout.entries += entries
 
 
-def _count(stated: Tolerance | Dimension, callout: Callout) -> None:
-    """A callout that says 4X may be tied to one hole alone, and the others would pass unmeasured."""
-    said = max((int(count) for note in stated.notes for count in _TIMES.findall(note)), default=0)
-    features = {feature for entry in callout.entries for feature in entry.features}
-    found = sum(len(each.keys["faces"]) if each.keys["type"] == "surface" else 1 for each in features)
-    if callout.entries and callout.entries[0].keys["type"] in ("distance", "angle"):
-        found = len(callout.entries)
-    if 0 < found < said:
-        reason = f"it says {said}X, but the file ties it to {found}; add the others"
-        callout.leave_out(reason, f"{callout.id}/count")
+def _unread(stated: Stated) -> list[Keys]:
+    """Each has an id of its own, which is no callout's number, so that one can be settled alone."""
+    items: dict[str, Keys] = {}
+    for each in stated.unread:
+        name = _cut(each.name, _LONGEST_NAME) or each.kind
+        id = f"{name} #{each.entity}" if name in items or name[0].isdigit() else name
+        id = f"{id}.{len(items)}" if id in items else id
+        items[id] = {"id": id, "type": each.kind, "reason": f"{each.reason} (#{each.entity})"}
+        items[id] |= {"description": _cut(each.text, _LONGEST_TEXT) or None, "waived": each.is_waived or None}
+    return list(items.values())
+
+
+def _cut(text: str, longest: int) -> str:
+    text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return text if len(text) <= longest else f"{text[: longest - 3]}..."
 
 
 def _remarks(stated: Stated, required: list[Tolerance | Dimension]) -> list[str]:

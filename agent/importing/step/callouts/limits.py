@@ -55,10 +55,17 @@ class Limits:
         if not given:
             return 0.0  # deviations from whatever the model has
         miss = abs(drawn - (sum(given) / len(given) if nominal is None else nominal))
-        slack = _SAME + (min(_FARTHEST, 0.1 * drawn) if self.is_loose else min(_ROUNDED, 0.03 * drawn))
+        rounded = min(_ROUNDED, 0.03 * drawn, self._half_a_place(given[0]))
+        slack = _SAME + (min(_FARTHEST, 0.1 * drawn) if self.is_loose else rounded)
         least = 0.0 if low is None and high is not None else min(given)
         most = float("inf") if high is None and low is not None else max(given)
         return miss if least - slack <= drawn <= most + slack and drawn > _SAME else None
+
+    def _half_a_place(self, number: float) -> float:
+        """The most by which the drawing can have rounded it."""
+        scale = 1.0 if self.is_angle else self.sheet.faces.mm_per_unit
+        decimals = f"{number / scale:.6f}".rstrip("0").partition(".")[2]
+        return scale * 0.5 / 10.0 ** len(decimals)
 
     def keys(self, drawn: float, times: float = 1.0) -> Keys:
         """As the drawing has them, where its nominal is the model's. `times` makes a half angle whole."""
@@ -82,9 +89,15 @@ class Limits:
         return {"nominal": nominal, "iso_fit": stated.fit or None}
 
     def size_keys(self) -> Keys:
-        modifiers = self.stated.modifiers
-        keys = {key: value for each in modifiers for key, value in _SIZE_KEYS.get(each, {}).items()}
-        return {"size_modifier": keys["size_modifier"]} if "size_modifier" in keys else keys
+        given = [_SIZE_KEYS.get(each, {}) for each in self.stated.modifiers]
+        keys = {key: value for each in given for key, value in each.items()}
+        ways = {each["size_modifier"] for each in given if "size_modifier" in each}
+        if len(ways) > 1:
+            both = " and ".join(sorted(ways))
+            raise UncheckedError(f"it is sized by {both}, and the file does not say which is for which limit")
+        if not ways or (ways == {"LP"} and keys.get("envelope")):  # an envelope holds two-point sizes too
+            return {"envelope": keys["envelope"]} if keys else {}
+        return {"size_modifier": ways.pop()}
 
     @property
     def unknown_modifiers(self) -> list[str]:

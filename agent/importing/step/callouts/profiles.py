@@ -22,7 +22,7 @@ def is_general(stated: Tolerance) -> bool:
 
 def profiled(stated: Tolerance, kind: str, sheet: Sheet, callout: Callout) -> tuple[list[Feature], Keys]:
     if is_general(stated):
-        return [_the_rest(sheet, callout)], {"all_over": True}
+        return [_the_rest(stated, sheet, callout)], {"all_over": True}
     require_complete(stated.on)
     keys: Keys = {"all_around": stated.all_around or None}
     on = stated.on
@@ -51,9 +51,10 @@ def _is_cut_by(normal: Array, direction: Array, kind: str) -> bool:
     return along < 0.5 if kind == "plane" else along > 0.999
 
 
-def _the_rest(sheet: Sheet, callout: Callout) -> Feature:
+def _the_rest(stated: Tolerance, sheet: Sheet, callout: Callout) -> Feature:
     model = sheet.model
     located = {face for feature in sheet.located for face in sheet.faces.faces_of(feature)}
+    located -= set(stated.on.faces)
     faces = [face for face in np.flatnonzero(model.triangle_counts).tolist() if face not in located]
     if not faces:
         return sheet.faces.surface(located, "all_over")

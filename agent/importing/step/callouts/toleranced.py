@@ -11,12 +11,10 @@ from agent.importing.step.callouts.areas import Area, areas_of
 from agent.importing.step.callouts.datums import Datums
 from agent.importing.step.callouts.profiles import profiled
 from agent.importing.step.callouts.projections import projected
-from agent.importing.step.callouts.sheet import Sheet, UncheckedError, in_words
-from agent.importing.step.callouts.zones import OF_SURFACES, ORIENTATION, is_of_centre, written, zone_keys
+from agent.importing.step.callouts.sheet import Sheet, UncheckedError
+from agent.importing.step.callouts.zones import OF_SURFACES, ORIENTATION, doubt_of_zone, is_of_centre, written, zone_keys
 from agent.importing.step.stated import Tolerance
 from metrology.plan import PROFILE
-
-_UNKNOWN_ZONES = ("non_uniform",)
 
 
 @dataclass(frozen=True)
@@ -27,8 +25,10 @@ class Zoned:
 
 def toleranced(stated: Tolerance, kind: str, sheet: Sheet, datums: Datums, callout: Callout) -> list[Zoned]:
     """Features whose zones are alike share an entry."""
-    if stated.zone in _UNKNOWN_ZONES:
-        raise UncheckedError(f"plans have no {in_words(stated.zone)} zone")
+    if stated.zone == "non_uniform":
+        raise UncheckedError("plans have no non uniform zone")
+    if doubt := doubt_of_zone(stated, sheet):
+        callout.leave_out(doubt, f"{callout.id}/zone")
     zoned = (
         [Zoned(*profiled(stated, kind, sheet, callout))]
         if kind in PROFILE

@@ -22,6 +22,7 @@ _KEYS: dict[str, Keys] = {
     "united_feature": {"combined": True},
     "continuous_feature": {"combined": True},
     "separate_requirement": {"simultaneous": False},
+    "simultaneous_requirement": {"simultaneous": True},
     "offset_zone": {"form_only": True},
     "dynamic_profile": {"form_only": True},
 }
@@ -51,6 +52,8 @@ class Tolerances:
             raise UncheckedError("the file gives it no value" if kind else "plans have no such tolerance")
         if unknown := [each for each in stated.modifiers if each not in (*_CONDITIONS, *_KEYS, *_NOTES)]:
             raise UncheckedError(f"it has a modifier that plans lack: {in_words(unknown[0])}")
+        if _CONDITIONS.keys() <= set(stated.modifiers):
+            raise UncheckedError("the file gives it both (M) and (L)")
         callout.notes += filter(None, map(_NOTES.get, stated.modifiers))
         frame = self._datums.frame(stated.datums, callout, may_shift="runout" not in kind)
         keys = {"type": kind, "tolerance": sheet.length(stated.value)} | self._options(stated, kind)

@@ -7,19 +7,13 @@ import numpy as np
 from agent.importing.faces import Piece, Slot, Whole, Width
 from agent.importing.record import Callout, Keys
 from agent.importing.step.callouts.datums import Datums
-from agent.importing.step.callouts.sheet import Sheet
+from agent.importing.step.callouts.sheet import Sheet, in_words
 from agent.importing.step.stated import Tolerance
 from metrology.geometry import Array, unit
 
 ORIENTATION = ("parallelism", "perpendicularity", "angularity")
 OF_SURFACES = ("circularity", "cylindricity", "circular-runout", "total-runout")
-_ROUND_ZONES = (
-    "cylindrical_or_circular",
-    "within_a_cylinder",
-    "within_a_circle",
-    "spherical",
-    "within_a_sphere",
-)
+_ROUND_ZONES = ("cylindrical_or_circular", "spherical")
 _NO_DIRECTION = (
     "The file does not say which way its two planes face, so the zone is round, which is stricter."
 )
@@ -29,6 +23,18 @@ def is_of_centre(stated: Tolerance) -> bool:
     has_condition = any(each.endswith("material_requirement") for each in stated.modifiers)
     is_derived = stated.on.kind in ("centre_of_symmetry", "derived_shape_aspect")
     return has_condition or is_derived or stated.dimension is not None or stated.zone in _ROUND_ZONES
+
+
+def doubt_of_zone(stated: Tolerance, sheet: Sheet) -> str | None:
+    """Where the file's zone may be tighter than the one that the plan gives its type."""
+    if stated.zone not in ("", *_ROUND_ZONES) and not stated.zone.startswith("between_two"):
+        return f"its zone's form, {in_words(stated.zone)!r}, is not known: judged with the usual zone"
+    if not (angle := stated.zone_angle):  # writers give 0 for none
+        return None
+    is_square = abs(angle - 90 * round(angle / 90)) < 0.01
+    if is_square and all(piece.kind in ("plane", "cylinder") for piece in sheet.pieces_of(stated.on)):
+        return None
+    return f"its indicator stands at {angle:g}° to the datum axis: judged normal to the surface"
 
 
 def zone_keys(
