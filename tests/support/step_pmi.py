@@ -44,7 +44,11 @@ class Drawing:
         ).groups()
         mm = self.add("(LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT(.MILLI.,.METRE.))")
         rad = self.add("(NAMED_UNIT(*) PLANE_ANGLE_UNIT() SI_UNIT($,.RADIAN.))")
-        self._units = {"mm": mm, "rad": rad}
+        self._units = {
+            "mm": mm,
+            "rad": rad,
+            "m": self.add("(LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT($,.METRE.))"),
+        }
         for name, size, base, kind in (
             ("in", 25.4, "mm", "LENGTH"),
             ("deg", 0.0174532925, "rad", "PLANE_ANGLE"),

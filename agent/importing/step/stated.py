@@ -83,6 +83,8 @@ class Datum:
     letter: str
     features: tuple[Aspect, ...] = ()
     targets: tuple[DatumTarget, ...] = ()
+    is_ambiguous: bool = False
+    """The file defines its letter several times, on faces that have nothing in common."""
 
 
 @dataclass(frozen=True)

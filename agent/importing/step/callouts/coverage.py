@@ -17,7 +17,9 @@ def list_what_is_missed(stated: Tolerance | Dimension, callout: Callout, sheet: 
     if not callout.entries:
         return
     if not callout.unchecked and (apart := _named_and_apart(stated, callout, sheet)):
-        reason = f"{apart} of the faces or edges that it names are no part of the features that are judged"
+        reason = (
+            f"it also names faces or edges ({apart}) that are not judged; add the features that they mean"
+        )
         callout.leave_out(reason, f"{callout.id}/rest")
     said = max((int(count) for note in stated.notes for count in _TIMES.findall(note)), default=0)
     if (found := _count(callout)) < said:

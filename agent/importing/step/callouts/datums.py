@@ -26,11 +26,11 @@ class Datums:
         self._made: dict[str, Datum | str] = {}
         self._doubts: dict[str, str | None] = {}
         self.wholes: dict[str, list[Whole]] = {}
-        for letter in sorted({datum.letter for datum in sheet.stated.datums}):
+        for datum in sheet.stated.datums:
             try:
-                self._made[letter] = self._datum([d for d in sheet.stated.datums if d.letter == letter])
+                self._made[datum.letter] = self._datum(datum)
             except UncheckedError as error:
-                self._made[letter] = str(error)
+                self._made[datum.letter] = str(error)
 
     def frame(self, boxes: Sequence[stated.Compartment], callout: Callout, *, may_shift: bool) -> Frame:
         if not all(boxes):
@@ -65,25 +65,26 @@ class Datums:
             raise UncheckedError(f"datum {letter}: {made}")
         return made
 
-    def _datum(self, stated_as: list[stated.Datum]) -> Datum:
-        sheet, label = self._sheet, re.sub(r"[\s\-()|]+", "_", stated_as[0].letter) or "_"
-        if targets := [target for datum in stated_as for target in datum.targets]:
-            return self._on_targets(targets, label)
-        aspects = tuple(aspect for datum in stated_as for aspect in datum.features)
-        is_incomplete = any(aspect.is_incomplete for aspect in aspects)
-        whole = stated.Aspect(0, members=aspects, is_incomplete=is_incomplete)
+    def _datum(self, given: stated.Datum) -> Datum:
+        sheet, label = self._sheet, re.sub(r"[\s\-()|]+", "_", given.letter) or "_"
+        if given.targets:
+            return self._on_targets(given.targets, label)
+        if given.is_ambiguous:
+            self._doubts[label] = "the file defines it several times, on different faces; all are used"
+        is_incomplete = any(aspect.is_incomplete for aspect in given.features)
+        whole = stated.Aspect(0, members=given.features, is_incomplete=is_incomplete)
         if not whole.faces and areas_of(whole, sheet.pieces):
             return self._on_targets([stated.DatumTarget(0, label, "area", whole)], label)
         pieces = sheet.pieces_of(whole)
         if any(piece.kind == "surface" for piece in pieces):
             faces = [face for piece in pieces for face in piece.faces]
             return Datum(label, [sheet.faces.surface(faces, f"datum_{label}")])
-        wholes = self.wholes[stated_as[0].letter] = _without_chamfers(sheet.wholes_of(pieces))
+        wholes = self.wholes[given.letter] = _without_chamfers(sheet.wholes_of(pieces))
         names = [f"datum_{label}_{number}" for number in range(1, len(wholes) + 1)]
         names = names if len(names) > 1 else [f"datum_{label}"]
         return Datum(label, [sheet.faces.of(whole, name) for whole, name in zip(wholes, names, strict=True)])
 
-    def _on_targets(self, targets: list[stated.DatumTarget], label: str) -> Datum:
+    def _on_targets(self, targets: Sequence[stated.DatumTarget], label: str) -> Datum:
         feature, self._doubts[label] = target_feature(targets, label, self._sheet)
         return Datum(label, [feature])
 
@@ -95,7 +96,7 @@ class Datums:
         if unknown := unknown | {kind for each in box for kind, _ in each.values}:
             raise UncheckedError(f"datum {name} has a modifier that plans lack: {in_words(min(unknown))}")
         if doubt := next(filter(None, (self._doubts.get(datum.label) for datum in datums)), None):
-            callout.leave_out(f"datum {name}: {doubt}", f"{callout.id}/target {name}")
+            callout.leave_out(f"datum {name}: {doubt}", f"{callout.id}/datum {name}")
         marks = {"".join(_BOUNDARIES.get(m, "") for m in each.modifiers) for each in box}
         boundary, features = max(marks), [feature for datum in datums for feature in datum.features]
         if boundary and (why := self._why_no_shift(features, len(marks), may_shift)):

@@ -12,7 +12,14 @@ from agent.importing.step.callouts.datums import Datums
 from agent.importing.step.callouts.profiles import profiled
 from agent.importing.step.callouts.projections import projected
 from agent.importing.step.callouts.sheet import Sheet, UncheckedError
-from agent.importing.step.callouts.zones import OF_SURFACES, ORIENTATION, doubt_of_zone, is_of_centre, written, zone_keys
+from agent.importing.step.callouts.zones import (
+    OF_SURFACES,
+    ORIENTATION,
+    doubt_of_zone,
+    is_of_centre,
+    written,
+    zone_keys,
+)
 from agent.importing.step.stated import Tolerance
 from metrology.plan import PROFILE
 

@@ -34,8 +34,10 @@ def read_datums(file: Exchange, aspects: Aspects) -> tuple[Datum, ...]:
         if aspects.is_elsewhere(*features, *(target.on for target in targets)):
             continue
         known = datums.get(letter, Datum(entity.number, letter))
+        earlier, faces = (set(Aspect(0, members=tuple(each)).faces) for each in (known.features, features))
         datums[letter] = replace(
             known,
+            is_ambiguous=known.is_ambiguous or bool(earlier and faces and earlier.isdisjoint(faces)),
             features=tuple(
                 {each.faces or each.entity: each for each in (*features, *known.features)}.values()
             ),

@@ -16,6 +16,12 @@ _REQUIREMENT = re.compile(
     r"burr|\bnotes?\b|inspect|requirement|semantic text",
     re.IGNORECASE,
 )
+_READS_AS_ONE = re.compile(r"±|\+/-|ISO[ _-]?(?:2768|22081)|unless otherwise|\bR[az] ?\d", re.IGNORECASE)
+# What a picture shows, by the names that writers give its lines.
+_OF_A_FRAME = re.compile(
+    r"^(?:flat|straight|round)ness$|ity$|^(?:position|parallelism|symmetry)$|profile|runout|^geometric tol"
+)
+_OF_WORDS = re.compile(r"^(?:note|label)$|rough|texture|weld")
 _IN_WORDS = "it is stated in words; check it by other means"
 _PICTURE = "the file has it only as a picture, with no values; read it from the drawing"
 _MOST_PICTURES = 100
@@ -54,9 +60,16 @@ class Notes:
         name, owner = definition.text("name"), definition.one("definition")
         if definition.is_a("PRODUCT_DEFINITION_SHAPE") or "validation" in name.lower():
             return ""
-        is_named = bool(_REQUIREMENT.search(f"{name} {definition.text('description')}".replace("_", " ")))
-        self.texts.append(text := self._text(definition, with_numbers=is_named))
-        return text if is_named or is_shown or owner.is_a("SHAPE_ASPECT", *SEMANTIC) else ""
+        links = definition.named_by("PROPERTY_DEFINITION_REPRESENTATION", "definition")
+        items, description = self._items(definition), definition.text("description")
+        named = [*(link.one("representation") for link in links), *items] if items else []
+        names = " ".join([name, description, *(each.text("name") for each in named)])
+        is_named = bool(_REQUIREMENT.search(names.replace("_", " ")))
+        self.texts.append(text := _text(items, with_numbers=is_named))
+        is_on_a_face = owner.is_a("SHAPE_ASPECT", *SEMANTIC)
+        if is_named and is_on_a_face and not links:
+            return wording.plain(description or name)
+        return text if is_named or is_shown or is_on_a_face or _READS_AS_ONE.search(text) else ""
 
     def _read(self, definition: Entity, text: str, pictures: list[Picture]) -> None:
         name, owner = definition.text("name"), definition.one("definition")
@@ -82,18 +95,13 @@ class Notes:
         title = next((each.name for each in pictures if each.name), kind if is_text else name)
         self.unread.append(Unread(definition.number, title, text, _IN_WORDS, on.faces if on else (), kind))
 
-    def _text(self, definition: Entity, *, with_numbers: bool) -> str:
+    def _items(self, definition: Entity) -> list[Entity]:
+        """Its texts and numbers."""
         links = definition.named_by("PROPERTY_DEFINITION_REPRESENTATION", "definition")
         given = (link.one("representation") for link in links)
-        numbers = [number for each in given for number in self._file.mentions(each.number)]
-        pieces = []
-        for outer in (self._file[number] for number in numbers):
-            for item in outer.many("elements") or [outer]:
-                if item.is_a("DESCRIPTIVE_REPRESENTATION_ITEM"):
-                    pieces.append(item.text("description"))
-                elif with_numbers and (values := item.reals("value")):
-                    pieces.append(f"{item.text('name')} {values[0]:g}")
-        return wording.plain(" ".join(pieces))
+        outer = [self._file[number] for each in given for number in self._file.mentions(each.number)]
+        items = (item for each in outer for item in each.many("elements") or [each])
+        return [item for item in items if item.is_a("DESCRIPTIVE_REPRESENTATION_ITEM") or item.reals("value")]
 
     def _only_drawn(self, pictures: list[Picture]) -> Iterator[Unread]:
         """One item each, unless they are datum symbols or very many."""
@@ -118,9 +126,18 @@ class Notes:
         """The text that some writers add for checking what is drawn."""
         owners = picture.entity.named_by("CHARACTERIZED_ITEM_WITHIN_REPRESENTATION", "item")
         found = (each for owner in owners for each in owner.named_by("PROPERTY_DEFINITION", "definition"))
-        return wording.plain(
-            " ".join(self._text(each, with_numbers=False) for each in found).replace("\\w", " ")
-        )
+        items = [item for each in found for item in self._items(each)]
+        return wording.plain(_text(items, with_numbers=False).replace("\\w", " "))
+
+
+def _text(items: list[Entity], *, with_numbers: bool) -> str:
+    pieces = []
+    for item in items:
+        if item.is_a("DESCRIPTIVE_REPRESENTATION_ITEM"):
+            pieces.append(item.text("description"))
+        elif with_numbers:
+            pieces.append(f"{item.text('name')} {item.reals('value')[0]:g}")
+    return wording.plain(" ".join(pieces))
 
 
 def _asks_nothing(text: str, callouts: list[Callout], near: list[Picture]) -> bool:
@@ -131,7 +148,11 @@ def _asks_nothing(text: str, callouts: list[Callout], near: list[Picture]) -> bo
 
 
 def _is_stated(picture: Picture, said: set[int]) -> bool:
-    return any(
-        each.number in said or each.is_a(*SEMANTIC, "DATUM", "DATUM_FEATURE", "DATUM_TARGET")
-        for each in picture.shows
-    )
+    """A picture is linked to what it points at, too: a frame that points at datum A is not that datum."""
+    is_said = any(each.number in said for each in picture.shows)
+    if _OF_A_FRAME.search(picture.kind):
+        return any(each.is_a("GEOMETRIC_TOLERANCE") for each in picture.shows)
+    if picture.kind.endswith("dimension") and not any(each.is_a("DATUM_TARGET") for each in picture.shows):
+        return any(each.callouts for each in (picture, *picture.stands_with * is_said))
+    datums = () if _OF_WORDS.search(picture.kind) else ("DATUM", "DATUM_FEATURE")
+    return is_said or any(each.is_a(*SEMANTIC, "DATUM_TARGET", *datums) for each in picture.shows)

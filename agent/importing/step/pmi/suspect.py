@@ -9,6 +9,7 @@ from agent.importing.step.stated import Dimension, Tolerance
 _INCH = 25.4
 _WITH_BONUS = {"maximum_material_requirement", "least_material_requirement"}
 _FINE_FOR_MM = 0.1
+_WIDE_MM = 10.0
 
 
 def drawing_unit(nominals: Iterable[Measure], zones: Iterable[Measure], of_model: Unit | None) -> str:
@@ -27,7 +28,18 @@ def flags_of(
 ) -> tuple[str, ...]:
     own = _of_tolerance(callout, tolerances) if isinstance(callout, Tolerance) else _of_dimension(callout)
     strays = [each for each in values if not each.unit.is_angle and _is_stray(each, unit)]
-    return (*(_mixed(each, unit) for each in strays[:1]), *own)
+    spreads = values[:1] if isinstance(callout, Tolerance) else values[-2:] * bool(callout.deviations)
+    slips = [slip for each in spreads if (slip := _in_too_large_a_unit(each))]
+    return (*(_mixed(each, unit) for each in strays[:1]), *slips[:1], *own)
+
+
+def _in_too_large_a_unit(tolerance: Measure) -> str | None:
+    """A writer's base unit under the drawing's number would let any part pass."""
+    if tolerance.unit.name == "rad" and tolerance.written and _decimals(tolerance.written) <= 2:
+        return f"mixed units: the file says {tolerance}; degrees may be meant"
+    if tolerance.unit.name == "m" and abs(tolerance.value) >= _WIDE_MM:
+        return f"mixed units: the file says {tolerance}; mm may be meant"
+    return None
 
 
 def _system(measure: Measure) -> str:
@@ -81,3 +93,7 @@ def _of_dimension(dimension: Dimension) -> Iterator[str]:
             yield "swapped limits: the file's lower limit is above its upper one"
         elif lower == upper and not (dimension.is_basic or dimension.is_reference):
             yield "its lower and upper limits are the same"
+    if dimension.deviations and dimension.limits and dimension.nominal is not None:
+        pairs = zip(dimension.deviations, dimension.limits, strict=True)
+        if any(limit is None or abs(dimension.nominal + by - limit) > 1e-4 for by, limit in pairs):
+            yield "the file gives it both limits and deviations, and they disagree; the limits are used"

@@ -11,7 +11,9 @@ _SAYS_NO_MORE = re.compile(
     re.IGNORECASE,
 )
 _QUALIFIES = re.compile(r"\b(?:S(?:IM|EP) REQT|AVG|MAX|MIN)\b")
-_MODIFIERS = {"SEP REQT": "separate_requirement", "AVG": "average"}
+_OF_FRAMES = {"SEP REQT": "separate_requirement", "SIM REQT": "simultaneous_requirement"}
+_OF_DIMENSIONS = {"AVG": "average"}
+_CIRCLED = ("F", "L", "M", "P", "T")  # a frame's modifiers
 _NUMBER = re.compile(r"[±+-]|(?<![\w.])(\d++\.?\d*+|\.\d++)(?! ?[X×])")
 _TARGET_SIZE = re.compile(r"[⌀Ø\d. X]+")
 _THREAD = re.compile(r"thread|\bM\d|\bUN[CFJRE]|\bNPT|\bBSP", re.IGNORECASE)
@@ -22,7 +24,8 @@ def with_texts(callout: Callout, texts: list[str]) -> Callout:
     """Some writers give a qualifier only as text."""
     callout = replace(callout, notes=(*callout.notes, *texts))
     words = set(_QUALIFIES.findall(" ".join(callout.notes)))
-    modifiers = [modifier for word, modifier in _MODIFIERS.items() if word in words]
+    meanings = _OF_FRAMES if isinstance(callout, Tolerance) else _OF_DIMENSIONS
+    modifiers = [modifier for word, modifier in meanings.items() if word in words]
     callout = replace(callout, modifiers=tuple(dict.fromkeys([*callout.modifiers, *modifiers])))
     if isinstance(callout, Tolerance) or callout.is_toleranced or callout.nominal is None:
         return callout
@@ -49,6 +52,8 @@ def only_describes_a_datum(text: str, *, is_target: bool) -> bool:
 def is_label(text: str, callouts: list[Callout]) -> bool:
     """Such as the A and B of "between A and B". Beside a size, E is an envelope and H7 a fit."""
     if any(isinstance(each, Dimension) for each in callouts):
+        return False
+    if text in _CIRCLED and any(not each.kind.endswith("profile") for each in callouts):
         return False
     return bool(re.fullmatch(r"[A-Z]" if callouts else r"[A-Z]|[A-FJ-LP-QS-Z]\d\d?(\.\d\d?)?", text))
 

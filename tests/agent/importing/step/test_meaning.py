@@ -16,12 +16,14 @@ from agent.importing.step.stated import (
     Geometry,
     Stated,
     Tolerance,
+    Unread,
 )
 from agent.importing.vetting import vetted
 from metrology.solid import hand_places, point_count, solid_of
 from tests.support.bracket_plate import faces, plate
 
 MMC, ROUND = ("maximum_material_requirement",), "cylindrical_or_circular"
+LMC = "least_material_requirement"
 X, Y, Z = np.eye(3)
 _entities = itertools.count(1)
 
@@ -281,6 +283,30 @@ def test_a_target_area_that_stands_on_edge_is_not_taken_for_a_line():
     assert verdicts(plan, "groove_floor", lambda p: 0.05 * (p[:, :1] - 74)) == {"fail"}
 
 
+def test_an_envelope_is_kept_beside_a_two_point_size():
+    record, _ = imported(
+        dimension("diameter", 10, "hole", modifiers=("envelope_requirement", "two_point_size"))
+    )
+    assert record.entries[-1].keys["envelope"] is True
+
+
+def test_a_rounded_nominal_is_the_models_own():
+    _, plan = imported(dimension("diameter", 0.39 * 25.4, "hole", spread=0.025), unit="in")
+    assert (len(plan.characteristics), plan.unchecked) == (3, ())
+
+
+def test_a_datum_that_is_defined_twice_is_doubted():
+    twice = Datum(0, "G", (on("top"), on("seat")), is_ambiguous=True)
+    _, plan = imported(frame("parallelism", 0.1, "bottom", "G"), datums=[twice])
+    assert ["several times" in each.reason for each in plan.unchecked] == [True]
+
+
+def test_each_note_has_a_plain_id_of_its_own():
+    names = ("note", "note", "1", 'a\n\x1b"Ø"', "x" * 300)
+    _, plan = imported(unread=tuple(Unread(7 + at, name, "", "why") for at, name in enumerate(names)))
+    assert [each.id for each in plan.unchecked] == ["note", "note #8", "1 #9", 'a "Ø"', "x" * 97 + "..."]
+
+
 def test_basic_dimensions_are_not_listed():
     _, plan = imported(dimension("diameter", 10, "hole", deviations=None, is_basic=True))
     assert (len(plan.characteristics), plan.unchecked) == (2, ())
@@ -296,6 +322,21 @@ def test_basic_dimensions_are_not_listed():
         (lambda: dimension("diameter", 10, "hole", deviations=None), "no tolerance", False),
         (lambda: dimension("diameter", 10, "hole", modifiers=("volume_diameter",)), "volume diameter", False),
         (lambda: dimension("diameter", 10, "blind", notes=("2X",)), "says 2X", True),
+        (lambda: dimension("diameter", 10, "blind", notes=("2 PLACES",)), "says 2X", True),
+        (lambda: dimension("diameter", 10, "blind", notes=("2xØ10",)), "says 2X", True),
+        (lambda: dimension("diameter", 10.12, "hole", spread=0.01), "outside its limits", True),
+        (lambda: dimension("diameter", 10, "hole", is_basic=True), "calls it basic", True),
+        (lambda: dimension("diameter", 10, "hole", modifiers=("average", "two_point_size")), "GG and", False),
+        (lambda: dimension("diameter", 10, "blind pocket_1"), "also names", True),
+        (lambda: frame("position", 0.1, "blind left", "A B C"), "also names", True),
+        (
+            lambda: frame("position", 0.1, Aspect(0, members=(on("blind"), edge("other_blind top"))), "A B"),
+            "also names",
+            True,
+        ),
+        (lambda: frame("position", 0.1, "blind", "A B C", zone="within_a_cone"), "within a cone", True),
+        (lambda: frame("circular_runout", 0.1, "boss", "F", zone_angle=45), "45°", True),
+        (lambda: frame("position", 0.1, "blind", "A", modifiers=(*MMC, LMC)), "both (M) and (L)", False),
         (lambda: frame("position", 0.1, "blind", "A B C", modifiers=MMC), "no bonus", True),
         (lambda: frame("position", 0.1, "blind", "A Dm B"), "no shift", True),
         (lambda: frame("flatness", 0.1, "boss"), "does not apply", False),

@@ -150,3 +150,71 @@ def test_garbled_annotations_are_read_or_refused(plate):
         except InputError:
             refused += 1
     assert 0 < refused < 100
+
+
+def test_a_picture_is_not_stated_by_what_it_points_at(plate):
+    face = plate.on(plate.TOP, kind="DATUM_FEATURE")
+    plate.datum("A", face)
+    size = plate.size(plate.on(plate.HOLES[0]), 8, 0, 0.1)
+    plate.picture("symbol", face, kind="datum")
+    plate.picture("size", size, kind="diameter dimension")
+    plate.picture("flat", face, kind="flatness")
+    plate.picture("words", face, kind="note")
+    plate.picture("frame", size, kind="position")
+    plate.picture("count", plate.note("2X"), kind="diameter dimension")
+    assert [each.name for each in plate.read().unread] == ["flat", "words", "frame", "count"]
+
+
+@pytest.mark.parametrize(
+    ("name", "representation", "item", "text", "is_listed"),
+    [
+        ("default setting", "default tolerances", "class", "DIN 7168 m", True),
+        ("user defined attribute", "", "Surface finish", "N7", True),
+        ("Text1", "", "", "ALL DIMENSIONS +/-0.1", True),
+        ("user defined attribute", "", "Description", "threaded flange", False),
+    ],
+)
+def test_a_requirement_is_known_by_any_of_its_names(plate, name, representation, item, text, is_listed):
+    definition = plate.add(f"PROPERTY_DEFINITION('{name}','',{plate.shape})")
+    given = plate.add(f"REPRESENTATION('{representation}',({plate.words(text, item)}),{plate.context})")
+    plate.add(f"PROPERTY_DEFINITION_REPRESENTATION({definition},{given})")
+    assert [text in each.text for each in plate.read().unread] == [True] * is_listed
+
+
+def test_a_texture_with_no_representation_is_listed(plate):
+    plate.add(f"PROPERTY_DEFINITION('surface texture','Ra 1.6',{plate.on(plate.TOP)})")
+    assert [each.text for each in plate.read().unread] == ["surface texture: Ra 1.6"]
+
+
+def test_words_beside_a_frame_may_be_its_modifiers(plate):
+    position = plate.tolerance("POSITION", 0.1, plate.on(plate.HOLES[0]))
+    plate.note("SIM REQT", position)
+    plate.note("P", position)
+    assert plate.only().modifiers == ("simultaneous_requirement",)
+    assert [(each.text, each.is_waived) for each in plate.read().unread] == [("P", False)]
+
+
+@pytest.mark.parametrize(("spread", "is_flagged"), [(0.5, True), (0.008726646, False)])
+def test_degrees_that_are_labelled_radians_are_flagged(plate, spread, is_flagged):
+    angle = plate.add(f"ANGULAR_LOCATION('','',{plate.on(plate.TOP)},{plate.on(plate.LEFT)},.EQUAL.)")
+    plate.valued(angle, 1.570796327, -spread, spread, unit="rad")
+    assert bool(plate.only().flags) == is_flagged
+
+
+@pytest.mark.parametrize(("value", "is_flagged"), [(0.2, True), (0.0002, False)])
+def test_millimetres_that_are_labelled_metres_are_flagged(plate, value, is_flagged):
+    plate.tolerance("FLATNESS", value, plate.on(plate.TOP), unit="m")
+    assert bool(plate.only().flags) == is_flagged
+
+
+@pytest.mark.parametrize(("upper", "is_flagged"), [(8.5, True), (8.1, False)])
+def test_limits_that_disagree_with_the_deviations_are_flagged(plate, upper, is_flagged):
+    limits = [plate.measure(8, name="lower limit"), plate.measure(upper, name="upper limit")]
+    plate.size(plate.on(plate.HOLES[0]), 8, 0, 0.1, items=limits)
+    assert bool(plate.only().flags) == is_flagged
+
+
+def test_a_letter_on_different_faces_is_ambiguous(plate):
+    for letter, point in (("A", plate.TOP), ("A", plate.LEFT), ("B", plate.RIGHT), ("B", plate.RIGHT)):
+        plate.datum(letter, plate.on(point, kind="DATUM_FEATURE"))
+    assert [each.is_ambiguous for each in plate.read().datums] == [True, False]
