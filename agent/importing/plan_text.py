@@ -109,7 +109,8 @@ def _datums(datums: Sequence[Datum], places: int) -> list[str]:
 
 def _comment(*paragraphs: str) -> list[str]:
     printable = ("".join(c if c.isprintable() else " " for c in text) for text in dict.fromkeys(paragraphs))
-    return [f"# {line}" for text in printable for line in textwrap.wrap(text, _WIDTH - 2)]
+    wrapped = (textwrap.wrap(text, _WIDTH - 2, break_on_hyphens=False) for text in printable)
+    return [f"# {line}" for lines in wrapped for line in lines]
 
 
 def _pairs(keys: Keys, places: int) -> list[str]:

@@ -26,10 +26,6 @@ class FaceFeatures:
         self._features: dict[tuple[str, frozenset[int]], Feature] = {}
         self._wholes: dict[Whole, Feature] = {}
 
-    def of_faces(self, faces: Iterable[int]) -> list[Feature]:
-        """One for each hole, flat face, cone, sphere, torus, radius or free-form face among them."""
-        return [self.of(piece) for piece in self.pieces.among(faces)]
-
     def of(self, whole: Whole, name: str | None = None) -> Feature:
         """`name` counts only the first time."""
         if whole not in self._wholes:

@@ -176,12 +176,8 @@ class Dimension:
     """Along which an oriented dimension is measured."""
     path: Aspect | None = None
     """Along which a curved dimension is measured."""
-    angle_selection: str = ""
-    """`equal`, `large` or `small`."""
     modifiers: tuple[str, ...] = ()
     """Such as `statistical`, `controlled_radius`, `average`, `envelope_requirement`, `independency`."""
-    decimals: int | None = None
-    """With how many the nominal is shown, in its own unit."""
     view_normal: Vector | None = None
     notes: tuple[str, ...] = ()
     unread: tuple[str, ...] = ()

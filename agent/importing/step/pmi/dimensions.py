@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from agent.importing.step.exchange import Entity
 from agent.importing.step.pmi.aspects import Aspects
-from agent.importing.step.pmi.measures import Values, decimals_of, measure_of, qualifiers_of
+from agent.importing.step.pmi.measures import Values, measure_of, qualifiers_of
 from agent.importing.step.stated import Dimension
 
 _BASIC, _REFERENCE = {"theoretical", "basic"}, {"auxiliary", "reference"}
@@ -32,7 +32,6 @@ def read_dimension(entity: Entity, aspects: Aspects, values: Values) -> Dimensio
         tuple(map(aspects, ends)),
         is_directed=entity.is_a("DIRECTED_DIMENSIONAL_LOCATION"),
         path=aspects(entity.one("path")) if entity.has("path") else None,
-        angle_selection="".join(entity.words("angle_selection")),
     )
     dimension = _with_numbers(dimension, [item for _, item in items if item.has("value")], values)
     dimension = _with_words(dimension, items, aspects, values)
@@ -70,7 +69,6 @@ def _with_numbers(dimension: Dimension, items: list[Entity], values: Values) -> 
             continue
         words = {each.term("name") for each in qualifiers_of(item) if each.is_a("TYPE_QUALIFIER")}
         numbers |= {_OTHER_NAMES[word]: value for word in words & {"minimum", "maximum"}}
-        dimension = replace(dimension, decimals=decimals_of(item))
         dimension = _with_terms(dimension, sorted(words - {"minimum", "maximum", "nominal", "designed", ""}))
     limits = numbers.get(_LOWER), numbers.get(_UPPER)
     return replace(

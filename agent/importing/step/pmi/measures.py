@@ -1,7 +1,6 @@
 """Numbers with their units: each value of a STEP file has its own."""
 
 import math
-import re
 from typing import NamedTuple
 
 from agent.importing.step.exchange import Entity
@@ -70,11 +69,6 @@ def length_unit(context: Entity) -> Unit | None:
 def qualifiers_of(measure: Entity) -> list[Entity]:
     apart = measure.named_by("MEASURE_QUALIFICATION", "measure")
     return [qualifier for each in (measure, *apart) for qualifier in each.many("qualifiers")]
-
-
-def decimals_of(measure: Entity) -> int | None:
-    formats = (re.search(r"\d\.(\d\d?)\b", each.text("name")) for each in qualifiers_of(measure))
-    return next((int(found[1]) for found in formats if found), None)
 
 
 class Values:

@@ -33,12 +33,13 @@ def test_every_face_is_found_again_by_its_short_point(units, scale):
 
 def test_names_say_what_a_feature_is():
     known = FaceFeatures(plate(), taken=["hole_10_1"])
-    features = known.of_faces(faces("bottom hole blind boss ball countersink point pocket_corner seat"))
+    named = faces("bottom hole blind boss ball countersink point pocket_corner seat")
+    features = [known.of(piece) for piece in known.pieces.among(named)]
     assert [feature.name for feature in features] == [
         *("bottom", "hole_10_2", "hole_10_3", "boss_20_1", "ball_12_1"),
         *("countersink_1", "drill_point_1", "radius_4_1", "seat_1"),
     ]
-    assert known.of_faces(faces("hole")) == [features[1]]
+    assert known.of(*known.pieces.among(faces("hole"))) is features[1]
 
 
 def test_a_row_of_grooves_is_not_taken_for_the_rib_between_them():

@@ -290,6 +290,16 @@ def test_an_envelope_is_kept_beside_a_two_point_size():
     assert record.entries[-1].keys["envelope"] is True
 
 
+def test_a_profile_all_over_holds_a_face_that_it_names_however_that_is_located():
+    def held(names):
+        others = Aspect(0, own_faces=tuple(set(range(len(plate().shapes))) - set(faces("left"))))
+        callouts = frame("surface_profile", 1.0, others), frame("surface_profile", 0.1, names, all_over=True)
+        record = record_of(Stated("plate", callouts=callouts), plate(), "plate.step", "plate.step")
+        return len(record.entries[-1].features[0].keys["faces"])
+
+    assert held("left top") == held("left") + len(faces("top"))
+
+
 def test_a_rounded_nominal_is_the_models_own():
     _, plan = imported(dimension("diameter", 0.39 * 25.4, "hole", spread=0.025), unit="in")
     assert (len(plan.characteristics), plan.unchecked) == (3, ())
