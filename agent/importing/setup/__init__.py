@@ -61,7 +61,7 @@ def set_up(plan: Plan, ball: float = 2.0) -> Arrangement:
         for name, own, length, is_reached in zip(names, spots.balls, lie.lengths, lie.reached, strict=True)
         if is_reached and (own, length) != (ball, _LENGTHS[0])
     }
-    tools = wording.tool_names(set(styli.values()), (ball, _LENGTHS[0]))
+    tools = wording.tool_names({*styli.values(), *_spare(lie, ball, model.mesh)}, (ball, _LENGTHS[0]))
     probing: dict[str, Any] = {"lie": list(lie.angles), "partial": True}
     if _is_round(model.mesh):
         lie = replace(lie, misalignment=LEANS[-1])
@@ -113,6 +113,14 @@ def _counter(plan: Plan, names: list[str]) -> Callable[[Mask], int]:
         sources = plan.datum_sources(each.datums).union(*map(plan.sources, each.features))
         row[:] = [name in sources for name in names]
     return lambda reached: int(np.count_nonzero(~(needs & ~reached).any(axis=1)))
+
+
+def _spare(lie: Lie, ball: float, mesh: Mesh) -> list[tuple[float, float]]:
+    """The estimate is least sure under a raised part. The planner takes this tool only if it must."""
+    half = float(np.ptp(mesh.box, axis=0).max()) / 2
+    if not lie.rise or lie.lengths.max() > _LENGTHS[0] or half < _LENGTHS[0]:
+        return []
+    return [(ball, next((length for length in _LENGTHS[:-1] if length >= half), _LENGTHS[-2]))]
 
 
 def _misplacement(mesh: Mesh) -> float:

@@ -7,8 +7,9 @@ import numpy as np
 
 from agent.importing.setup.outlook import BODY_LENGTH, HEAD_RADIUS, LEANS, Outlook
 from agent.importing.setup.spots import Spots
-from metrology.geometry import Array, Mask, pose_from_angles, way_out
+from metrology.geometry import Array, Mask, basis_about, pose_from_angles, way_out
 from metrology.model import Model
+from metrology.solid import Skyline
 
 Angles = tuple[int, int, int]
 
@@ -17,6 +18,7 @@ _RISES = (0.0, 25.0, 50.0, 75.0, 100.0, 150.0, 200.0, 300.0)
 _STEEPEST = np.cos(np.radians(105.5))
 _SOME, _ENOUGH, _OF_THE_BEST, _NEARLY_ALL = 0.24, 0.5, 0.7, 0.9  # shares of a face
 _OFF_THE_TABLE, _CLEARANCE = 6.0, 25.0
+_ABOUT_THE_RAM = HEAD_RADIUS + 2.0
 _ALONG = 0.9999
 _TURN = np.radians(LEANS[0])
 
@@ -51,7 +53,7 @@ def lie_of(
     up = up_of(angles)
     kept = outlook.ways @ up > _STEEPEST
     ways, leans = outlook.ways[kept], outlook.leans[kept]
-    needed = np.maximum(outlook.lengths[kept], _past_the_part(model, spots, ways, up))
+    needed = _with_room_for_the_ram(model, spots, ways, outlook.lengths[kept], up, lengths)
     # A hole is entered along its axis wherever that can be done.
     is_axial = np.abs(ways @ spots.axes.T) > _ALONG
     is_open = spots.shares(np.where(is_axial, needed, np.inf).min(axis=0) <= lengths[-1]) > _SOME
@@ -86,13 +88,18 @@ def lie_of(
     )
 
 
-def _past_the_part(model: Model, spots: Spots, ways: Array, up: Array) -> Array:
-    """The ram rises from the head, so under a part the stylus must be long enough to keep it outside."""
-    lengths, box = np.zeros((len(ways), len(spots.centres))), model.mesh.box
-    for row in np.flatnonzero(ways @ up < -0.01):
-        level = ways[row] - (ways[row] @ up) * up
-        lengths[row] = way_out(spots.centres, level, box) - BODY_LENGTH + HEAD_RADIUS / 2
-    return lengths
+def _with_room_for_the_ram(
+    model: Model, spots: Spots, ways: Array, needed: Array, up: Array, lengths: Sequence[float]
+) -> Array:
+    """It rises from the head, so a stylus that reaches under anything must keep the head outside that."""
+    skyline = Skyline(model.mesh, np.array([*basis_about(up), up]))
+    needed, is_settled = needed.copy(), np.zeros(needed.shape, dtype=bool)
+    for length in lengths:
+        rows, columns = np.nonzero(~is_settled & (needed <= length))
+        heads = spots.centres[columns] + (length + BODY_LENGTH + HEAD_RADIUS) * ways[rows]
+        is_free = skyline.least(heads, _ABOUT_THE_RAM + skyline.cell) < 0
+        is_settled[rows, columns], needed[rows[~is_free], columns[~is_free]] = is_free, length + 1
+    return needed
 
 
 def _rises(model: Model, spots: Spots, ways: Array, up: Array, length: float) -> Array:

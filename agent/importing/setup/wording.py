@@ -53,7 +53,7 @@ def assumptions(lie: Lie, mounted: BallAndLength, tools: Mapping[BallAndLength, 
         listed = ", ".join(
             f"{name} ({ball:g} mm ball, {length:g} mm long)" for (ball, length), name in tools.items()
         )
-        yield f"Some features name another tool: {listed}. Give each your machine's name for it."
+        yield f"Other tools, for the features that need them: {listed}. Give each your machine's name for it."
     if lie.misalignment < LEANS[0]:
         yield f"Set the part straight within {lie.misalignment:g}°, as the probe has little room."
     yield "With `partial`, what proves out of reach is left out by name, and the part then cannot pass."

@@ -8,7 +8,7 @@ from agent.probing.planning.tooling import Stylus
 from agent.probing.planning.touches import Reach
 from agent.probing.planning.visits import Visit, plan_visits
 
-_MOSTLY, _SOME, _WORTH_ANOTHER = 0.6, 0.3, 0.15  # shares of a feature
+_NEARLY_ALL, _MOSTLY, _SOME, _WORTH_ANOTHER = 0.9, 0.6, 0.3, 0.15  # shares of a feature
 
 
 def best_visits(
@@ -16,7 +16,7 @@ def best_visits(
 ) -> list[Visit]:
     """Each of `reaches` is a tool, the preferred one first."""
     best, tried = list[Visit](), list[Stylus]()
-    for reach, enough in _in_turn(reaches):
+    for reach, enough in _in_turn(name, reaches):
         if _merit(best) >= 1 + enough:
             break
         if any(_reaches_no_more(reach.stylus, other) for other in tried):
@@ -33,10 +33,11 @@ def best_visits(
     return best
 
 
-def _in_turn(reaches: Sequence[Reach]) -> Iterator[tuple[Reach, float]]:
+def _in_turn(name: str, reaches: Sequence[Reach]) -> Iterator[tuple[Reach, float]]:
     """With the share in reach at which each is not needed."""
     for reach in reaches:
-        yield with_usual_length(reach), _SOME
+        is_gridded = reach.space.solid.patches[name][0].layout.unit
+        yield with_usual_length(reach), _NEARLY_ALL if is_gridded else _SOME
         if reach.stylus.length_assumed:
             yield reach, _MOSTLY
 

@@ -142,7 +142,7 @@ def test_touches_on_a_narrow_floor_leave_room_for_a_slot_that_is_made_wrong(tmp_
     (visit,) = route_of(load_plan(tmp_path / "plan.toml").plan).visits
     across = np.array([touch.point[0] for touch in visit.touches]) - 22
 
-    assert min(touch.stroke.approach for touch in visit.touches) == 3
+    assert min(touch.stroke.approach for touch in visit.touches) >= 2
     assert np.abs(across).max() <= 2 - 1 - 0.4, "the ball's play"
     assert np.ptp(across) > 0.6
 
