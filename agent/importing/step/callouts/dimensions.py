@@ -24,7 +24,7 @@ Reading = Callable[[Limits, Callout], list[Entry]]
 _NOTES = {
     "statistical_tolerance": "It is statistical in the file; each part is held to its limits.",
     "statistical": "It is statistical in the file; each part is held to its limits.",
-    "controlled_radius": "A controlled radius: touches do not show flats and reversals between them.",
+    "controlled_radius": "",
     "free_state_condition": "It applies in the free state: do not clamp the part out of shape.",
     "square": "",
     "any_cross_section": "",
@@ -51,6 +51,9 @@ def dimension_entries(stated: Dimension, sheet: Sheet, callout: Callout) -> list
         callout.leave_out("the model lies outside its limits; find out which is right", f"{callout.id}/model")
     if not entries:
         raise UncheckedError(_why_none_fits(stated))
+    if "controlled_radius" in stated.modifiers:
+        reason = "it is a controlled radius, and touches do not show flats and reversals between them"
+        callout.leave_out(reason, f"{callout.id}/fair")
     for entry in entries:
         if entry.keys["type"] == "size" and len(entry.features) > 1:
             entry.keys["combined"] = not set(_AS_ONE).isdisjoint(stated.modifiers) or None
