@@ -36,7 +36,7 @@ def _row(standard: str, count: int, form: float, repeats: int) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.coverage", description=__doc__)
-    parser.add_argument("repeats", nargs="?", type=int, default=200)
+    parser.add_argument("repeats", nargs="?", type=int, default=100)
     parser.add_argument("--standard", nargs="+", default=["asme", "legacy"])
     parser.add_argument("--points", nargs="+", type=int, default=[24, 500, 25_000], help="on each feature")
     parser.add_argument("--form", nargs="+", type=float, default=[0, 20], help="in µm")
