@@ -20,8 +20,7 @@ from metrology.tolerances.judging import Outcome, judge_all, team_of
 Key = tuple[str, str]
 """A characteristic and a feature."""
 
-# Up to this many points, in all and without a digest, every trial is made.
-# Beyond, ever fewer are, down to so many of each 100.
+# Up to this many points every trial is made. Beyond, ever fewer are, down to so many of each 100.
 _ON_DIGESTS = (10_000, 8)
 _ON_ALL_POINTS = (4000, 3)
 _SAME = 0.02  # standard deviations of a point
@@ -126,11 +125,9 @@ class Trials:
 
     def _count(self, digested: list[str]) -> int:
         whole = sum(count for name, count in self._counts.items() if name not in digested)
-        counts = []
-        for points, (most, least) in ((sum(self._counts.values()), _ON_DIGESTS), (whole, _ON_ALL_POINTS)):
-            share = max(min(1.0, most / max(points, 1)), least / 100)
-            counts.append(max(round(share * self._plan.uncertainty.trials), least))
-        return min(counts)
+        most, least = _ON_ALL_POINTS if whole > _ON_ALL_POINTS[0] else _ON_DIGESTS
+        share = max(min(1.0, most / sum(self._counts.values())), least / 100)
+        return max(round(share * self._plan.uncertainty.trials), least)
 
 
 def _findings(outcomes: Mapping[str, Outcome]) -> dict[Key, Finding]:
