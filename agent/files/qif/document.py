@@ -59,10 +59,14 @@ class Document:
         reference = need(element, path)
         if (target := self.lookup(reference)) is None:
             where = "another file" if reference.get("xId") else "nothing in the file"
-            raise NotCarriedError(f"its {path} {text_of(reference)} points to {where}")
+            raise NotCarriedError(f"its {reference.tag} {text_of(reference)} points to {where}")
         return target
 
     def follow_all(self, element: Element, path: str) -> list[Element]:
+        for listed in element.iterfind(path):
+            count = (listed.get("n") or listed.get("N") or "").strip()[:12]
+            if count.isdecimal() and int(count) > len(listed):
+                raise NotCarriedError(f"its {path} counts {count} and lists only {len(listed)}")
         return [self.follow(reference, ".") for reference in element.iterfind(f"{path}/*")]
 
     def states_unit(self, quantity: str) -> bool:

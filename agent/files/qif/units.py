@@ -21,7 +21,12 @@ _DEGREES_BY_NAME = {"degree": 1.0, "deg": 1.0, "radian": math.degrees(1), "rad":
 _KNOWN = {"Linear": _MM_BY_NAME, "Angular": _DEGREES_BY_NAME}
 _PER_SI_UNIT = {"Linear": 1000.0, "Angular": math.degrees(1)}
 # Files of QIF 2 may state their units with the model alone.
-_HOLDERS = ("FileUnits/PrimaryUnits", "Product/Header/Units", "Product/PartSet/Part/Header/Units")
+_HOLDERS = (
+    "FileUnits/PrimaryUnits",
+    "Product/Header/Units",
+    "Product/PartSet/Part/Header/Units",
+    "FileUnits",
+)
 
 
 class Units:

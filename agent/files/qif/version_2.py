@@ -48,9 +48,9 @@ def _results(root: Element) -> None:
             for actuals in features.findall("FeatureActuals"):
                 features.extend(list(actuals))
                 features.remove(actuals)
-    for path in ("MeasuredFeatures/*", "MeasuredCharacteristics/*/*"):
-        for actual in root.iterfind(f"Results/*/*/{path}"):
-            actual.tag = re.sub("Actual$", "Measurement", actual.tag)
+        for actual in results.iter("*"):
+            if actual.tag.endswith(("FeatureActual", "CharacteristicActual")):
+                actual.tag = actual.tag.removesuffix("Actual") + "Measurement"
 
 
 def _features(root: Element) -> None:

@@ -61,6 +61,8 @@ class Characteristics:
         callout.definition = self._document.follow(callout.nominal, "CharacteristicDefinitionId")
         if any(child.tag.endswith("ZoneLimit") for child in callout.nominal):
             raise NotCarriedError("it applies to a limited zone of QIF 2, which is not read")
+        if any(each.find("DatumReferenceFrameId") is not None for each in (callout.item, callout.nominal)):
+            raise NotCarriedError("it names its datums outside its definition, where they are not read")
         if (own := own_keys(callout.nominal)) is not None:
             own_entry(self._catalogue, self._datums, callout, own)
         elif callout.definition.find("NonTolerance") is not None:
@@ -135,7 +137,7 @@ class Characteristics:
         lookup = self._document.lookup
         by_name = {name: element for element, name in self._catalogue.names.items()}
         found: dict[Element | None, list[Element | None]] = {}
-        for report in self._document.all("Results//CharacteristicMeasurements/*"):
+        for report in self._document.all("Results//*[CharacteristicItemId]"):
             items = found.setdefault(lookup(report.find("CharacteristicItemId")), [])
             for fit in map(lookup, report.iterfind("FeatureMeasurementIds/*")):
                 item = None if fit is None else lookup(fit.find("FeatureItemId"))

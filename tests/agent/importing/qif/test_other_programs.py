@@ -154,6 +154,30 @@ def test_a_pattern_lists_as_many_features_as_it_counts(qif, plan_of, count):
     assert ("pattern of 3, of which the file lists 2" in reasons(plan_of(qif))) == (count == 3)
 
 
+def test_a_list_of_features_holds_as_many_as_it_counts(qif, plan_of):
+    qif.characteristic("Diameter", "2", qif.holes[:1], BAND, TargetValue=10)
+    counted = re.sub(
+        rf"<FeatureNominalIds[^>]*>(?=<Id>{qif.holes[0]}<)", '<FeatureNominalIds N="2">', str(qif)
+    )
+    assert "counts 2 and lists only 1" in reasons(plan_of(counted))
+
+
+def test_results_that_stand_in_no_list_still_name_the_rest_of_a_pattern(qif, plan_of):
+    left, right = (item(qif, "Cylinder", hole, name) for hole, name in zip(qif.holes, "LR", strict=True))
+    nominal = qif.characteristic("Diameter", "2", [], BAND, TargetValue=10)
+    report = xml(DiameterCharacteristicActual={"CharacteristicItemId": 900, "FeatureActualIds": [700]})
+    fitted = f'<CylinderFeatureActual id="700">{xml(FeatureItemId=right)}</CylinderFeatureActual>'
+    qif.extra = re.sub(r"</?\w+Actuals>", "", results_2(fitted, report))
+    plan = plan_of(with_items(qif, xml(FeatureItemIds=[left], CharacteristicNominalId=nominal)))
+    assert plan.characteristics[0].features == ("L", "R")
+
+
+def test_a_frame_named_outside_the_definition_is_not_lost(qif, plan_of):
+    step, frame = qif.plane("step", -5), qif.frame(qif.a)
+    qif.characteristic("SurfaceProfile", "2", [step], {"ToleranceValue": 0.2}, DatumReferenceFrameId=frame)
+    assert "datums outside its definition" in reasons(plan_of(qif))
+
+
 def test_a_compound_features_faces_share_one_zone(qif, plan_of):
     pads = qif.feature("Compound", "pads", FeatureNominalIds=[qif.plane("a", -5), qif.plane("b", -5)])
     qif.characteristic("Flatness", "2", [pads], {"ToleranceValue": 0.1})
