@@ -68,8 +68,9 @@ def _middle(points: Array, direction: Array) -> Array:
 
 def _by_normals(taken: FeaturePoints, guess: Array) -> Array:
     """Those of a hand-held probe scatter, and overrule the guess only where it lies well outside them."""
-    if taken.normals is None:
+    if taken.normals is None or not taken.normals.any():
         return guess
-    mean = taken.normals.mean(axis=0)
-    scatter = np.linalg.norm(taken.normals - mean, axis=1).mean()
+    known = taken.normals[taken.normals.any(axis=1)]
+    mean = known.mean(axis=0)
+    scatter = np.linalg.norm(known - mean, axis=1).mean()
     return mean if np.linalg.norm(mean - guess) > 2 * scatter else guess

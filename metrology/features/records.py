@@ -17,7 +17,10 @@ class FeaturePoints:
 
     points: Array
     normals: Array | None = None
-    """Out of the material. They tell which way up the part lies, and must agree with the plan."""
+    """Out of the material, or zero where one is not known.
+
+    They tell which way up the part lies, and must agree with the plan.
+    """
     probe_radius: float = 0.0
     """The points are centres of a ball of this radius."""
 

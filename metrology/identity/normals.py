@@ -32,7 +32,8 @@ def opposed(part: Part) -> list[str]:
                 shape = part.fit(name).centres_shape  # a small hole may be out of place by its own size
         given = thinned(taken.normals, _SAMPLE)
         along = np.einsum("ni,ni->n", given, shape.normals(thinned(taken.points, _SAMPLE)))
-        if np.mean(along < -0.5 * np.linalg.norm(given, axis=1)) >= 0.75:
+        lengths = np.linalg.norm(given, axis=1)
+        if np.sum(along < -0.5 * lengths) >= 0.75 * max(np.count_nonzero(lengths), 1):
             found.append(name)
     return found
 

@@ -122,7 +122,7 @@ def _table(cells: list[NDArray[Any]], columns: meaning.Columns) -> PointTable:
         with np.errstate(invalid="ignore"):
             return np.pad(np.column_stack(chosen).astype(float), ((0, 0), (0, len(roles) - len(chosen))))
 
-    points = numbers(COORDINATES)
+    points = columns.with_even_units(numbers(COORDINATES))
     labels = [np.char.strip(cells[index].astype(str)).astype(object) for index in columns.find(FEATURE)]
     return PointTable(
         points,

@@ -23,6 +23,7 @@ from agent.files.points.titles import (
     words_of,
 )
 from metrology.geometry import Array
+from metrology.plan import MM_PER_UNIT
 
 MOST_COLUMNS = 40
 
@@ -37,7 +38,12 @@ class Columns:
     units: str | None = None
     in_radians: bool | None = None
     height_units: str | None = None
-    """Of z beside an angle and a radius."""
+    """Of z, which a profiler or a roundness tester may give in units of its own."""
+
+    def with_even_units(self, points: Array) -> Array:
+        if not self.units or self.height_units in (None, self.units):
+            return points
+        return points * [1, 1, MM_PER_UNIT[self.height_units] / MM_PER_UNIT[self.units]]
 
     def find(self, *roles: str) -> list[int]:
         return [self.roles.index(role) for role in roles if role in self.roles]
@@ -49,7 +55,8 @@ class Columns:
             return units_of_titles([titles[index] for index in self.find(*roles) if index < len(titles)])
 
         if "angle" not in self.roles:
-            return replace(self, units=self.units or units(*COORDINATES))
+            heights = self.height_units or units("z")
+            return replace(self, units=self.units or units("x", "y") or heights, height_units=heights)
         angle = "".join(titles[self.roles.index("angle") :][:1])
         words = {*words_of(angle), *angle}
         stated = bool(words & RADIANS) if words & (RADIANS | DEGREES) else None
@@ -115,10 +122,10 @@ def _checked(columns: Columns) -> Columns:
     return columns
 
 
-def say_columns(is_numeric: Sequence[bool], is_whole: Sequence[bool]) -> str:
+def say_columns(is_numeric: Sequence[bool], is_unlikely: Sequence[bool]) -> str:
     """The advice for a table of such columns, with an example that fits it."""
     numeric = [index for index, flag in enumerate(is_numeric) if flag]
-    likely = [index for index in numeric if not is_whole[index]]
+    likely = [index for index in numeric if not is_unlikely[index]]
     chosen = dict(zip(likely if len(likely) >= 3 else numeric[-3:], COORDINATES, strict=False))
     example = ",".join(chosen.get(index, IGNORED) for index in range(len(is_numeric)))
     return f"name each column with --columns, such as --columns {example} (a dash skips one)"
@@ -127,12 +134,7 @@ def say_columns(is_numeric: Sequence[bool], is_whole: Sequence[bool]) -> str:
 def columns_from_values(values: Array, textual: Sequence[bool], *, ends_in_diameter: bool = False) -> Columns:
     """The meaning of a table with no header, from its first rows. `textual` marks the columns of names."""
     numbers = values[:, np.logical_not(textual)]
-    if numbers.shape[1] in (2, 3) and _is_one_turn(numbers):
-        rest = ",z" * (numbers.shape[1] - 2)
-        raise PointFileError(
-            "its first column goes once round, as angles do; give --columns angle,radius"
-            f"{rest}, or --columns angle,deviation{rest} with --base-radius, or --columns x,y{rest}"
-        )
+    _refuse_angles(numbers)
     if ends_in_diameter and numbers.shape[1] in (3, 4, 6, 7):
         readings = [
             (*COORDINATES, *NORMAL[: numbers.shape[1] // 3 * 3 - 3], *[IGNORED] * (numbers.shape[1] % 3))
@@ -146,6 +148,30 @@ def columns_from_values(values: Array, textual: Sequence[bool], *, ends_in_diame
     roles = iter(readings[0])
     name = FEATURE if sum(textual) == 1 else IGNORED
     return Columns(tuple(name if is_text else next(roles) for is_text in textual))
+
+
+def _refuse_angles(numbers: Array) -> None:
+    width = numbers.shape[1]
+    if width in (2, 3) and _is_one_turn(numbers):
+        place, pattern = "first", "angle,{}" + ",z" * (width - 2)
+    elif width == 2 and _is_one_turn(numbers[:, ::-1]):
+        place, pattern = "second", "{},angle"
+    elif width == 3 and counts_rows(numbers[:, 0]) and _is_one_turn(numbers[:, 1:]):
+        place, pattern = "second", "-,angle,{}"
+    else:
+        return
+    plain = pattern.replace("angle", "{}").format("x", "y")
+    raise PointFileError(
+        f"its {place} column goes once round, as angles do; {say_polar(pattern)}, or --columns {plain}"
+    )
+
+
+def say_polar(pattern: str) -> str:
+    """`pattern` lists the columns, with braces for the one that is read against the angle."""
+    return (
+        f"give --columns {pattern.format('radius')}, or --columns {pattern.format('deviation')} "
+        "with --base-radius"
+    )
 
 
 def _is_one_turn(numbers: Array) -> bool:

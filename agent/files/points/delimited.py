@@ -69,7 +69,7 @@ def parse_table(lines: list[str], options: PointOptions, names: Collection[str] 
             f"its count line says {layout.count} points but it has {len(table.points)}, so it may be cut "
             f"short; if that line is no count, give --skip-rows {layout.count_line}"
         )
-    if layout.is_guessed and len(layout.columns.roles) == 3 and "z" in layout.columns.roles:
+    if layout.is_guessed and layout.columns.roles[-3:] == COORDINATES:
         doubts.refuse_faces(lines, table, dialect)
     if doubts.ends_in_mid_number(lines):
         table = table.warned("its last number is shorter than the others, so it may be cut short")
@@ -140,7 +140,10 @@ def _read_at_once(lines: list[str], numbers: NDArray[np.intp], layout: Layout) -
     except ValueError:
         return None
     cells = [rows[name] for name in rows.dtype.names or ()]
-    values = np.column_stack([cells[index] for index in layout.columns.find(*_NUMERIC_ROLES)])
+    if (numeric := layout.columns.find(*_NUMERIC_ROLES)) == list(range(width)):
+        values = rows.view(np.float64).reshape(-1, width)  # which spares a copy
+    else:
+        values = np.column_stack([cells[index] for index in numeric])
     if len(rows) != len(lines):
         numbers = numbers[[bool(line.strip()) for line in lines]]
     overflows = any(np.any(cells[index] != "") for index in range(len(layout.columns.roles), width))
@@ -242,7 +245,7 @@ def _assemble(blocks: list[Block], layout: Layout, options: PointOptions) -> Poi
         named = dict(zip(roles, values.T, strict=True))
         points, units, assumed = polar_points(named, layout.columns, units or options.units, options)
     else:
-        points, assumed = triples(COORDINATES), []
+        points, assumed = layout.columns.with_even_units(triples(COORDINATES)), []
     labels = [block.labels for block in blocks if block.labels is not None]
     return PointTable(
         points,

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -17,6 +17,8 @@ _SEPARATORS = {True: re.compile(r"[\s;,|]+"), False: re.compile(r"[\s;|]+")}
 _DECIMALS = re.compile(r"[.,](\d*)[^\d.,]*$")
 _FEWEST_TO_TELL = 4
 _LEAST_SPREAD = 0.1
+_FLAT_GRID, _ROUGH_GRID = 0.3, 1.0
+_MOST_GRID_ROWS = 12
 
 
 def counts_rows(numbers: Array) -> bool:
@@ -31,19 +33,40 @@ def first_of_three(values: Array, cells: Sequence[Sequence[str]] = ()) -> tuple[
 
     An x in whole steps is written as y and z are, or runs along a trace on which they hardly change.
     """
-    spreads = np.ptp(values[:, 1:], axis=0)
-    if len(values) < _FEWEST_TO_TELL or not counts_rows(values[:, 0]) or not spreads.all():
+    first, spreads = values[:, 0], np.ptp(values[:, 1:], axis=0)
+    if len(values) < _FEWEST_TO_TELL or not spreads.all():
         return False, []
     written_apart = bool(cells) and all(_INTEGER.fullmatch(row[0].rstrip(".")) for row in cells)
-    written_apart &= 2 * sum(decimals(cell) >= 2 for row in cells for cell in row[1:]) > 2 * len(cells)
-    if written_apart and spreads.max() > _LEAST_SPREAD:
+    written_apart &= all(any(decimals(row[column]) >= 2 for row in cells) for column in (1, 2))
+    is_spread = spreads.min() > _LEAST_SPREAD
+    if not counts_rows(first):
+        is_doubtful = written_apart and is_spread and np.all(np.diff(first) > 0) and _turns_back(values)
+    elif written_apart and spreads.max() > _LEAST_SPREAD:
         return True, ["its first column is taken for row numbers; if it is x, give --columns x,y,z"]
-    is_doubtful = written_apart or (
-        values[0, 0] in (0, 1) and np.all(np.diff(values[:, 0]) == 1) and spreads.min() > _LEAST_SPREAD
-    )
-    return False, ["its first column is taken for x; if it numbers the rows, give --columns -,x,y"] * int(
-        is_doubtful
-    )
+    else:
+        is_doubtful = written_apart or (first[0] in (0, 1) and np.all(np.diff(first) == 1) and is_spread)
+    doubt = "its first column is taken for x; if it numbers the rows, give --columns -,x,y"
+    return False, [doubt] if is_doubtful else []
+
+
+def _turns_back(values: Array) -> bool:
+    """As a contour's x or y does, and a line's do not."""
+    steps = np.diff(values[:, 1:], axis=0)
+    return bool(np.any((steps.min(axis=0) < 0) & (steps.max(axis=0) > 0)))
+
+
+def could_be_heights(values: Array, within: float = _ROUGH_GRID) -> bool:
+    """Whether every column holds much the same few digits, as those of a probed surface would."""
+    is_alike = len(values) >= 3 and np.ptp(values) < within and np.ptp(values, axis=0).all()
+    return bool(is_alike and np.allclose(values, values.round(4), rtol=0, atol=1e-9))
+
+
+def three_heights(values: Array) -> list[str]:
+    """A bare grid that is three heights wide reads as x y z. So does a very small part, of more points."""
+    doubt = "its three columns could be a grid of heights; if so give --spacing, and if not --columns x,y,z"
+    if len(values) <= _MOST_GRID_ROWS and could_be_heights(values, _FLAT_GRID):
+        raise PointFileError(doubt)
+    return [doubt] if could_be_heights(values) else []
 
 
 def decimals(cell: str) -> int:
@@ -71,8 +94,10 @@ def refuse_cut_number(lines: Sequence[str]) -> None:
         raise PointFileError("it ends in the middle of a number, so it is cut short")
 
 
-def refuse_heading_rows(rows: list[tuple[int, list[str]]], following: int, dialect: Dialect) -> None:
-    """Sizes and counts above a table with no header. `following` is the number of rows in the file."""
+def refuse_heading_rows(
+    rows: list[tuple[int, list[str]]], count: Callable[[], int], dialect: Dialect
+) -> None:
+    """Sizes and counts above a table with no header. `count` gives the number of rows in the file."""
     shapes = [tuple(map(_is_value, cells)) for _, cells in rows]
     if not all(Counter(shapes).most_common(1)[0][0][:1]):
         shapes = [(False, *shape[1:]) for shape in shapes]  # a name may be a number
@@ -91,6 +116,9 @@ def refuse_heading_rows(rows: list[tuple[int, list[str]]], following: int, diale
         return
     # A heading's numbers are written otherwise than the rows' are.
     written = [tuple(map(decimals, cells)) for _, cells in rows]
+    # Where numbers have only the digits that they need, a point too may be whole.
+    if is_terse := len(set(written[len(written) // 3 :])) > 1:
+        written = [(int(any(row)),) for row in written]
     fixed = written[-1]
     top = written.index(fixed)
     if (
@@ -102,10 +130,13 @@ def refuse_heading_rows(rows: list[tuple[int, list[str]]], following: int, diale
         return
     values = np.array([[dialect.number(cell) for cell in cells] for _, cells in rows], dtype=float)
     heading, body = values[:top], values[top:]
-    is_count = following - top in {*heading.ravel(), *(a * b for a, b in pairwise(heading.ravel().tolist()))}
+    is_count = count() - top in {*heading.ravel(), *(a * b for a, b in pairwise(heading.ravel().tolist()))}
     is_set_apart = rows[top][0] > rows[top - 1][0] + 1 and rows[-1][0] - rows[top][0] == len(rows) - top - 1
     is_far = np.abs(heading - body[0]).max() > 3 * np.ptp(body, axis=0).max()
-    if heading.any() and np.isfinite(heading).all() and (is_count or is_set_apart or is_far):
+    is_numbering = np.array_equal(heading, [np.arange(heading.shape[1])])  # as pandas titles its columns
+    is_outside = np.any(np.abs(heading - np.median(body, axis=0)) > np.ptp(body, axis=0))
+    is_heading = is_numbering or ((is_count or is_set_apart or is_far) and (is_outside or not is_terse))
+    if is_heading and heading[:, :3].any() and np.isfinite(heading).all():
         raise PointFileError(
             f"line {rows[0][0]}: {' '.join(rows[0][1])[:60]!r} could be a heading or a point; for a heading "
             f"give --skip-rows {rows[top][0] - 1}, and for a point name the columns with --columns"
@@ -129,7 +160,7 @@ def refuse_faces(lines: Sequence[str], table: PointTable, dialect: Dialect) -> N
     distinct = np.all(faces != np.roll(faces, 1, axis=1))
     if distinct and _all_whole(dialect.cells(lines[table.rows[vertices] - 1])):
         written = [dialect.cells(lines[row - 1]) for row in table.rows[:vertices][:20]]
-        if all(decimals(cell) for cells in written for cell in cells):
+        if all(decimals(cell) for cells in written for cell in cells[-3:]):
             raise PointFileError(
                 f"line {table.rows[vertices]}: the rows from here on could be a mesh's faces; delete them, "
                 "or if they are points give --columns x,y,z"

@@ -114,8 +114,20 @@ def _check(table: PointTable, options: PointOptions) -> None:
         raise PointFileError(f"it says that it is in {table.units}, but --units says {options.units}")
 
 
+def require_one_frame(table: PointTable, source: str) -> None:
+    """Points of two coordinate systems could make a part that is out of place look right."""
+    if table.frames is None or table.rows is None or not np.ptp(table.frames):
+        return
+    line = table.rows[np.argmax(table.frames != table.frames[0])]
+    raise BadInputError(
+        f"{source}: line {line}: this point is in another coordinate system than the first, so they cannot "
+        "be taken together; have the program output all its points in one"
+    )
+
+
 def settle(table: PointTable, options: PointOptions, source: str, scale: float = 1.0) -> PointTable:
     """One feature's table, scaled, with a single probe radius, and with normals if most points have one."""
+    require_one_frame(table, source)
     radius = None if table.radii is None else float(table.radii[0]) * scale
     if options.probe_radius is not None:
         if radius is not None and abs(radius - options.probe_radius) > 1e-6:

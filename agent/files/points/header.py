@@ -6,12 +6,7 @@ from collections.abc import Collection, Sequence
 from agent.files.points import columns as meaning
 from agent.files.points.dialect import WHITESPACE, Dialect, is_number
 from agent.files.points.remarks import is_remark
-from agent.files.points.titles import (
-    DEVIATION,
-    MEASURED,
-    NOMINAL,
-    words_of,
-)
+from agent.files.points.titles import DEVIATION, MEASURED, NOMINAL, words_of
 
 _MOST_TITLE_LINES = 1000
 

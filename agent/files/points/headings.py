@@ -60,6 +60,7 @@ def plan_name(heading: Sequence[str], names: Collection[str]) -> str | None:
             *stated,
             *tokens[:1] * bool(stated),
         ]
+        candidates += [_OPENING.sub("", bare).strip(_DECORATION)]
         candidates += [bare[found.end(1) :].strip(_DECORATION) for found in _NAMED.finditer(bare)]
         if matched := match_names(candidates, names):
             return next(iter(matched.values()))
@@ -74,6 +75,8 @@ def name_of(heading: Sequence[str], names: Collection[str]) -> str | None:
         if found := _NAMED.search(line):
             return found[2] if found[2] and not found[2].isdigit() else found[0]
     short = [line for line in lines if re.match(r"[^\W\d]", line) and not re.search(r"\d[.,]\d", line)]
+    begun = [_OPENING.sub("", line).strip(_DECORATION) for line in heading if _OPENING.match(line)]
+    short = short or [line for line in begun if not is_qualifier(line) and not _KIND.fullmatch(line)]
     return re.split("[:=]", short[-1])[-1].strip(_DECORATION)[:60] if short else None
 
 

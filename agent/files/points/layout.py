@@ -12,12 +12,7 @@ from agent.files.points.header import find_header, under_spans
 from agent.files.points.naming import with_feature_column
 from agent.files.points.remarks import BLANK, SAMPLE_ROWS, is_remark, sample_lines
 from agent.files.points.table import NoPointsError, PointFileError, PointOptions
-from agent.files.points.titles import (
-    FEATURE,
-    IGNORED,
-    POLAR,
-    UNIT_WORDS,
-)
+from agent.files.points.titles import COORDINATES, FEATURE, IGNORED, POLAR, UNIT_WORDS
 from agent.files.points.untitled import advice_on, columns_of_rows, refuse_unknown_header
 
 _FEWEST_IN_A_LONG_SCAN = 100_000
@@ -69,7 +64,7 @@ def find_layout(
         else:
             refuse_unknown_header(above, dialect, rows[0])
             doubts.refuse_heading_rows(
-                numbered, len(lines) - start - lines.count("") + lines[:start].count(""), dialect
+                numbered, lambda: len(lines) - start - lines[start:].count(""), dialect
             )
             last = [dialect.cells(line) for line in lines[max(start + SAMPLE_ROWS, len(lines) - 3) :]]
             columns, warnings = columns_of_rows(rows, last, dialect, names, is_xyzijk)
@@ -83,6 +78,7 @@ def find_layout(
         warnings.append(preamble.BALL_CENTRES)
 
     columns = _with_stated_units(columns, above, dialect)
+    columns = _with_column_of_units(columns, header, rows, names)
     counts = {
         n: count for n, line in enumerate(lines[:start], 1) if (count := preamble.count_of(line)) is not None
     }
@@ -143,6 +139,20 @@ def _with_stated_units(columns: Columns, above: list[str], dialect: Dialect) -> 
     if columns.units:
         return columns
     return replace(columns, units=preamble.one_unit(found) or preamble.stated_units(prose))
+
+
+def _with_column_of_units(
+    columns: Columns, header: list[str] | None, rows: list[list[str]], names: Collection[str]
+) -> Columns:
+    """Each row may say its unit, right after its coordinates."""
+    at = max(columns.find(*COORDINATES), default=len(columns.roles)) + 1
+    words = {"".join(cells[at : at + 1]) for cells in rows}
+    if columns.units or at >= len(columns.roles) or not words.isdisjoint(names):
+        return columns
+    if not {word.lower() for word in words} <= UNIT_WORDS.keys() or (header and columns.roles[at] == FEATURE):
+        return columns
+    units = preamble.one_unit({UNIT_WORDS[word.lower()] for word in words})
+    return replace(columns, roles=(*columns.roles[:at], IGNORED, *columns.roles[at + 1 :]), units=units)
 
 
 def _least_cells(columns: Columns, rows: list[list[str]], is_xyzijk: bool) -> int:

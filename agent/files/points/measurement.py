@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from agent.errors import BadInputError
-from agent.files.points.formats import read_table, settle
+from agent.files.points.formats import read_table, require_one_frame, settle
 from agent.files.points.naming import match_names, match_numbered
 from agent.files.points.scale import check_scale
 from agent.files.points.table import PointOptions, PointTable
@@ -44,6 +44,7 @@ def read_measurement(
             notify(warning)
     else:
         table = read_table(path, options, plan.features.keys())
+        require_one_frame(table, str(path))
         for warning in table.warnings:
             notify(warning)
         tables = _by_feature(table, plan, path)
@@ -63,10 +64,7 @@ def read_measurement(
 
 def _in_plan_units(table: PointTable, plan: Plan, options: PointOptions, source: str) -> PointTable:
     scale = MM_PER_UNIT[table.units or plan.units] / plan.mm_per_unit
-    table = settle(table, options, source, scale)
-    # The evaluation takes a normal for every point of a feature, or for none.
-    whole = table.normals is not None and table.normals.any(axis=1).all()
-    return replace(table, normals=table.normals if whole else None, units=plan.units)
+    return replace(settle(table, options, source, scale), units=plan.units)
 
 
 def _by_feature(table: PointTable, plan: Plan, path: Path) -> dict[str, PointTable]:

@@ -28,13 +28,28 @@ def without_invalid_pixels(table: PointTable) -> PointTable:
 
 def _in_range(table: PointTable) -> PointTable:
     heights = table.points[:, 2]
-    if not _OUT_OF_RANGE.fullmatch(spelled := f"{(lowest := heights.min()):.12g}"):
+    if (lowest := heights.min()) == 0:
+        return _with_doubt_of_no_depth(table)
+    if not _OUT_OF_RANGE.fullmatch(spelled := f"{lowest:.12g}"):
         return table
     others = heights[heights > lowest]
     is_mark = len(others) >= _FEWEST_IN_A_SCAN or len(heights) - len(others) > 2
     if not (is_mark and len(others) and others.min() > lowest / 2):
         return table
     return table.without(heights == lowest, f"points whose z is {spelled} (no reading)")
+
+
+def _with_doubt_of_no_depth(table: PointTable) -> PointTable:
+    """Some scanners keep an empty pixel's x and y. They stay, since a face may lie at z = 0."""
+    heights = table.points[:, 2]
+    others = heights[heights > 0]
+    count = int(table.points[heights == 0].any(axis=1).sum())
+    if count and len(others) >= max(_FEWEST_IN_A_SCAN, 2 * count) and 0 < np.ptp(others) < others.min() / 2:
+        return table.warned(
+            f"points whose z is exactly 0, far below all others, are kept: {count:,}; "
+            "if they are no readings, delete them"
+        )
+    return table
 
 
 def _is_origin_measured(others: Array, times: int) -> bool:

@@ -1,5 +1,7 @@
 """A roundness tester's angles, with radii or with deviations from a radius, as points."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from agent.files.points.columns import Columns
@@ -35,6 +37,5 @@ def polar_points(
         radii = radii + base
     turned = angles if in_radians else np.radians(angles)
     heights = named.get("z", np.zeros_like(radii))
-    if columns.height_units and units:
-        heights = heights * MM_PER_UNIT[columns.height_units] / MM_PER_UNIT[units]
-    return np.column_stack([radii * np.cos(turned), radii * np.sin(turned), heights]), units, warnings
+    points = np.column_stack([radii * np.cos(turned), radii * np.sin(turned), heights])
+    return replace(columns, units=units).with_even_units(points), units, warnings

@@ -39,7 +39,10 @@ def measured_rows(table: PointTable, lines: list[str], layout: Layout, names: Co
         return table
     # Such rows alternate with the points, or stand above or below them.
     ends = {*table.labels[:_AT_EACH_END].tolist(), *table.labels[-_AT_EACH_END:].tolist()}
-    unwanted = [label for label in ends if _bare(label) in _NO_POINTS and not match_names([label], names)]
+    # Among points that have names of their own, a row called `Actual` is their feature's centre.
+    has_own_names = any(_bare(label) not in _NO_POINTS | MEASURED for label in ends)
+    kinds = _NO_POINTS | MEASURED if has_own_names else _NO_POINTS
+    unwanted = [label for label in ends if _bare(label) in kinds and not match_names([label], names)]
     return table.without(np.isin(table.labels, unwanted), _NO_MEASUREMENTS) if unwanted else table
 
 

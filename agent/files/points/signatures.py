@@ -62,6 +62,11 @@ _NO_POINTS = (
         r"\A\s*(?:999\n.*\n\s*)?0\n *section\n",
         f"this is a DXF drawing, which is not read; {_EXPORT}",
     ),
+    (
+        "*node",
+        r"^\*node\b(?s:.*)^\*element\b",
+        f"this is a finite-element mesh, which is not read; {_EXPORT}",
+    ),
     ("s", r"\A.{72}s[ 0]{6}1\n", f"this is an IGES file, which is not read; {_EXPORT}"),
     (
         "pos:",

@@ -50,6 +50,8 @@ class PointTable:
     """What was left out, and what was assumed."""
     is_mesh: bool = False
     """Each point is a corner of a face, so none is a scanner's empty pixel."""
+    frames: NDArray[np.intp] | None = None
+    """(n,) a number for each point's coordinate system, where the file has several."""
 
     def take(self, rows: NDArray[np.intp]) -> Self:
         return replace(
@@ -58,6 +60,7 @@ class PointTable:
             normals=None if self.normals is None else self.normals[rows],
             labels=None if self.labels is None else self.labels[rows],
             radii=None if self.radii is None else self.radii[rows],
+            frames=None if self.frames is None else self.frames[rows],
             rows=rows + 1 if self.rows is None else self.rows[rows],
         )
 

@@ -15,12 +15,16 @@ _WIDEST_GAP = 500
 _MOST_SEARCHED = 2_000_000
 # Cheap tests that spare a plain table the readers behind them.
 _MAY_BE_PASTED = re.compile(
-    r"""[(\[{<]\s{0,40}[-+.\d]|[xX]["']? *+[=:(,;\t]? *+[-+.\d]|\d ?(?:mm|in|[uµ]m)\b"""
+    r"""[(\[{<]\s{0,40}[-+.\d]|[xX]["']? *+[=:(,;\t]? *+"?[-+.\d]|\d ?(?:mm|in|[uµ]m)\b"""
     r"|^[^\n,;]{1,60}[ :=)][-+.\d]++ ?[,;] ?[-+.\d]",
     re.MULTILINE,
 )
 _MAY_BE_BY_AXIS = re.compile(r"(?<![a-zA-Z])[xX](?![a-z])[^\n\d]{0,40}\d")
-_MAY_BE_GRID = re.compile(r"^[ \"]*(?:[yYxX] ?[\\/] ?[xXyY])?\"?(?:[,;\t\x1f] *[-+\d.]+){3}", re.MULTILINE)
+_MAY_BE_GRID = re.compile(
+    r"^[ \"]*(?:[yYxX] ?[\\/] ?[xXyY])?\"?(?:[,;\t\x1f] *[-+\d.]+){3}"
+    r"|\A *0(?:\.0*)?(?:[,;\t\x1f ] *[-+\d.]+){3}",
+    re.MULTILINE,
+)
 
 
 def parse_text(text: str, options: PointOptions, names: Collection[str] = ()) -> PointTable:

@@ -42,6 +42,11 @@ _POLAR_WORDS = {
     **dict.fromkeys((*DEVIATION, "dr", "δr", "deltar", "runout", "reading", "displacement"), "deviation"),
     **dict.fromkeys(("height", "höhe"), "z"),
 }
+_OF_PARAVIEW = {
+    f"{array}:{component}": role
+    for array, roles in (("points", COORDINATES), ("normals", NORMAL))
+    for component, role in enumerate(roles)
+}
 _BRACKETED = re.compile(r"[\[(]\s*([^\])]*?)\s*[\])]")
 
 
@@ -61,6 +66,8 @@ def role_of(title: str) -> tuple[str, int]:
                 return FEATURE, rank
         if "".join(words) in ("proberadius", "ballradius", "tipradius"):
             return RADIUS, 0
+        if (role := _OF_PARAVIEW.get(":".join(words))) and ":" in title:
+            return role, 1
         rank = 0 if MEASURED & set(words) else 1
         rest = "".join(sorted((w for w in words if w not in _FILLERS | MEASURED), key=len, reverse=True))
         if rest in COORDINATES + NORMAL:

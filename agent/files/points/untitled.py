@@ -12,14 +12,12 @@ from agent.files.points.columns import Columns, UnclearColumnsError
 from agent.files.points.dialect import NOT_A_NUMBER, WHITESPACE, Dialect, is_number
 from agent.files.points.remarks import is_remark
 from agent.files.points.table import NoPointsError, PointFileError
-from agent.files.points.titles import (
-    IGNORED,
-    NOMINAL,
-    words_of,
-)
+from agent.files.points.titles import IGNORED, NOMINAL, polar_role_of, words_of
 
+_WIDEST_POINT = 10
 _ANY_NOMINAL = "|".join(NOMINAL)
 _NOMINAL_AXIS = re.compile(rf"(?i)(?:[xyz][\W_]*(?:{_ANY_NOMINAL})|(?:{_ANY_NOMINAL})[\W_]*[xyz])(?:\W.*)?")
+_GLUED_NUMBER = re.compile(r"(?<![\w.])\d+\.\d")
 
 
 def refuse_unknown_header(above: list[str], dialect: Dialect, row: list[str]) -> None:
@@ -31,6 +29,12 @@ def refuse_unknown_header(above: list[str], dialect: Dialect, row: list[str]) ->
     if sum(bool(_NOMINAL_AXIS.fullmatch(title)) for title in titles[-1]) >= 2:
         raise PointFileError(
             f"the header ({', '.join(titles[-1])[:100]}) names nominal points alone; export the measured ones"
+        )
+    roles = ["angle" if polar_role_of(title)[0] == "angle" else "{}" for title in titles[-1]]
+    if sorted(roles) == ["angle", "{}"]:
+        raise PointFileError(
+            f"the header ({', '.join(titles[-1])[:100]}) does not say what stands beside each angle; "
+            + meaning.say_polar(",".join(roles))
         )
     if dialect.separator != WHITESPACE or max(map(len, titles[-1])) <= 3 or words & {"theta", "angle"}:
         raise UnclearColumnsError(f"the header ({', '.join(titles[-1])[:100]}) names no x, y and z")
@@ -55,6 +59,8 @@ def columns_of_rows(
     )
     if not any(textual) and len(textual) > 3 and all(cells[0] in names for cells in usual):
         textual[0] = True
+    if np.sum(~textual) == 2:
+        _refuse_glued_numbers(np.array(usual)[:, textual].T.tolist())
     sound = np.isfinite(values[:, ~textual]).all(axis=1)
     values = values[sound] if sound.any() else np.nan_to_num(values)
     found = meaning.columns_from_values(
@@ -65,6 +71,7 @@ def columns_of_rows(
         is_numbered, warnings = doubts.first_of_three(
             values[:, ~textual], np.array(usual)[:, ~textual].tolist()
         )
+        warnings += [] if any(textual) else doubts.three_heights(values)
         shift = {"x": IGNORED, "y": "x", "z": "y"} if is_numbered else {}
         named = tuple(shift.get(role, role) for role in named)
         if any(textual) and is_numbered:
@@ -72,6 +79,17 @@ def columns_of_rows(
     warnings = [] if any(textual) else warnings
     roles = iter(named)
     return Columns(tuple(IGNORED if is_empty else next(roles) for is_empty in empty)), warnings
+
+
+def _refuse_glued_numbers(columns: list[list[str]]) -> None:
+    """In `GOTO/1.5,2.5,3.5` the first cell is no name, and the other two are not x and y."""
+    for column in columns:
+        if len(set(column)) > 1 and 2 * sum(bool(_GLUED_NUMBER.search(cell)) for cell in column) > len(
+            column
+        ):
+            raise PointFileError(
+                f"{column[0][:40]!r} joins a number to other text; export the points as rows of x y z"
+            )
 
 
 def advice_on(rows: list[list[str]]) -> str:
@@ -83,11 +101,21 @@ def advice_on(rows: list[list[str]]) -> str:
         return (
             "its rows are not alike either, so it is no table of points; export the points as rows of x y z"
         )
+    values = np.array([[_number(cell) for cell in column] for column in columns])
+    as_grid = "if it is a grid of heights, give --spacing"
+    if all(numeric) and len(rows) == 3 and width > _WIDEST_POINT and not doubts.could_be_heights(values.T):
+        return f"if each row is an axis, write X, Y and Z before them; {as_grid}"
     if width > meaning.MOST_COLUMNS:
-        return (
-            "if it is a grid of heights, give --spacing"
-            if all(numeric)
-            else "export the points as rows of x y z"
-        )
-    advice = meaning.say_columns(numeric, [all(map(str.isdigit, column)) for column in columns])
-    return advice + "; if it is a grid of heights, give --spacing" * (all(numeric) and width > 3)
+        return as_grid if all(numeric) else "export the points as rows of x y z"
+    # Counts, times and round nominals are the least likely to be the measured coordinates.
+    is_unlikely = np.all(values == values.round(), axis=1)
+    is_unlikely[0] |= np.all(np.diff(values[0]) > 0)
+    advice = meaning.say_columns(numeric, is_unlikely.tolist())
+    if not all(numeric) or width <= 3:
+        return advice
+    return f"{as_grid}; or else {advice}" if doubts.could_be_heights(values.T) else f"{advice}; {as_grid}"
+
+
+def _number(cell: str) -> float:
+    value = Dialect(WHITESPACE).number(cell.replace(",", "."))
+    return np.nan if value is None or not np.isfinite(value) else value

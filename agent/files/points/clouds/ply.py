@@ -50,7 +50,7 @@ def parse_ply(content: bytes, options: PointOptions) -> PointTable:
         records = _binary_vertices(body, order, elements[: at + 1])
         table = table_of_array(records, PointOptions(columns=",".join(roles)))
     else:
-        table = read_vertex_lines(_text_vertices(body, len(header), elements[: at + 1]), roles)
+        table = read_vertex_lines(_text_vertices(body, len(header), elements, at), roles)
     comments = [line.partition(" ")[2] for line in header if line.startswith(("comment", "obj_info"))]
     return replace(table, units=stated_units(comments))
 
@@ -121,26 +121,37 @@ def _without_lists(body: bytes, start: int, order: str, element: _Element) -> tu
     return memoryview(kept), start
 
 
-def _text_vertices(body: bytes, header_lines: int, elements: list[_Element]) -> dict[int, str]:
-    *before, vertices = elements
+def _text_vertices(body: bytes, header_lines: int, elements: list[_Element], at: int) -> dict[int, str]:
+    """Each vertex's numbers, by the index of its line."""
+    vertices = elements[at]
     lines = body.decode("latin-1").replace("\r\n", "\n").replace("\r", "\n").split("\n")
     filled = [index for index, line in enumerate(lines) if line.strip()]
-    rows = filled[sum(element.count for element in before if element.properties) :][: vertices.count]
+    counts = [element.count if element.properties else 0 for element in elements]
+    refuse_cut_number(lines)
+    is_irregular = vertices.has_lists or len(filled) != sum(counts)
+    if is_irregular and (records := _walked(" ".join(lines).split(), elements, vertices)):
+        return dict(enumerate(records, header_lines))
+    rows = filled[sum(counts[:at]) :][: vertices.count]
     if len(rows) < vertices.count:
         raise cut_short(vertices.count, len(rows))
-    refuse_cut_number(lines)
-    if not vertices.has_lists:
-        return {header_lines + at: lines[at] for at in rows}
-    return {header_lines + at: _line_without_lists(lines[at], vertices) for at in rows}
+    has_more = len(filled) > sum(counts) and re.search(r"\d\.\d", lines[filled[sum(counts[: at + 1])]])
+    if vertices.has_lists or has_more:
+        raise PointFileError(
+            "it holds other numbers than its header counts, so it is damaged; export it again"
+        )
+    return {header_lines + index: lines[index] for index in rows}
 
 
-def _line_without_lists(line: str, vertices: _Element) -> str:
-    """Empty, and so a bad row, if its lists are not as long as they say."""
-    cells, kept, at = line.split(), [], 0
-    for *_, is_list in vertices.properties:
-        cell = "".join(cells[at : at + 1])
-        if is_list and not re.fullmatch("[0-9]{1,9}", cell):
-            return ""
-        kept += [] if is_list else [cell]
-        at += 1 + (int(cell) if is_list else 0)
-    return " ".join(kept) if at == len(cells) else ""
+def _walked(cells: list[str], elements: list[_Element], vertices: _Element) -> list[str]:
+    """The vertices less their lists, wherever the lines end. Empty unless every number is accounted for."""
+    records, at = [], 0
+    for element in elements:
+        for _ in range(element.count if element.properties else 0):
+            kept = []
+            for *_, is_list in element.properties:
+                if at >= len(cells) or (is_list and not re.fullmatch("[0-9]{1,9}", cells[at])):
+                    return []
+                kept += [] if is_list else [cells[at]]
+                at += 1 + (int(cells[at]) if is_list else 0)
+            records += [" ".join(kept)] if element is vertices else []
+    return records if at == len(cells) else []

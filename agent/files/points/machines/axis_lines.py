@@ -67,10 +67,18 @@ def read_axis_lines(lines: list[str], options: PointOptions, names: Collection[s
             left_out(len(every) - len(body), "lines of nominals, summaries or other features")
         )
     if any(map(_SIZE.match, lines)):
-        table = table.warned(
-            "it gives sizes too, so its points may be features' centres and not their surfaces"
-        )
+        return _without_centres(table, body, lines)
     return table
+
+
+def _without_centres(table: PointTable, body: list[_Line], lines: list[str]) -> PointTable:
+    """A size below its coordinates shows a feature's centre, which is no point of a surface."""
+    per_point = len(body) // len(table.points)
+    ends = [line.number for line in body[per_point - 1 :: per_point]] if per_point else []
+    is_centre = [bool(_SIZE.match("".join(lines[end : end + 1]))) for end in ends]
+    if 0 < 2 * sum(is_centre) < len(is_centre):
+        return table.without(is_centre, "centres of features that have a size")
+    return table.warned("it gives sizes too, so its points may be features' centres and not their surfaces")
 
 
 def _split(text: str) -> list[str]:

@@ -14,9 +14,8 @@ from agent.files.points.titles import UNIT_WORDS, unknown_units
 _ACTUAL = re.compile(
     r"FA\s*\(\s*([^()\[\]]+?)\s*(\[[\d, ]+\])?\s*\)\s*(\[[\d, ]+\])?\s*=\s*(.*)", re.IGNORECASE
 )
-_NEW_FRAME = re.compile(
-    r"DA?\s*\(.*=\s*(?:DATSET|ROTATE|TRANS|LOCATE|TRMATX)|RECALL\s*/\s*DA?\s*\(", re.IGNORECASE
-)
+_NEW_FRAME = re.compile(r"DA?\s*\(([^()]*)\)\s*=\s*(?:DATSET|ROTATE|TRANS|LOCATE|TRMATX)")
+_RECALL = re.compile(r"RECALL\s*/\s*DA?\s*\(([^()]*)\)")
 # How the axes of each working plane, and its normal, are ordered.
 _PLANES = {"XYPLAN": (0, 1, 2), "YZPLAN": (2, 0, 1), "ZXPLAN": (1, 2, 0)}
 
@@ -30,8 +29,8 @@ class _Output:
     raw: str | None = None
     """The feature whose raw data is being listed."""
     has_raw: bool = False
-    frame: int = 0
-    frames: set[int] = field(default_factory=set)
+    frames: dict[str, int] = field(default_factory=dict)
+    """The line at which each coordinate system was last defined."""
     fitted: set[str] = field(default_factory=set)
     probed: set[str] = field(default_factory=set)
 
@@ -48,8 +47,10 @@ class _Output:
         elif major in ("UNITS", "PRCOMP", "WKPLAN"):
             self.settings[major] = _split(rest) or [""]
             self.units |= {self.settings[major][0].lower()} if major == "UNITS" else set()
-        elif _NEW_FRAME.match(statement):
-            self.frame += 1
+        elif frame := _NEW_FRAME.match(statement.upper()):
+            self.hits.frame = self.frames[frame[1].strip()] = line
+        elif frame := _RECALL.match(statement.upper()):
+            self.hits.frame = self.frames.setdefault(frame[1].strip(), line)
 
     def _actual(self, line: int, name: str, index: str, words: list[str]) -> None:
         is_raw = "RAWDAT" in words
@@ -72,7 +73,6 @@ class _Output:
         values = numbers(words[first:], line, counts)
         point = self._from_polar(line, values) if "POL" in words else values[:3]
         self.hits.add(line, point, values[-3:] if len(values) > 3 else (), name, radius)
-        self.frames.add(self.frame)
         self.probed.add(name)
 
     def _from_polar(self, line: int, values: list[float]) -> list[float]:
@@ -99,10 +99,6 @@ def read_output(lines: list[str], options: PointOptions) -> PointTable:
     )
     if bare := output.fitted - output.probed:
         table = table.warned(left_out(len(bare), f"features that have no points, such as {min(bare)}"))
-    if len(output.frames) > 1:
-        table = table.warned(
-            "its coordinate system changes between its points, which are taken as they stand"
-        )
     if output.has_raw and table.radii is None and options.probe_radius is None:
         table = table.warned(BALL_CENTRES)
     return table

@@ -135,11 +135,26 @@ def read_bcnc(lines: list[str], _options: PointOptions) -> PointTable:
     return table
 
 
+def _is_framed(rows: list[list[str]], dialect: Dialect) -> bool:
+    """A 0 in the corner, x in even steps beside it, and beneath them heights that differ by far less."""
+    if len(rows) < 3 or len(rows[0]) < 4 or any(len(cells) != len(rows[0]) for cells in rows):
+        return False
+    values = np.array([[dialect.number(cell) for cell in cells] for cells in rows], dtype=float)
+    if values[0, 0] != 0 or not np.all(np.abs(values) < 1e9):
+        return False
+    steps = np.diff(values[0, 1:])
+    return bool(np.allclose(steps, steps[0], rtol=0.01) and np.ptp(values[1:, 1:]) < abs(steps[0]) / 5)
+
+
 def read_matrix(lines: list[str], options: PointOptions) -> PointTable | None:
     """Heights alone, with `--spacing`; or with each x above its column and each y before its row."""
     try:
         dialect = detect_dialect(sample_lines(lines, ()), None)
     except NoPointsError:
+        return None
+    if is_framed := _is_framed([dialect.cells(line) for line in lines[:20] if line.strip()], dialect):
+        lines = [re.sub(r"0[.0]*", "y/x", lines[0], count=1), *lines[1:]]
+    if not (is_framed or options.spacing) and lines[0].lstrip().startswith("0"):
         return None
     rows = [(n, dialect.cells(line)) for n, line in enumerate(lines, 1) if not is_remark(line)]
     top = next((at for at, (_, cells) in enumerate(rows) if sum(map(is_number, cells)) > len(cells) / 2), 0)
@@ -155,6 +170,13 @@ def read_matrix(lines: list[str], options: PointOptions) -> PointTable | None:
         )
         if not all(np.all(np.diff(axis) > 0) or np.all(np.diff(axis) < 0) for axis in (x, y)):
             return None
+        if not corner and x == list(range(len(x))) and y == list(range(len(y))):  # as pandas numbers them
+            if options.spacing is None:
+                raise PointFileError(
+                    "its rows and columns are only numbered; if each row is a point, give "
+                    f"--skip-rows {rows[0][0]}, and if it is a grid of heights, give --spacing"
+                )
+            return replace(grid_of_heights(heights, (0, 0), options.spacing), units=units)
         table = grid_of_heights(heights, (0, 0), (1, 1))
         column, row, z = table.points.T
         pair = [np.take(x, column.astype(int)), np.take(y, row.astype(int))]

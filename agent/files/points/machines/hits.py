@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -35,6 +35,9 @@ def cells_of(text: str) -> list[str]:
 
 @dataclass
 class Hits:
+    frame: Hashable = None
+    """Stands for the coordinate system of the points to come."""
+    _frames: list[Hashable] = field(default_factory=list)
     _values: list[tuple[float, ...]] = field(default_factory=list)
     _labels: list[str] = field(default_factory=list)
     _lines: list[int] = field(default_factory=list)
@@ -54,11 +57,13 @@ class Hits:
         self._values.append((*point, *(normal if len(normal) == 3 else (0, 0, 0)), radius))
         self._labels.append(label)
         self._lines.append(line)
+        self._frames.append(self.frame)
 
     def table(self, if_none: str, units: str | None = None) -> PointTable:
         if not self._lines:
             raise NoPointsError(if_none)
         values = np.array(self._values)
+        codes = {frame: code for code, frame in enumerate(dict.fromkeys(self._frames))}
         return PointTable(
             values[:, :3].copy(),
             unit_normals(values[:, 3:6]) if values[:, 3:6].any() else None,
@@ -66,4 +71,5 @@ class Hits:
             units=units,
             radii=values[:, 6] if values[:, 6].any() else None,
             rows=np.array(self._lines),
+            frames=np.array([codes[frame] for frame in self._frames]) if len(codes) > 1 else None,
         )

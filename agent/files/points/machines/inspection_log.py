@@ -15,20 +15,21 @@ _WORD = re.compile(r"([A-Z])\s*([^A-Z]*)")
 def read_results(lines: list[str], _options: PointOptions) -> PointTable:
     hits, name, missed = Hits(), "", 0
     nominal: dict[str, float] = {}
-    frames: dict[str, set[tuple[float, ...]]] = {"G330": set(), "G331": set()}
+    offsets = dict.fromkeys(("G330", "G331"), (0.0,) * 6)
     for number, line in enumerate(lines, 1):
         said = line.strip().upper()
         if said.startswith("TOOLPATH "):
             name = line.strip()[9:].strip()
-        elif said[:4] in frames:
+        elif said[:4] in offsets:
             words = _words(said, number, "")
-            frames[said[:4]].add(tuple(words.get(letter, 0.0) for letter in "ABCXYZ"))
+            offsets[said[:4]] = tuple(words.get(letter, 0.0) for letter in "ABCXYZ")
         elif said.startswith("G800"):
             missed += bool(nominal)
             nominal = _words(said, number, "N")
         elif said.startswith("G801"):
             words = _words(said, number, "NXYZ")
             normal = [nominal.get(letter, 0.0) for letter in "IJK"] if nominal.get("N") == words["N"] else []
+            hits.frame = tuple(offsets.values())
             hits.add(number, [words[axis] for axis in "XYZ"], normal, name, words.get("R", math.nan))
             nominal = {}
     marks = [said for line in lines if (said := line.strip().upper()) in ("START", "END")]
@@ -36,10 +37,6 @@ def read_results(lines: list[str], _options: PointOptions) -> PointTable:
     if marks[-1:] == ["START"]:
         raise PointFileError(
             "it has START and no END, so it is cut short; if the cycle was ended early, add END"
-        )
-    if any(len(stated) > 1 for stated in frames.values()):
-        table = table.warned(
-            "its work offset or tilt changes between its points, which are taken as they stand"
         )
     missed += bool(nominal)
     return table.warned(left_out(missed, "nominal points that have no measurement")) if missed else table

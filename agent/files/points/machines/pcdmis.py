@@ -13,7 +13,7 @@ _NUMBERS = re.compile(r"[A-Z,/ ]+((?:[-\d.]+, ?){8}[-\d.]+)(?:,|$)")
 def read_hits(lines: list[str], _options: PointOptions) -> PointTable:
     hits, name, is_point, is_run = Hits(), "", False, False
     nominal: list[float] = []
-    frame, frames, radius = 0, set(), 0.0
+    radius = 0.0
     for number, line in enumerate(lines, 1):
         said = line.strip().upper()
         if feature := _FEATURE.match(line[:500]):
@@ -21,7 +21,7 @@ def read_hits(lines: list[str], _options: PointOptions) -> PointTable:
             # A measured point lists its one hit as well.
             is_point &= not any(below.lstrip().upper().startswith("HIT/") for below in lines[number:][:5])
         elif "ALIGNMENT/" in said:
-            frame += 1
+            hits.frame = number
         elif said.startswith("PROBECOMP/"):
             radius = float("nan") if "OFF" in said else 0.0
         elif is_point and said.startswith("THEO/"):
@@ -32,12 +32,9 @@ def read_hits(lines: list[str], _options: PointOptions) -> PointTable:
             )
             hits.add(number, values[-3:], values[3:6] if len(values) == 9 else (), name, radius)
             is_run |= values[:3] != values[-3:]
-            frames.add(frame)
     table = hits.table("this PC-DMIS text lists no hits; copy it in command mode, with the hits shown")
     if not is_run:
         raise PointFileError("every hit in it equals its nominal, so this PC-DMIS program has not been run")
-    if len(frames) > 1:
-        return table.warned("its alignment changes between its hits, which are taken as they stand")
     return table
 
 

@@ -1,6 +1,10 @@
 """The probe reports in a console's log. Whatever else the controller or its sender says is passed over."""
 
+import math
+import operator
 import re
+from itertools import zip_longest
+from typing import NamedTuple
 
 from agent.files.points.machines.hits import Hits, numbers
 from agent.files.points.preamble import BALL_CENTRES
@@ -12,13 +16,27 @@ _PRINTER = re.compile(
     r"probe:? at (\S+?), ?(\S+) (?:is|bed will contact at) z=(\S+)|bed x: *(\S+) +y: *(\S+) +z: *(\S+)",
     re.IGNORECASE,
 )
+_FEED = re.compile(r"G38\.\d.*F ?(\d+\.?\d*)", re.IGNORECASE)
+
+
+class _Touch(NamedTuple):
+    line: int
+    point: list[float]
+    feed: float
+
+    def refines(self, earlier: "_Touch") -> bool:
+        """Senders find a surface fast, back off, and touch it again slowly."""
+        is_same_place = sum(map(operator.eq, self.point, earlier.point)) == 2
+        return is_same_place and self.feed < earlier.feed and math.dist(self.point, earlier.point) < 0.5
 
 
 def read_grbl(lines: list[str], options: PointOptions) -> PointTable:
     """A miss repeats the last hit with the flag 0, and so does `$#`, after the offsets, with the flag 1."""
-    hits, misses, repeats = Hits(), 0, 0
+    touches: list[_Touch] = []
+    misses, repeats, feed = 0, 0, 0.0
     last, is_listing, units = "", False, set()
     for number, line in enumerate(lines, 1):
+        feed = float(found[1]) if (found := _FEED.search(line[:500])) else feed
         reports = _GRBL.findall(line)
         if len(reports) < line.upper().count("PRB:"):
             raise PointFileError(f"line {number}: {line.strip()[:60]!r} is not a whole probe report")
@@ -28,14 +46,22 @@ def read_grbl(lines: list[str], options: PointOptions) -> PointTable:
             elif is_listing or position == last:
                 repeats += 1
             else:
-                hits.add(number, numbers(position.split(","), number, range(3, 10))[:3])
+                touches.append(_Touch(number, numbers(position.split(","), number, range(3, 10))[:3], feed))
                 last = position
         is_listing = bool(_OFFSETS.search(line)) or (is_listing and not line.strip())
         units |= {"in" if inches == "1" else "mm" for inches in re.findall(r"\$13 ?= ?([01])\b", line)}
     if len(units) > 1:
         raise PointFileError("it sets $13 to both inches and millimetres; keep one part of the log")
+    hits = Hits()
+    for touch, following in zip_longest(touches, touches[1:]):
+        if not (following and following.refines(touch)):
+            hits.add(touch.line, touch.point)
     table = hits.table("none of its probe reports is a fresh hit", next(iter(units), None))
-    counted = ((misses, "probe moves that touched nothing"), (repeats, "reports that repeat an earlier hit"))
+    counted = (
+        (misses, "probe moves that touched nothing"),
+        (repeats, "reports that repeat an earlier hit"),
+        (len(touches) - len(hits), "fast hits that were taken again slowly"),
+    )
     table = table.warned(*(left_out(count, what) for count, what in counted if count))
     return table.warned(BALL_CENTRES) if options.probe_radius is None else table
 

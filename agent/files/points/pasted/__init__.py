@@ -14,6 +14,7 @@ from agent.files.points.table import PointFileError, PointOptions
 from agent.files.points.titles import MEASURED, UNIT_WORDS
 
 _BRACKETED = re.compile(r"[(\[{<]\s*[-+−.\d][^()\[\]{}<>]*[\d.,\s][)\]}>]")
+_NUMPY_SCALAR = re.compile(r"np\.(?:float|int)\d\d\(([^()]*)\)")
 _BETWEEN_ITEMS = re.compile(r"(?<=[)\]}])\s*[,;]?\s*(?=[(\[{])")
 _MATRIX = re.compile(r"\s*+(?:\w+ *= *)?\[([^\[\](){}]*+)\];?\s*+")
 _WRAPPING = re.compile(r"^\s*(?:[\w.]+\s*=\s*)?(?:(?:np\.|numpy\.)?array\()?\s*[\[({]\s*(?=[\[({]|$)")
@@ -30,7 +31,8 @@ _SAMPLE = 300
 
 def as_table(lines: list[str], options: PointOptions) -> Pasted | None:
     """None unless most rows are of these kinds."""
-    text = "\n".join(lines)
+    text = _NUMPY_SCALAR.sub(r"\1", "\n".join(lines))
+    lines = text.split("\n")
     if matrix := _MATRIX.fullmatch(text):
         return Pasted([row.strip() for row in re.split(r";\s*\n|[;\n]", matrix[1])] + [""], options, [])
     if re.match(r"\s*[\[{]", text):
@@ -97,7 +99,7 @@ def _without_brackets(number: int, line: str) -> str:
                 f"line {number}: {line.strip()[:60]!r} is not written as the other points are"
             )
         return line
-    rest = re.sub(r"[()\[\]{}<>]|dtype=\w+", " ", line[found.start() :]).strip(" ,;\t")
+    rest = re.sub(r"[()\[\]{}<>]|dtype=\w+", " ", line[found.start() :].replace("|", ";")).strip(" ,;\t")
     has_decimal_commas = "." not in rest and re.search(r"[;\t]|\d,\d+,? +[-+\d]", rest)
     by = r"\s*[;\t]\s*|,?\s+" if has_decimal_commas else r"[\s,;]+"
     name = name_before(line[: found.start()])

@@ -12,7 +12,7 @@ from agent.files.points.table import PointFileError, PointOptions, left_out
 from agent.files.points.titles import DEVIATION, MEASURED, NOMINAL, UNIT_WORDS, words_of
 
 _WORD = re.compile(
-    rf"""(?<![^\W\d])([xyzijk])["']?\s*+[=:(]?\s*+({NUMBER})"""
+    rf"""(?<![^\W\d])([xyzijk])(?:\d+ ?(?==))?["']?\s*+[=:(]?\s*+"?((?:[-+] +)?{NUMBER})"""
     r"""(?=[\s;)\]}|"'a-zµ]|,(?!\d)|$)(?: ?(mm|in|inch|[uµ]m)\b)?""",
     re.IGNORECASE,
 )
@@ -66,7 +66,7 @@ def _words(line: str, number: int) -> dict[str, str]:
         if is_measured and axis in words:
             raise PointFileError(f"line {number}: it gives {axis} twice, and does not say which is measured")
         if is_measured:
-            words[axis] = found[2].replace(",", ".")
+            words[axis] = found[2].replace(",", ".").replace(" ", "")  # Fanuc pads after the sign
     if words and (first := _WORD.search(line)):
         kinds = "|".join(MEASURED | NOMINAL)
         words["feature"] = name_before(re.sub(rf"(?i)\b(?:{kinds})\b", "", line[: first.start()]))
