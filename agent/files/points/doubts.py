@@ -44,7 +44,8 @@ def first_of_three(values: Array, cells: Sequence[Sequence[str]] = ()) -> tuple[
     elif written_apart and spreads.max() > _LEAST_SPREAD:
         return True, ["its first column is taken for row numbers; if it is x, give --columns x,y,z"]
     else:
-        is_doubtful = written_apart or (first[0] in (0, 1) and np.all(np.diff(first) == 1) and is_spread)
+        is_unbroken = np.all(np.diff(first) == 1) and (first[0] in (0, 1) or _turns_back(values))
+        is_doubtful = written_apart or (is_unbroken and is_spread)
     doubt = "its first column is taken for x; if it numbers the rows, give --columns -,x,y"
     return False, [doubt] if is_doubtful else []
 

@@ -144,14 +144,18 @@ def _with_stated_units(columns: Columns, above: list[str], dialect: Dialect) -> 
 def _with_column_of_units(
     columns: Columns, header: list[str] | None, rows: list[list[str]], names: Collection[str]
 ) -> Columns:
-    """Each row may say its unit, right after its coordinates."""
-    at = max(columns.find(*COORDINATES), default=len(columns.roles)) + 1
-    words = {"".join(cells[at : at + 1]) for cells in rows}
-    if columns.units or at >= len(columns.roles) or not words.isdisjoint(names):
+    """Each row may say its unit, under that title or right after its coordinates."""
+    titled = [at for at, title in enumerate(header or ()) if title.lower() in ("unit", "units", "einheit")]
+    at = titled[0] if len(titled) == 1 else max(columns.find(*COORDINATES), default=len(columns.roles)) + 1
+    if columns.units or at >= len(columns.roles) or (header and columns.roles[at] != IGNORED):
         return columns
-    if not {word.lower() for word in words} <= UNIT_WORDS.keys() or (header and columns.roles[at] == FEATURE):
+    if at and columns.roles[at - 1] == IGNORED and is_number("".join(rows[0][at - 1 : at])):
+        return columns  # it is that number's unit
+    said = {"".join(cells[at : at + 1]) for cells in rows}
+    words = {cell.lower().rstrip(".") for cell in said}
+    if not words <= UNIT_WORDS.keys() or not said.isdisjoint(names):
         return columns
-    units = preamble.one_unit({UNIT_WORDS[word.lower()] for word in words})
+    units = preamble.one_unit({UNIT_WORDS[word] for word in words})
     return replace(columns, roles=(*columns.roles[:at], IGNORED, *columns.roles[at + 1 :]), units=units)
 
 

@@ -22,7 +22,7 @@ _MAY_BE_PASTED = re.compile(
 _MAY_BE_BY_AXIS = re.compile(r"(?<![a-zA-Z])[xX](?![a-z])[^\n\d]{0,40}\d")
 _MAY_BE_GRID = re.compile(
     r"^[ \"]*(?:[yYxX] ?[\\/] ?[xXyY])?\"?(?:[,;\t\x1f] *[-+\d.]+){3}"
-    r"|\A *0(?:\.0*)?(?:[,;\t\x1f ] *[-+\d.]+){3}",
+    r"|^[ \"]*0[.0eE+]*+(?:[,;\t\x1f \"]++[-+\d.eE]++){3}",
     re.MULTILINE,
 )
 

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import takewhile
+from itertools import dropwhile, takewhile
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from metrology.geometry import Array
 Rows = Sequence[tuple[int, list[str]]]
 """Each row's line and cells."""
 
+_HEAD_LINES = 1000
 _DUET_KEYS = (
     "min0 min1 spacing0 spacing1 num0 num1",
     "xmin ymin xspacing yspacing xnum ynum",
@@ -135,6 +136,11 @@ def read_bcnc(lines: list[str], _options: PointOptions) -> PointTable:
     return table
 
 
+def _from_first_numbers(lines: list[str], dialect: Dialect) -> Rows:
+    rows = ((n, dialect.cells(line)) for n, line in enumerate(lines, 1) if not is_remark(line))
+    return list(dropwhile(lambda row: sum(map(is_number, row[1])) <= len(row[1]) / 2, rows))
+
+
 def _is_framed(rows: list[list[str]], dialect: Dialect) -> bool:
     """A 0 in the corner, x in even steps beside it, and beneath them heights that differ by far less."""
     if len(rows) < 3 or len(rows[0]) < 4 or any(len(cells) != len(rows[0]) for cells in rows):
@@ -152,17 +158,16 @@ def read_matrix(lines: list[str], options: PointOptions) -> PointTable | None:
         dialect = detect_dialect(sample_lines(lines, ()), None)
     except NoPointsError:
         return None
-    if is_framed := _is_framed([dialect.cells(line) for line in lines[:20] if line.strip()], dialect):
-        lines = [re.sub(r"0[.0]*", "y/x", lines[0], count=1), *lines[1:]]
-    if not (is_framed or options.spacing) and lines[0].lstrip().startswith("0"):
+    if not (head := _from_first_numbers(lines[:_HEAD_LINES], dialect)):
         return None
-    rows = [(n, dialect.cells(line)) for n, line in enumerate(lines, 1) if not is_remark(line)]
-    top = next((at for at, (_, cells) in enumerate(rows) if sum(map(is_number, cells)) > len(cells) / 2), 0)
-    units, rows = stated_units(lines[: rows[top][0] - 1]), rows[top:]
-    width, (corner, *along) = max(len(cells) for _, cells in rows), rows[0][1] or [""]
-    if re.fullmatch(r"(?i)(?:[xy] ?[\\/] ?[xy])?", corner) and all(
-        c and is_number(c[0]) for _, c in rows[1:]
-    ):
+    corner, *along = head[0][1] or [""]
+    corner = "y/x" if _is_framed([cells for _, cells in head[:20]], dialect) else corner
+    has_axes = re.fullmatch(r"(?i)(?:[xy] ?[\\/] ?[xy])?", corner)
+    if not has_axes and options.spacing is None:
+        return None
+    rows = _from_first_numbers(lines, dialect)
+    units, width = stated_units(lines[: rows[0][0] - 1]), max(len(cells) for _, cells in rows)
+    if has_axes and all(c and is_number(c[0]) for _, c in rows[1:]):
         x = numbers(along, rows[0][0], [width - 1])
         y = [numbers(cells[:1], n)[0] for n, cells in rows[1:]]
         heights = _heights(

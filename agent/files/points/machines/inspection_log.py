@@ -15,7 +15,7 @@ _WORD = re.compile(r"([A-Z])\s*([^A-Z]*)")
 def read_results(lines: list[str], _options: PointOptions) -> PointTable:
     hits, name, missed = Hits(), "", 0
     nominal: dict[str, float] = {}
-    offsets = dict.fromkeys(("G330", "G331"), (0.0,) * 6)
+    offsets: dict[str, tuple[float, ...]] = dict.fromkeys(("G330", "G331"), (0.0,) * 6)
     for number, line in enumerate(lines, 1):
         said = line.strip().upper()
         if said.startswith("TOOLPATH "):

@@ -91,12 +91,14 @@ def test_row_numbers_before_terse_x_and_y(read):
 
 
 def test_a_grid_with_zero_in_its_corner(read):
-    table = read("0 10 20 30\n5 0.1 0.2 0.3\n15 0.4 0.5 0.6\n")
+    table = read("Bed\n0 10 20 30\n5 0.1 0.2 0.3\n15 0.4 0.5 0.6\n")
     assert table.points[[0, -1]].tolist() == [[10, 5, 0.1], [30, 15, 0.6]]
 
 
 def test_units_in_a_column_or_for_z_alone(read):
     assert read("x,y,z,unit\n" + rows("{x},{y},{z},in")).units == "in"
+    assert read("Unit,x,y,z\n" + rows("in.,{x},{y},{z}")).units == "in"
+    assert read("x,y,z,dev,unit\n" + rows("{x},{y},{z},1.5,um")).units is None
     table = read("X (mm),Y (mm),Z (µm)\n" + rows("{x},{y},{z}"))
     assert table.units == "mm"
     assert np.allclose(table.points, POINTS * [1, 1, 0.001])
