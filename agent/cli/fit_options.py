@@ -1,7 +1,6 @@
 """What `fit` and `compare` share: a shape, a point file, and where the material is."""
 
 import functools
-import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,8 +11,6 @@ from agent.cli.outputs import Command, feature_option, point_options
 from agent.files.points import PointOptions, read_points
 from agent.files.points.table import PointTable
 from metrology.fitting import SHAPES, Criterion, Fit, fit
-
-_USUAL_PARAMETERS = 5
 
 
 @dataclass(frozen=True)
@@ -32,17 +29,7 @@ class Fitter:
             normals=table.normals,
             **self.options,
         )
-        return replace(found, warnings=(*table.warnings, *found.warnings, *self._outlier_doubts(found)))
-
-    def _outlier_doubts(self, found: Fit) -> list[str]:
-        """Among few points, a stray swells the standard deviation so much that it stays within the limit."""
-        sigma, count = self.options["outliers"], len(self.table.points)
-        if sigma is None or found.count < count or math.sqrt(max(count - _USUAL_PARAMETERS, 0)) > sigma:
-            return []
-        return [
-            f"among {count} points even a far stray may lie within {sigma:g} standard deviations; "
-            "give a lower --outliers, or look at --residuals"
-        ]
+        return replace(found, warnings=(*table.warnings, *found.warnings))
 
 
 def _direction(_context: click.Context, _option: click.Parameter, text: str | None) -> list[float] | None:

@@ -19,6 +19,7 @@ from metrology.solver.criteria import EXTREMAL, SIZING
 
 # Far strays hide nearer ones from one pass. Further passes take only what no lobing or noise reaches.
 _STRAY, _STRAY_PASSES = 5.0, 10
+_LONE_STRAY, _FEW = 15.0, 30
 
 
 def fit(
@@ -90,6 +91,13 @@ def _without_outliers(
         if keep.all():
             break
         kept = kept[keep]
+    if len(kept) == len(points) and 3 <= (spare := len(kept) - 1 - request.kind.least_points) <= _FEW:
+        # Among few points a stray swells the deviation that judges it, so the rest judge the worst one.
+        everything = np.asarray(fitted(plain, kept).residuals)
+        rest = np.delete(kept, np.abs(everything).argmax())
+        scatter = max(fitted(plain, rest).rms or 0.0, 1e-9 * float(np.abs(points).max())) ** 2 * len(rest)
+        if everything @ everything - scatter > max(sigma, _LONE_STRAY) ** 2 * scatter / spare:
+            kept = rest
     found = fitted(request, kept)
     return replace(
         found,

@@ -85,3 +85,11 @@ def test_far_and_near_strays_go_and_lobing_stays():
     assert np.abs(found.residuals[found.contacts]) == pytest.approx(0.01)
     assert found.residuals[5] == pytest.approx(5, abs=0.02)
     assert not fit("circle", ring(360, lobing=0.01), outliers=3).removed.size
+
+
+@pytest.mark.parametrize("count", [8, 12])
+def test_a_stray_among_few_points_goes(count):
+    points = ring(count, lobing=0.005, noise=0.002)
+    assert not fit("circle", points, outliers=3).removed.size
+    points[2] += 0.05 * (points[2] - CENTRE)
+    assert fit("circle", points, outliers=3).removed.tolist() == [2]

@@ -141,10 +141,3 @@ def test_the_other_normals_are_checked_against_the_plan(cli, tmp_path, k, status
     table = terse("bore,{},{},{},{},{},{}", np.hstack([points, normals]))
     (tmp_path / "points.csv").write_text("feature,x,y,z,i,j,k\n" + table)
     assert cli("evaluate", tmp_path / "plan.toml", tmp_path / "points.csv").status == status
-
-
-def test_a_stray_that_hides_among_few_points_is_warned_of(cli, tmp_path):
-    (tmp_path / "a.txt").write_text(terse("{} {} {}", np.vstack([[50.5, 30, 0], RING[1:]])))
-    fit = ("fit", "circle", tmp_path / "a.txt", "--json", "--outliers")
-    assert "lower --outliers" in cli(*fit, "3").json()["warnings"][0]
-    assert cli(*fit, "2").json()["count"] == 11
