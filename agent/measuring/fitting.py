@@ -17,7 +17,7 @@ from agent.mqtt.messages import Frame, Progress
 from agent.probing.events import Adapting, FeatureDone, Reopened, Waiting
 from metrology.adaptive import Adviser
 from metrology.inspection import Evaluation, Inspection, evaluate_partly
-from metrology.result import FrameResult, Result
+from metrology.result import FeatureResult, FrameResult, Result
 
 Step = PointBatch | Undone | FeatureDone | Adapting | Waiting | Reopened
 
@@ -33,6 +33,7 @@ class Fitting:
         self._features = run.plan.measured_features
         self._reporting = asyncio.Lock()
         self._adviser: Adviser | None = None
+        self._estimates: dict[str | None, FeatureResult | None] = {}
 
     async def judge(self, steps: Chute[Step], send: Callable[[list[Frame]], Awaitable[None]]) -> Result:
         tally, result = self._tally, None
@@ -72,15 +73,19 @@ class Fitting:
             # Estimates never take more than a fifth of the time.
             await asyncio.sleep(min(2.0, max(_REPORT_SECONDS, 4 * (time.monotonic() - began))))
 
-    async def _report(self) -> None:
+    async def _report(self, *, in_haste: bool = False) -> None:
+        """`in_haste`, a feature's last estimate will do, so that the verdict does not wait for another."""
         async with self._reporting:
             if self._tally.changed.is_set():
                 name = self._tally.feature
-                estimate = await self._worker.call(partial(self._inspection.estimate, name)) if name else None
+                estimate = self._estimates.get(name) if in_haste else None
+                if name and not estimate:
+                    estimate = await self._worker.call(partial(self._inspection.estimate, name))
+                    self._estimates[name] = estimate
                 self._show(self._tally.report(estimate if name == self._tally.feature else None))
 
     async def _evaluate(self) -> Result:
-        await self._report()
+        await self._report(in_haste=True)
         return (await self._worker.call(self._judged)).result
 
     def _judged(self) -> Evaluation:

@@ -14,8 +14,9 @@ from metrology.plan import Characteristic
 from metrology.plan.characteristics import FORM, ORIENTATION, PROFILE, RUNOUT
 from metrology.tolerances.finding import Finding
 
-# A datum's simulator rests on the whole of it, and so moves by less than its form grows.
-_OF_A_DATUM = 0.75
+# A least-squares simulator rests on the whole datum, and so moves by less than its form grows. Any other
+# rests on a few points, and can rock by more.
+_STEADY, _ROCKING = 0.6, 1.2
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ def stakes_of(characteristic: Characteristic, finding: Finding, drawing: Drawing
         )
         lever = max(1.0, float(reach) / _span(nominal)) if nominal.situation.has_length else 1.0
         felt = "tracks" if nominal.type in ("cylinder", "cone") else "all"
-        stakes[source] = Stake(source, _OF_A_DATUM * lever, felt, is_datum=True)
+        stakes[source] = Stake(source, (_STEADY if _is_steady(drawing, source) else _ROCKING) * lever, felt, is_datum=True)
     return list(stakes.values())
 
 
@@ -68,6 +69,12 @@ def zone_of(finding: Finding) -> float:
     ends = [abs(end - (finding.nominal or 0.0)) for end in (finding.lower, finding.upper)]
     is_one_sided = finding.lower <= 0 < (finding.nominal or 0.0) or max(ends) > 1e5
     return max(min(ends), abs(finding.margin)) if is_one_sided else (finding.upper - finding.lower) / 2
+
+
+def _is_steady(drawing: Drawing, name: str) -> bool:
+    fits = {datum.fit for datum in drawing.plan.datums.values() if name in datum.features} or {None}
+    usual = drawing.rules.sized_datum_fit if drawing.nominal(name).has_size else drawing.rules.datum_fit
+    return all((fit or usual).endswith("l2") for fit in fits)
 
 
 def _span(nominal: Nominal) -> float:
