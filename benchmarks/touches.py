@@ -285,7 +285,7 @@ def miss_of(group: str, result: Result) -> str | None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", type=int, default=900)
+    parser.add_argument("--parts", type=int, default=720)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--simulator", action="store_true", help="its errors and noise, over I++ and Grbl")
     options = parser.parse_args()
