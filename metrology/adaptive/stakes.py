@@ -58,7 +58,8 @@ def stakes_of(characteristic: Characteristic, finding: Finding, drawing: Drawing
         )
         lever = max(1.0, float(reach) / _span(nominal)) if nominal.situation.has_length else 1.0
         felt = "tracks" if nominal.type in ("cylinder", "cone") else "all"
-        stakes[source] = Stake(source, (_STEADY if _is_steady(drawing, source) else _ROCKING) * lever, felt, is_datum=True)
+        lever *= _STEADY if _is_steady(drawing, source) else _ROCKING
+        stakes[source] = Stake(source, lever, felt, is_datum=True)
     return list(stakes.values())
 
 
