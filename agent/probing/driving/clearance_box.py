@@ -54,8 +54,10 @@ class ClearanceBox:
         `held` is the axis that the head turns from. No turn takes the ball lower than straight down does.
         """
         drop = swing_of(stylus, max(self.route.lengths.values(), default=0.0))
-        if held is not None and self.route.first.crosses_low and stylus.head is None:
-            steepest = min(np.asarray(held)[2], rotate(self.pose, stylus.axis)[2])
+        if held is not None and (upright := np.asarray(held)[2]) < 0:  # the ball is above the head
+            drop *= 1.0 - upright
+        elif held is not None and self.route.first.crosses_low and stylus.head is None:
+            steepest = min(upright, rotate(self.pose, stylus.axis)[2])
             drop *= min(1.0, 1.0 - steepest + _SPARE_SWING)
         return np.array([point[0], point[1], max(point[2], self.top + max(drop, swing))])
 

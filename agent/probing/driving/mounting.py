@@ -164,7 +164,8 @@ class Mounter:
     async def _turn(self, stylus: Stylus, wanted: Array, walker: Walker, box: ClearanceBox) -> None:
         machine, tool = self._machine, self._held
         if tool not in self.refusals:
-            held = machine.info.tool_axis if self._turned_to else None  # at first it may not be known
+            axis = machine.info.tool_axis  # at first it may not be known, and is then said to be upright
+            held = axis if self._turned_to or axis[2] < 0 else None
             await _rise_to(box.turning_place(walker.here, stylus, machine.info.swing, held), walker)
             try:
                 await (machine.orient(*stylus.head) if stylus.head else machine.align(wanted))
