@@ -73,7 +73,7 @@ class GuessedReach(Reach):
         if self.space.solid.fixtures and self.stylus.axis @ planned.stylus.axis < np.cos(self._most_tilt):
             return False
         points, normals = np.array([(touch.point, touch.normal) for touch in touches]).transpose(1, 0, 2)
-        return bool(self._shaft_clear(points, normals).all())
+        return bool(self._shaft_clear(touches[0].patch, points, normals).all())
 
     def blocks(self, places: Places) -> list[Block]:
         found: list[Block] = []
@@ -104,16 +104,23 @@ class GuessedReach(Reach):
         inside = way_out(centres, self.stylus.axis, self.space.solid.box)
         return np.asarray(inside + self.space.most_doubt < self.stylus.length)
 
-    def _shaft_clear(self, points: Array, normals: Array) -> Mask:
+    def _shaft_clear(self, patch: Patch, points: Array, normals: Array) -> Mask:
         """With the ball on the surface, where the doubt no longer parts them."""
         stylus, solid = self.stylus, self.space.solid
         centres = points + stylus.radius * normals
         necks = centres + stylus.radius * stylus.axis
+        thickness = stylus.shaft_radius + self._form_play(patch)
         return (
             self._body_outside(centres)
             & beside_extent(solid, stylus, centres)
-            & self.space.sure.ways_clear(necks, stylus.axis, stylus.shaft_radius, self.tilt)
+            & self.space.sure.ways_clear(necks, stylus.axis, thickness, self.tilt)
         )
+
+    def _form_play(self, patch: Patch) -> float:
+        """The ball may find a hollow in a good wall, and take the shaft that much nearer to the rest."""
+        if self.named or not patch.layout.uneven:
+            return 0.0
+        return max(min(self.habits.form, (self.stylus.radius - self.stylus.shaft_radius) / 2) - AIR, 0.0)
 
     @property
     def _most_tilt(self) -> float:
@@ -141,9 +148,9 @@ class GuessedReach(Reach):
         # Just before it touches, the ball must have a little room from every other surface.
         off = min(_JUST_BEFORE, 0.9 * (patch.half_gap - radius))
         good[good] = space.sure.clear((centres + off * normals)[good], radius + 0.7 * off - AIR)
-        good[good] = self._shaft_clear(points[good], normals[good])
+        good[good] = self._shaft_clear(patch, points[good], normals[good])
         for sideways in self._slips(patch, points, normals):
-            good[good] = self._shaft_clear(*patch.project(points[good] + sideways[good])[1:])
+            good[good] = self._shaft_clear(patch, *patch.project(points[good] + sideways[good])[1:])
         wanted = self._approaches_wanted(points, normals, patch.half_gap)
         approaches, by_axis = np.zeros(len(points)), np.zeros(len(points), dtype=bool)
         for share in SHORTER:

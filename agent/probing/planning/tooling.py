@@ -9,7 +9,7 @@ import numpy as np
 
 from drivers import Speeds
 from metrology.geometry import Array, unit
-from metrology.plan import PROFILE, Plan
+from metrology.plan import FORM, PROFILE, Plan
 
 USUAL_BALL_RADIUS = 1.0
 _CLOSELY_HELD = 0.5  # mm of tolerance
@@ -100,6 +100,8 @@ class Habits:
     clearance: float
     leeways: Mapping[str, float] = field(default_factory=dict)
     """For each of the plan's features that has one, the widest tolerance on where its surface lies."""
+    form: float = 0.0
+    """The widest tolerance on this feature's form."""
 
 
 def habits_of(plan: Plan, name: str | None = None) -> Habits:
@@ -111,6 +113,7 @@ def habits_of(plan: Plan, name: str | None = None) -> Habits:
         return None if (value := key(name)) is None else float(value) * plan.mm_per_unit
 
     leeways = _leeways(plan)
+    forms = (c.tolerance or 0.0 for c in plan.characteristics if c.type in FORM and name in c.features)
     is_machined = plan.model and name and leeways.get(name, 0.0) <= _CLOSELY_HELD
     return Habits(
         length("approach") or (2.0 if is_machined else 3.0),
@@ -122,6 +125,7 @@ def habits_of(plan: Plan, name: str | None = None) -> Habits:
         key("head"),
         plan.clearance * plan.mm_per_unit if plan.clearance else _USUAL_CLEARANCE,
         leeways,
+        max(forms, default=0.0) * plan.mm_per_unit,
     )
 
 
