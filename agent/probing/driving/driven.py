@@ -40,8 +40,8 @@ _LEANING = (
     "ball on a thinner shaft"
 )
 _NO_WAY_BACK = (
-    "the machine does not tell its tool's name, so that tool is not fetched back for the next part; "
-    "state `tool` in [probing]"
+    "the machine does not tell its tool's name, so that tool is not fetched back, for added touches or "
+    "for the next part; state `tool` in [probing]"
 )
 
 
@@ -54,6 +54,8 @@ class DrivenRun:
         self._mounted: Mount | None = None
         self._adaptive = setup.adaptive
         self._ways: dict[str, list[Way]] = {}
+        self._not_scanned: set[str] = set()
+        self._adviser: Adviser | None = None
 
     async def run(self) -> AsyncGenerator[events.Event]:
         machine = self._machine
@@ -77,10 +79,10 @@ class DrivenRun:
         for text in length_notices(route.lengths) if route.solid.model or route.solid.fixtures else ():
             yield events.Notice(text)
         await self._find_part()
-        if adviser := self._adviser():
-            yield events.Adapting(adviser)
-        for stage in (self._visit_all(), *([self._add_touches(adviser)] if adviser else [])):
-            async with aclosing(stage) as taken:
+        if adapting := self._adapt():
+            yield adapting
+        for stage in (self._visit_all, self._add_touches):
+            async with aclosing(stage()) as taken:
                 async for event in taken:
                     yield event
         await self._walker.leave()
@@ -92,7 +94,8 @@ class DrivenRun:
             if not left[name := planned.feature]:
                 continue
             if visit := await self._prepare(planned, planned.reach.stylus):
-                self._ways.setdefault(name, []).append(Way.of(planned, visit))
+                if self._can_fetch_back(planned.reach.stylus):
+                    self._ways.setdefault(name, []).append(Way.of(planned, visit, self._route.lengths))
                 async with aclosing(self._measure(visit)) as taken:
                     async for event in taken:
                         yield event
@@ -106,19 +109,27 @@ class DrivenRun:
                 await self._walker.leave()
                 raise ProbingError(_LEANING.format(repr(name)))
 
-    def _adviser(self) -> Adviser | None:
-        """For the features that are touched point by point."""
+    def _can_fetch_back(self, stylus: Stylus) -> bool:
+        """A tool that has no name is gone, once the route has changed to another."""
+        is_changed = any(visit.reach.stylus.tool for visit in self._route.visits)
+        return bool(stylus.tool) or not (is_changed and self._mounter.loses_first_tool)
+
+    def _adapt(self) -> events.Adapting | None:
+        """Takes an adviser for the features that are touched point by point."""
         plan, visits = self._plan, self._route.visits
         scanned = {visit.feature for visit in visits if any(touch.scan for touch in visit.touches)}
         usable = {
             name: partial(usable_by, self._ways.setdefault(name, []))
             for name in self._route.counts
-            if name not in scanned and plan.measured_features[name].budget(plan.probing)
+            if name not in scanned - self._not_scanned and plan.measured_features[name].budget(plan.probing)
         }
-        return Adviser(plan, self._route.solid, self._pose, usable) if usable and self._adaptive else None
+        if not (usable and self._adaptive):
+            return None
+        self._adviser = Adviser(plan, self._route.solid, self._pose, usable)
+        return events.Adapting(self._adviser)
 
-    async def _add_touches(self, adviser: Adviser) -> AsyncGenerator[events.Event]:
-        while True:
+    async def _add_touches(self) -> AsyncGenerator[events.Event]:
+        while adviser := self._adviser:
             await self._walker.leave()  # meanwhile the points are judged
             yield (waiting := events.Waiting(asyncio.Event()))
             await waiting.reviewed.wait()
@@ -285,6 +296,9 @@ class DrivenRun:
         (touched,) = visits
         for text in (f"{name!r} was not scanned: {refusal}", *touched.notices):
             yield events.Notice(text)
+        self._not_scanned.add(name)
+        if adapting := self._adapt():
+            yield adapting
         await self._walker.leave()
         for step in touched.steps:
             hit = await self._touch(step, touched.reach.stylus, self._box, touched.reach)

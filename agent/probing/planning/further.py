@@ -1,6 +1,6 @@
 """A further visit to a feature, with the styli that have touched it already."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,12 +22,14 @@ class Way:
     """As it was mounted."""
 
     @classmethod
-    def of(cls, planned: Visit, made: Visit) -> "Way":
-        """The plan vouches for the room around its own points only."""
-        return cls(
-            planned.reach.stylus,
-            replace(made.reach, named=False, edge_slack=0.0) if made.reach.named else made.reach,
-        )
+    def of(cls, planned: Visit, made: Visit, lengths: Mapping[str, float]) -> "Way":
+        """`lengths` are what the user was told to mount, so no added touch may need more."""
+        reach, stylus = made.reach, made.reach.stylus
+        if reach.named:  # the plan vouches for the room around its own points only
+            reach = replace(reach, named=False, edge_slack=0.0)
+        if (length := lengths.get(stylus.tool or "", stylus.length)) < stylus.length:
+            reach = replace(reach, stylus=replace(stylus, length=length, length_assumed=True))
+        return cls(planned.reach.stylus, reach)
 
 
 def usable_by(ways: Sequence[Way], patch: Patch, points: Array) -> Mask:
