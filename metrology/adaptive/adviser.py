@@ -8,7 +8,6 @@ from metrology.adaptive.grid import Group, Usable
 from metrology.adaptive.stakes import Stake, stakes_of, zone_of
 from metrology.adaptive.study import MOST_UNSEEN, Study
 from metrology.datums.frames import Frames
-from metrology.errors import MetrologyError
 from metrology.features.part import Part
 from metrology.geometry.arrays import Array
 from metrology.geometry.motion import apply
@@ -125,18 +124,17 @@ class Adviser:
         stakes = [
             stake
             for stake in stakes_of(characteristic, finding, part.drawing)
-            if stake.feature in self._studies and not (stake.only_worsens and finding.is_out and not is_open)
+            if stake.feature in self._studies
+            and self._studies[stake.feature].has_form
+            and not (stake.only_worsens and finding.is_out and not is_open)
         ]
         if characteristic.per or not stakes or not math.isfinite(margin):
             return None
         culprits = self._open.get(key, set())
-        try:
-            most = MOST_UNSEEN * math.hypot(*(s.lever * self._studies[s.feature].rough_form for s in stakes))
-            if most < margin and not (is_open or culprits):
-                return None
-            reaches = {s.feature: s.lever * self._studies[s.feature].unseen(s.felt) for s in stakes}
-        except MetrologyError:  # a datum that has too few points for a fit of its own
+        most = MOST_UNSEEN * math.hypot(*(s.lever * self._studies[s.feature].rough_form for s in stakes))
+        if most < margin and not (is_open or culprits):
             return None
+        reaches = {s.feature: s.lever * self._studies[s.feature].unseen(s.felt) for s in stakes}
         unseen = math.hypot(*reaches.values())
         if unseen >= margin:
             culprits |= {name for name, reach in reaches.items() if reach >= _WORTH * max(reaches.values())}

@@ -22,6 +22,8 @@ class Chart(ABC):
     is_closed = False
     """Each track ends where it began, and half of it away lies the opposed place."""
     is_one_track = False
+    is_long_wall = False
+    """A cylinder or a cone that is taken along its length."""
     is_gridded = False
     """All tracks must have their points at the same steps."""
     least = 1
@@ -56,6 +58,7 @@ class Turned(Chart):
         super().__init__(patch)
         self.is_closed = getattr(patch, "is_whole", True)
         self.is_one_track = getattr(patch, "section", None) is not None
+        self.is_long_wall = isinstance(patch, Wall) and not self.is_one_track
         self.is_gridded = patch.layout.generators
         self._spokes = np.exp(1j * self._angles(self.at(np.full(len(_FINE), 0.5), _FINE)))
 

@@ -49,8 +49,11 @@ class Grid:
             self._onto_the_outline(room)
         reached = self.places[self.open | self.taken]
         beyond = 0.0 if chart.patch.guessed else 1.5 * max(margin, chart.patch.margin) + self._cell_size
-        self.there = (room > -_AIMED) & (nearest(reached, self.places)[0] <= beyond + 1e-9)
-        """The surface that is judged: to its edges, but not where the stylus does not reach."""
+        is_near = nearest(reached, self.places)[0] <= beyond + 1e-9
+        if chart.is_long_wall:
+            is_near = np.tile(is_near.reshape(self._shape).any(axis=0), self._shape[0])
+        self.there = (room > -_AIMED) & is_near
+        """The surface that is judged: to its edges where the stylus reaches, and a wall from end to end."""
         if chart.least > 1:
             self.there &= self._in_full_tracks(self.there)
             self.open &= self._in_full_tracks(self.open) | self._in_used_tracks(self.taken)

@@ -9,6 +9,7 @@ from metrology.adaptive.grid import Grid, Group, Usable
 from metrology.adaptive.surface import Guess, guess
 from metrology.adaptive.touched import Felt, Touched
 from metrology.adaptive.waves import forms_for
+from metrology.errors import MetrologyError
 from metrology.features.faces import nearest
 from metrology.features.part import Part
 from metrology.features.records import FeaturePoints
@@ -21,7 +22,8 @@ _HIDDEN = 1.6
 _HIDDEN_ON_A_GRID = 6.0  # rings that line up have too few levels, and too few angles
 _HALVING = 10  # added touches that halve it
 MOST_UNSEEN = 6.0
-"""In ranges of the readings: more than `unseen` gives, unless the touches cover under half of the feature."""
+"""In `rough_form`s: more than `unseen` gives, unless the touches cover under half of a face."""
+_HALF = 0.5
 _SAMPLES = 2400
 _SPREAD_FIRST, _IN_A_ROUND = 24, 12
 _MOST_ROUNDS, _AT_THE_EXTREMES = 12, 2
@@ -49,12 +51,22 @@ class Study:
             self._grid.note(self._touched)
 
     @property
+    def has_form(self) -> bool:
+        """A datum may have too few points for a fit of its own."""
+        try:
+            return self.rough_form >= 0
+        except MetrologyError:
+            return False
+
+    @property
     def rough_form(self) -> float:
-        """No less than the range of its readings, and at no cost."""
-        if self.part.drawing.nominal(self.name).type == "surface":
+        """No less than the range of its readings, and at little cost."""
+        if (kind := self.part.drawing.nominal(self.name).type) == "surface":
             drawn = self.part.drawing.nominal(self.name).shape.moved(self.part.pose)
             return float(np.ptp(drawn.distance(self.part.cloud(self.name).points)))
-        return float(np.ptp(self.part.fit(self.name).distances))
+        # A bow grows with the square of the length.
+        growth = max(_HALF / self._touched.spanned, 1.0) ** 2 if kind in ("cylinder", "cone") else 1.0
+        return growth * float(np.ptp(self.part.fit(self.name).distances))
 
     def unseen(self, felt: Felt) -> float:
         """How much the range of its form may yet grow, whatever the surface is like."""

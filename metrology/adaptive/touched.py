@@ -19,6 +19,7 @@ Felt = Literal["all", "tracks", "roundness", "generators", "pairs"]
 axis's bow; what lies within each generator; or what opposed points have in common."""
 
 _SAME = 4e-3  # in a chart's coordinates
+_MOST_POWER = 2
 _PULLED, _REWEIGHTINGS = 1.15, 10
 
 
@@ -114,6 +115,13 @@ class Touched:
         return float(np.linalg.norm(np.cross(found, rotate(self._pose, self.chart.patch.axis))))
 
     @cached_property
+    def spanned(self) -> float:
+        """The share of a wall's length that lies between its touches. Any other feature has 1."""
+        if not self.chart.is_long_wall:
+            return 1.0
+        return max(float(np.ptp(self.chart.locate(self.sides[0].feet)[0])), _SAME)
+
+    @cached_property
     def _outline(self) -> Array:
         """A few places, out to its drawn edges."""
         chart, feet = self.chart, self.sides[0].feet
@@ -122,9 +130,8 @@ class Touched:
         tracks = chart.locate(feet[:1])[0] if chart.is_one_track else np.linspace(0, 1, 9)
         places = chart.at(np.repeat(tracks, 17), np.tile(np.linspace(0, 1, 17), len(tracks)))
         away = np.linalg.norm(places[:, None] - feet, axis=2).min(axis=1)
-        is_near = (
-            away < np.ptp(feet, axis=0).max() / 3 + chart.patch.margin
-        )  # the stylus may not reach it all
+        # The stylus may not reach it all; but a wall's taper and bow run on to its ends.
+        is_near = (away < np.ptp(feet, axis=0).max() / 3 + chart.patch.margin) | chart.is_long_wall
         return np.vstack([feet, places[is_near & (chart.patch.room(places) > -1e-6)]])
 
     def _form(self, side: Side, felt: Felt) -> tuple[float, float]:
@@ -145,13 +152,14 @@ class Touched:
             )  # the first is the taper
         left = _beyond(np.hstack(unfelt), readings)
         own = _beyond(np.hstack(unfelt), bends)
-        amounts = np.linalg.solve(own.T @ own + 1e-3 * np.eye(own.shape[1]), own.T @ left)
+        amounts = np.linalg.solve(own.T @ own + 1e-3 * self.spanned**4 * np.eye(own.shape[1]), own.T @ left)
         lying = np.linalg.lstsq(level, bends @ amounts, rcond=None)[0]
         gain = np.ptp(bends_there @ amounts - level_there @ lying) - np.ptp(bends @ amounts - level @ lying)
         explained = float(np.sum((own @ amounts) ** 2) / (left @ left + 1e-30))
         # Lobes pull a least-squares fit aside, which can widen the range past the true form.
         seen = min(float(np.ptp(left)), _PULLED * _narrowest(level, left))
-        return seen, max(float(gain), 0.0) * explained
+        # The farther a bend is carried, the surer it must be that it is no trace of lobes.
+        return seen, max(float(gain), 0.0) * explained ** min(1 / self.spanned**2, _MOST_POWER)
 
 
 def _bends(chart: Chart, coordinates: Array) -> Array:
