@@ -21,6 +21,7 @@ axis's bow; what lies within each generator; or what opposed points have in comm
 _SAME = 4e-3  # in a chart's coordinates
 _MOST_POWER = 2
 _PULLED, _REWEIGHTINGS = 1.15, 10
+_MAY_BE_LOBES = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,6 +159,9 @@ class Touched:
         explained = float(np.sum((own @ amounts) ** 2) / (left @ left + 1e-30))
         # Lobes pull a least-squares fit aside, which can widen the range past the true form.
         seen = min(float(np.ptp(left)), _PULLED * _narrowest(level, left))
+        if chart.is_round and felt in ("roundness", "tracks"):
+            # A lone pair that stands out may show lobes that the rings miss, or only a wave along the axis.
+            seen = max(seen, _MAY_BE_LOBES * float(np.ptp(_beyond(np.hstack([level, bends]), readings))))
         # The farther a bend is carried, the surer it must be that it is no trace of lobes.
         return seen, max(float(gain), 0.0) * explained ** min(1 / self.spanned**2, _MOST_POWER)
 
