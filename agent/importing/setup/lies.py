@@ -54,7 +54,7 @@ def lie_of(
     kept = outlook.ways @ up > _STEEPEST
     ways, leans = outlook.ways[kept], outlook.leans[kept]
     needed = _with_room_for_the_ram(model, spots, ways, outlook.lengths[kept], up, lengths)
-    # A hole is entered along its axis wherever that can be done.
+    # A narrow hole is entered along its axis wherever that can be done.
     is_axial = np.abs(ways @ spots.axes.T) > _ALONG
     is_open = spots.shares(np.where(is_axial, needed, np.inf).min(axis=0) <= lengths[-1]) > _SOME
     needed[~is_axial & is_open[spots.faces]] = np.inf

@@ -13,6 +13,7 @@ _LOOKED_AT, _MOST_ON_A_FACE, _FEWEST_ON_A_FACE, _IN_ALL = 32, 12, 4, 1500
 _PLAY_IN_A_HOLE = 0.45  # mm about the ball
 PLAY_IN_A_HOLLOW = 0.3
 _LIFT, _AIR = 0.45, 0.3  # mm off its own face, and from any other
+_NARROW = 12.0  # mm
 _ROOMY = 0.25  # of a face
 
 
@@ -22,7 +23,7 @@ class Spots:
     """Of the ball as it touches."""
     normals: Array
     axes: Array
-    """Of the hole that each lies in; zero elsewhere."""
+    """Of the narrow hole that each lies in; zero elsewhere."""
     radii: Array
     approaches: Array
     faces: Indices
@@ -54,7 +55,7 @@ def spots_of(solid: Solid, model: Model, balls: Sequence[float]) -> Spots:
         for patch, (points, normals), fit in zip(patches, places, fits, strict=True):
             rows = np.flatnonzero(fit)
             rows = rows[np.linspace(0, len(rows) - 1, min(each, len(rows))).round().astype(np.intp)]
-            axis = patch.axis * (isinstance(patch, Wall) and patch.internal and patch.is_whole)
+            axis = patch.axis * _is_narrow_hole(patch)
             alike = np.full(
                 (len(rows), 6), [*axis, ball / 2, min(patch.half_gap - ball / 2, 1.0), len(owners)]
             )
@@ -82,6 +83,12 @@ def hollow_radius(patch: Patch) -> float:
     if isinstance(shape, Cylinder | Sphere | Torus) and shape.air_side < 0:
         return float(shape.minor_radius if isinstance(shape, Torus) else shape.radius)
     return np.inf
+
+
+def _is_narrow_hole(patch: Patch) -> bool:
+    if not (isinstance(patch, Wall) and patch.internal and patch.is_whole):
+        return False
+    return 2 * patch.radius < max(patch.spans[0], _NARROW)
 
 
 def _places(solid: Solid, name: str, patch: Patch) -> tuple[Array, Array]:
