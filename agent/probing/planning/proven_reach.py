@@ -13,11 +13,12 @@ from agent.probing.planning.space import Space
 from agent.probing.planning.sweeps import Sweep
 from agent.probing.planning.touches import SHORTER, Places, Reach, Touch, those_of
 from metrology.geometry import Array, Mask
-from metrology.solid import Patch, Wall
+from metrology.solid import Disc, Patch, Wall
 
 _JUST_BEFORE = 0.3  # mm; from there on the ball is taken to meet its own surface alone
 _PASSING_AIR = 0.4  # mm about a ball on its way in, where there is room for that
 _PLAY, _MOST_PLAY = 0.5, 1.5  # mm
+_OF_A_SEAT = 0.15
 _HOPPING_PLAY = 0.8  # mm about ball and shaft between touches, where both ends have room for that
 _FAR_FROM_ALL = 20.0  # mm
 _LEAST_SEARCH = 0.5  # mm beyond the doubt
@@ -53,8 +54,11 @@ class ProvenReach(Reach):
         return those_of(places, self._ball_fits(self._spots(places), self.space.room))
 
     def with_play(self, patch: Patch, points: Array) -> Mask:
-        for play in dict.fromkeys((self._play, _PLAY)):
-            if 2 * np.count_nonzero(kept := self._has_play(patch, points, play)) >= len(kept):
+        # A seat loses little if it is touched on a narrow ring.
+        is_seat = isinstance(patch, Disc) and patch.inner and self._play > _PLAY
+        for play in dict.fromkeys(np.linspace(self._play, _PLAY, 6 if is_seat else 2).tolist()):
+            kept = self._has_play(patch, points, play)
+            if np.count_nonzero(kept) >= len(kept) * (_OF_A_SEAT if is_seat else 0.5):
                 return kept
         return super().with_play(patch, points)
 

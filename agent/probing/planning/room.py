@@ -204,7 +204,7 @@ class Room:
                 rows = rows[skyline.least(ends[bars.rows[rows]], half) > 0]
                 places[rows], is_open[rows] = ends[bars.rows[rows]], False
             if self.sampled and is_open.any():
-                own, side = bars[is_open], np.tile(frame[0], (np.count_nonzero(is_open), 1))
+                own, side = bars[is_open], np.tile(frame[0], (int(is_open.sum()), 1))
                 places[is_open] = sighted_blocks(model, own.sweep, frame[2], own.radii, own.flares, side)
                 is_open &= np.isnan(places[:, 0]) & (self.blocks is not None)
             if is_open.any():
