@@ -54,6 +54,23 @@ class ProvenReach(Reach):
         return those_of(places, self._ball_fits(self._spots(places), self.space.room))
 
     def with_play(self, patch: Patch, points: Array) -> Mask:
+        kept = self._with_play_for_the_ball(patch, points)
+        if self._play > _PLAY and kept.any():
+            kept[kept] = self._with_play_for_the_shaft(patch, points[kept])
+        return kept
+
+    def _with_play_for_the_shaft(self, patch: Patch, points: Array) -> Mask:
+        """It is lifted off its own surface by as much as it is thickened. A curve may move sideways."""
+        room, normals = replace(self.space.sure.room, sampled=_PLAY), patch.project(points)[2]
+        for play in (self._play, _PLAY):
+            centres = Sweep.at(points + (self.stylus.radius + play) * normals)
+            centres = centres.widened(play * np.cross(normals, self.stylus.axis))
+            kept = room.shaft_clear(centres, self.stylus, 0.0, thicker=play, airward=normals)
+            if 2 * np.count_nonzero(kept) >= len(kept):
+                return kept
+        return super().with_play(patch, points)
+
+    def _with_play_for_the_ball(self, patch: Patch, points: Array) -> Mask:
         # A seat loses little if it is touched on a narrow ring.
         is_seat = isinstance(patch, Disc) and patch.inner and self._play > _PLAY
         for play in dict.fromkeys(np.linspace(self._play, _PLAY, 6 if is_seat else 2).tolist()):

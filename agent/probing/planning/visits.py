@@ -216,9 +216,10 @@ def _spread(name: str, reaches: Sequence[Reach], margin: float) -> dict[Reach, l
     def usable(patch: Patch, points: Array) -> Mask:
         if (key := (patch, points.tobytes())) not in seen:
             seen[key] = good = np.zeros(len(points), dtype=bool)
+            left = np.arange(len(points))
             for reach in reaches:
-                good[~good] = reach.usable(patch, points[~good]) if not good.all() else ()
-            good[good] = reaches[0].with_play(patch, points[good])
+                if len(left) and (is_own := reach.usable(patch, points[left])).any():
+                    good[left[is_own]], left = reach.with_play(patch, points[left[is_own]]), left[~is_own]
         near = np.linalg.norm(points[:, None] - failed[:, :3], axis=2) < failed[:, 3]
         return np.asarray(seen[key] & ~near.any(axis=1))
 
