@@ -67,10 +67,12 @@ def make_machine(plan: Plan, part_at: Array, options: Options) -> SimulatedMachi
     height = float(np.ptp(corners[:, 2]))
     unstated_length = max(_SHORTEST_UNSTATED, height + _TO_SPARE) if solid.model else math.inf
     tools = _tools(plan, options.probe_radius, unstated_length)
+    longest = max(tool.length for tool in tools) if solid.model else 0.0
+    headroom = np.array([0.0, 0.0, 2 * max(longest - _SHORTEST_UNSTATED, 0.0)])  # for a long stylus to turn
     machine = SimulatedMachine(
         make_part(plan, solid, part_at, options, good.plan),
         tools=tools,
-        travel=(as_vector(low), as_vector(high)),
+        travel=(as_vector(low), as_vector(high + headroom)),
         home=as_vector(np.append(corners.mean(axis=0)[:2], high[2] - _ROOM + 100)),
         rack=as_vector(low + _TO_THE_RACK),
         noise=options.noise,
