@@ -3,7 +3,7 @@ import threading
 import pytest
 
 from agent.journal import JournalReader
-from metrology.inspection import Inspection
+from agent.measuring.fitting import Fitting
 from tests.support.bench import PLAN, Mes, daemon_on_thread, touches
 from tests.support.mosquitto import wait_until
 
@@ -64,7 +64,7 @@ def test_busy_then_aborted_then_the_next_part(mes, arm, settings):
 
 def test_abort_and_status_do_not_wait_for_a_fit(mes, arm, monkeypatch):
     fitting, release = threading.Event(), threading.Event()
-    monkeypatch.setattr(Inspection, "evaluate", lambda self: fitting.set() or release.wait())
+    monkeypatch.setattr(Fitting, "_judged", lambda self: fitting.set() or release.wait())
     try:
         run_id = mes.begin()
         arm.send(touches())
