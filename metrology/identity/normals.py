@@ -33,7 +33,7 @@ def opposed(part: Part) -> list[str]:
         given = thinned(taken.normals, _SAMPLE)
         along = np.einsum("ni,ni->n", given, shape.normals(thinned(taken.points, _SAMPLE)))
         lengths = np.linalg.norm(given, axis=1)
-        if np.sum(along < -0.5 * lengths) >= 0.75 * max(np.count_nonzero(lengths), 1):
+        if np.sum(along < -0.5 * lengths) >= 0.75 * max(int(np.count_nonzero(lengths)), 1):
             found.append(name)
     return found
 
