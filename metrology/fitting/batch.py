@@ -87,13 +87,14 @@ def _without_outliers(
 
     kept = np.arange(len(points))
     for limit in (sigma, *[max(sigma, _STRAY)] * _STRAY_PASSES):
-        keep = remove_outliers(fitted(plain, kept).geometry.offset(request.probe_radius), points[kept], limit)
+        so_far = fitted(plain, kept)
+        keep = remove_outliers(so_far.geometry.offset(request.probe_radius), points[kept], limit)
         if keep.all():
             break
         kept = kept[keep]
     if len(kept) == len(points) and 3 <= (spare := len(kept) - 1 - request.kind.least_points) <= _FEW:
         # Among few points a stray swells the deviation that judges it, so the rest judge the worst one.
-        everything = np.asarray(fitted(plain, kept).residuals)
+        everything = np.asarray(so_far.residuals)
         rest = np.delete(kept, np.abs(everything).argmax())
         scatter = max(fitted(plain, rest).rms or 0.0, 1e-9 * float(np.abs(points).max())) ** 2 * len(rest)
         if everything @ everything - scatter > max(sigma, _LONE_STRAY) ** 2 * scatter / spare:
