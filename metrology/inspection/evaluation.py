@@ -21,7 +21,7 @@ from metrology.inspection.verdicts import characteristic_result, held_back, wors
 from metrology.plan import Plan
 from metrology.result import CharacteristicResult, FeatureResult, Result, UncheckedResult, Verdict
 from metrology.tolerances.finding import Trace
-from metrology.tolerances.judging import judge_all
+from metrology.tolerances.judging import findings_of, judge_all
 
 
 def error_result(plan: Plan, message: str) -> Result:
@@ -98,12 +98,7 @@ def evaluate(
             "warnings": warnings,
         }
     )
-    traces = {
-        (key, finding.feature): finding.trace
-        for key, outcome in outcomes.items()
-        for finding in (outcome if isinstance(outcome, list) else ())
-        if finding.trace
-    }
+    traces = {key: finding.trace for key, finding in findings_of(outcomes).items() if finding.trace}
     bad_input = bool(intake.problems) or any(isinstance(cause, InputError) for cause in causes)
     return Evaluation(result, part.pose, _surfaces(part, features), traces, bad_input)
 

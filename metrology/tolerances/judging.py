@@ -28,6 +28,16 @@ from metrology.unseen import gap_doubt
 Outcome = list[Finding] | MetrologyError | BoundaryViolation
 
 
+def findings_of(outcomes: Mapping[str, Outcome]) -> dict[tuple[str, str], Finding]:
+    """By characteristic and feature. One that could not be judged has none."""
+    return {
+        (key, finding.feature): finding
+        for key, outcome in outcomes.items()
+        if isinstance(outcome, list)
+        for finding in outcome
+    }
+
+
 def judge_all(plan: Plan, frames: Frames) -> dict[str, Outcome]:
     """By id: the findings, or why there are none. One that cannot be judged does not stop the others."""
     teams: dict[Hashable, list[Characteristic]] = {}

@@ -15,7 +15,7 @@ from metrology.inspection.uncertainty.intervals import farthest_of, half_width
 from metrology.inspection.uncertainty.variants import Variants
 from metrology.plan import Characteristic
 from metrology.tolerances.finding import Finding
-from metrology.tolerances.judging import Outcome, judge_all, team_of
+from metrology.tolerances.judging import Outcome, findings_of, judge_all, team_of
 
 Key = tuple[str, str]
 """A characteristic and a feature."""
@@ -28,7 +28,7 @@ _SAME = 0.02  # standard deviations of a point
 
 class Trials:
     def __init__(self, frames: Frames, outcomes: Mapping[str, Outcome], probing: float) -> None:
-        self._frames, self._probing, self._measured = frames, probing, _findings(outcomes)
+        self._frames, self._probing, self._measured = frames, probing, findings_of(outcomes)
         self._part, self._plan = frames.part, frames.part.plan
         self._variants = Variants(frames, outcomes, probing)
         self._digested = list(self._variants.digests)
@@ -115,7 +115,9 @@ class Trials:
         return math.sqrt(2) * self._probing * farthest_of(pairs) - (local.margin - finding.margin)
 
     def _judged(self, chosen: list[Characteristic], frames: Frames) -> dict[Key, Finding]:
-        return _findings(judge_all(self._plan.model_copy(update={"characteristics": tuple(chosen)}), frames))
+        return findings_of(
+            judge_all(self._plan.model_copy(update={"characteristics": tuple(chosen)}), frames)
+        )
 
     def _own_sources(self, characteristic: Characteristic, row: str | None = None) -> set[str]:
         """The measured features of a characteristic, or of one of its rows."""
@@ -128,12 +130,3 @@ class Trials:
         most, least = _ON_ALL_POINTS if whole > _ON_ALL_POINTS[0] else _ON_DIGESTS
         share = max(min(1.0, most / sum(self._counts.values())), least / 100)
         return max(round(share * self._plan.uncertainty.trials), least)
-
-
-def _findings(outcomes: Mapping[str, Outcome]) -> dict[Key, Finding]:
-    return {
-        (key, finding.feature): finding
-        for key, outcome in outcomes.items()
-        if isinstance(outcome, list)
-        for finding in outcome
-    }
